@@ -1,0 +1,1 @@
+"""Wires the solvers together and validates all that leaves them."""

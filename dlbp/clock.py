@@ -1,0 +1,44 @@
+"""The time limit of a solve."""
+
+import math
+import time
+
+
+class Clock:
+    """Counts a solve's seconds, and tells its searches when to stop."""
+
+    def __init__(self, limit: float | None = None, parent: "Clock | None" = None) -> None:
+        self.limit = math.inf if limit is None else limit
+        self.interrupted = False
+        self._parent = parent
+        self._stopped = False
+        self._start = time.perf_counter()
+
+    @property
+    def elapsed(self) -> float:
+        return time.perf_counter() - self._start
+
+    @property
+    def left(self) -> float:
+        own = 0.0 if self._stopped else max(0.0, self.limit - self.elapsed)
+        return min(own, self._parent.left) if self._parent else own
+
+    @property
+    def expired(self) -> bool:
+        return self.left <= 0
+
+    def share(self, part: float, most: float = math.inf) -> "Clock":
+        """A clock for `part` of the time left, which also stops when this one does."""
+        return Clock(min(self.left * part, most), self)
+
+    def leave_out(self, seconds: float) -> None:
+        self._start += seconds
+
+    def stop(self) -> None:
+        self._stopped = True
+
+    def interrupt(self) -> None:
+        """Ctrl-C ends the whole solve, not only the part that noticed it."""
+        self.interrupted = self._stopped = True
+        if self._parent:
+            self._parent.interrupt()

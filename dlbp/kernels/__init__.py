@@ -1,0 +1,1 @@
+"""Compiled building blocks that the exact and the heuristic searches share."""

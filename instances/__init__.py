@@ -1,0 +1,1 @@
+"""Bundled data, readers, writers and generators."""

@@ -1,0 +1,1 @@
+"""Bounds and the two exact engines."""

@@ -1,0 +1,1 @@
+"""The independent checker of constraints (5) to (8)."""
