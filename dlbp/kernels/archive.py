@@ -1,0 +1,129 @@
+"""The Pareto archive of a colony (section 4.6 of the paper)."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from dlbp.goal import Goal
+from dlbp.kernels.jit import Array, Record, fields, helper, inlined, kernel, record
+from dlbp.kernels.scoring import Aim, Score, aim_of, as_floats, covers, row, set_row
+from dlbp.problem import Line, Problem
+
+_STATE = fields("count last_cover", "grain")
+_MOST_LINES = 1000
+# Every line that leaves is validated and stored, which must not outlast the search.
+_MOST_TASK_ENTRIES = 100_000
+
+
+class Archive(NamedTuple):
+    """Each time it fills up, `grain` grows: lines that close to a member are not told apart."""
+
+    aim: Aim
+    state: Record
+    points: Array
+    margins: Array
+    sequences: Array
+    station_labels: Array
+
+
+def new_archive(problem: Problem, goal: Goal) -> Archive:
+    """Over the goal's objectives where it asks for a front, else a small one over all four."""
+    wanted = goal.kind == "pareto"
+    room = int(np.clip(_MOST_TASK_ENTRIES // len(problem), 8, _MOST_LINES)) // (1 if wanted else 4)
+    room = max(room, 4)
+    lines = [np.empty((room, len(problem)), np.int32) for _ in range(2)]
+    aim = aim_of(goal if wanted else Goal("pareto"))
+    return Archive(aim, record(_STATE), np.empty((room, 4)), np.zeros(4), *lines)
+
+
+def line_of(problem: Problem, sequence: Array, station_labels: Array, score: Array) -> Line:
+    """A kernel's line: a station ends wherever the label of the next task differs."""
+    ends = np.flatnonzero(np.diff(station_labels[sequence], append=-1)) + 1
+    return problem.line(sequence, ends, claimed=score)
+
+
+def member(problem: Problem, archive: Archive, index: int) -> Line:
+    return line_of(
+        problem, archive.sequences[index], archive.station_labels[index], archive.points[index]
+    )
+
+
+def members(problem: Problem, archive: Archive) -> Iterator[Line]:
+    return (member(problem, archive, index) for index in range(archive.state["count"]))
+
+
+def deposit(archive: Archive, line: Line) -> None:
+    sequence, stations = line.sequence.astype(np.int32), line.station_of.astype(np.int32)
+    _deposit(archive, as_floats(line.objectives), sequence, stations)
+
+
+@kernel
+def _deposit(archive: Archive, score: Score, sequence: Array, station_labels: Array) -> None:
+    if is_new(archive, score):
+        store(archive, score, sequence, station_labels)
+
+
+@inlined
+def is_new(archive: Archive, score: Score) -> bool:
+    state = archive.state
+    # A search stays in one region for a while, so the member that covered last often does again.
+    index = state.last_cover
+    for _ in range(state.count):
+        index = index if index < state.count else 0
+        if covers(archive.aim, row(archive.points, index), score):
+            state.last_cover = index
+            return False
+        index += 1
+    return True
+
+
+@helper
+def store(archive: Archive, score: Score, sequence: Array, station_labels: Array) -> None:
+    """Add a line that `is_new`, in place of those that it dominates."""
+    state = archive.state
+    before = state.count
+    for index in range(before - 1, -1, -1):
+        if covers(archive.aim, score, row(archive.points, index)):
+            _remove(archive, index)
+    if state.count == before and state.grain > 0 and _is_crowded(archive, score, before):
+        return
+    _write(archive, state.count, score, sequence, station_labels)
+    state.count += 1
+    while state.count == len(archive.points):
+        state.grain = max(0.002, 1.2 * state.grain)
+        for objective in range(4):
+            least, most = np.inf, 0.0
+            for index in range(state.count):
+                least = min(least, archive.points[index, objective])
+                most = max(most, archive.points[index, objective])
+            archive.margins[objective] = state.grain * (most - least)
+        for index in range(state.count - 1, 0, -1):
+            if _is_crowded(archive, row(archive.points, index), index):
+                _remove(archive, index)
+
+
+@helper
+def _is_crowded(archive: Archive, score: Score, among: int) -> bool:
+    margin = archive.margins
+    blurred = score[0] + margin[0], score[1] + margin[1], score[2] + margin[2], score[3] + margin[3]
+    for index in range(among):  # noqa: SIM110 - numba has no generators
+        if covers(archive.aim, row(archive.points, index), blurred):
+            return True
+    return False
+
+
+@helper
+def _remove(archive: Archive, index: int) -> None:
+    archive.state.count -= 1
+    last = archive.state.count
+    score = row(archive.points, last)
+    _write(archive, index, score, archive.sequences[last], archive.station_labels[last])
+
+
+@helper
+def _write(archive: Archive, index: int, score: Score, sequence: Array, labels: Array) -> None:
+    set_row(archive.points, index, score)
+    for position in range(len(sequence)):
+        archive.sequences[index, position] = sequence[position]
+        archive.station_labels[index, position] = labels[position]

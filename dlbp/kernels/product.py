@@ -1,0 +1,88 @@
+"""A problem as arrays. In compiled code, `earliest` alone decides when a task is ready."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from dlbp.kernels.jit import Array, Record, Records, fields, inlined, record
+from dlbp.problem import Problem
+
+# Neighbouring offsets delimit a task's runs in `links`: its firm predecessors, its firm
+# successors, the owners of the either-or groups it stands in, and its own groups, each of which
+# ends with -1.
+TASK = fields("low mode high size hazard demand before after serves groups end")
+LINE = fields("low mode high capacity has_choices", "time_scale demand_scale")
+
+
+class Product(NamedTuple):
+    tasks: Records
+    links: Array
+    line: Record
+
+
+def pack(problem: Problem) -> Product:
+    precedence = problem.precedence
+    serves: list[dict[int, None]] = [{} for _ in range(len(problem))]
+    for owner in precedence.in_choices:
+        for group in precedence.choices[owner]:
+            for task in group:
+                serves[task][owner] = None
+    links: list[int] = []
+    offsets = []
+    for task, groups in enumerate(precedence.choices):
+        own = [other for group in groups for other in (*group, -1)]
+        for run in (precedence.before[task], precedence.after[task], serves[task], own, ()):
+            offsets.append(len(links))
+            links.extend(run)
+    columns = (problem.sizes, problem.hazards, problem.demands, np.reshape(offsets, (-1, 5)))
+    tasks = np.ascontiguousarray(np.column_stack((problem.times, *columns)), np.int64)
+    low, mode, high = problem.cycle
+    line = record(
+        LINE,
+        low=low,
+        mode=mode,
+        high=high,
+        capacity=problem.capacity,
+        has_choices=precedence.has_choices,
+        time_scale=problem.time_scale,
+        demand_scale=problem.demand_scale,
+    )
+    return Product(tasks.view(TASK).ravel(), np.array(links, np.int32), line)
+
+
+@inlined
+def earliest(product: Product, position: Array, task: int) -> int:
+    """The first position at which `task` is ready, given the `position` of all others."""
+    own = product.tasks[task]
+    first = 0
+    for link in range(own.before, own.after):
+        first = max(first, position[product.links[link]] + 1)
+    if product.line.has_choices:
+        soonest = 1 << 30
+        for link in range(own.groups, own.end):
+            if product.links[link] >= 0:
+                soonest = min(soonest, position[product.links[link]] + 1)
+            else:
+                first = max(first, soonest)
+                soonest = 1 << 30
+    return first
+
+
+@inlined
+def latest(product: Product, position: Array, task: int) -> int:
+    """The last position to which `task` can be put off without blocking another."""
+    own = product.tasks[task]
+    last = len(product.tasks) - 1
+    for link in range(own.after, own.serves):
+        last = min(last, position[product.links[link]] - 1)
+    if product.line.has_choices:
+        present = position[task]
+        position[task] = len(product.tasks)
+        for link in range(own.serves, own.groups):
+            owner = product.links[link]
+            if earliest(product, position, owner) > position[owner]:
+                last = min(last, position[owner] - 1)
+        position[task] = present
+    return last
+
+

@@ -1,0 +1,82 @@
+"""Bounds that need no search, and hold at any size."""
+
+import numpy as np
+
+from dlbp.goal import DEMAND, HAZARD, OBJECTIVES, Objectives
+from dlbp.models import heads
+from dlbp.models.blocks import DEMAND_ONLY, HAZARD_ONLY, blend_for, blocks, least_indices
+from dlbp.models.packing import measures
+from dlbp.problem import Problem
+from dlbp.scoreboard import Bound, Scoreboard
+
+ENGINE = "bounds"
+
+
+def least_stations(problem: Problem) -> int:
+    sizes, capacity = problem.sizes, problem.capacity
+    strongest = measures(sizes, capacity)[:3]
+    up_to = heads.stations_up_to(problem.precedence, sizes, capacity)
+    onward = heads.stations_from(problem.precedence, sizes, capacity)
+    # A task's own station is counted by both its head and its tail.
+    least = int((up_to + onward).max()) - 1
+    for barred in (up_to - 1, onward - 1):
+        # Tasks that are barred from the first (or last) k stations must be packed into others.
+        order = np.argsort(-barred)
+        for weights, limit in strongest:
+            least = max(least, int((barred[order] - (-weights[order].cumsum() // limit)).max()))
+    return least
+
+
+def least_squared_idle(problem: Problem, stations: int) -> list[int]:
+    """A bound on each component of A, for `stations` or more.
+
+    The idle times add up to at least stations x cycle - work, and their squares are least when
+    they are even. A task above half the capacity has a station to itself among such tasks, and
+    caps its idle time; the others must then take more. A further station adds a whole cycle of
+    idle time and can take no more than that, so the bound holds for longer lines too.
+    """
+    big = problem.times[2 * problem.sizes > problem.capacity]
+    least = []
+    for part, cycle in enumerate(problem.cycle.tolist()):
+        free = max(stations, len(big))
+        idle, squares = free * cycle - int(problem.times[:, 2 - part].sum()), 0
+        for cap in np.sort(np.maximum(0, cycle - big[:, 2 - part])).tolist():
+            if cap * free >= idle:
+                break
+            squares, idle, free = squares + cap * cap, idle - cap, free - 1
+        if idle > 0 and free:
+            level, extra = divmod(idle, free)
+            squares += free * level * level + extra * (2 * level + 1)
+        least.append(squares)
+    return least
+
+
+def simple_bounds(problem: Problem) -> Objectives:
+    """No line is below any of these."""
+    stations = least_stations(problem)
+    return Objectives(
+        stations,
+        problem.smoothness(least_squared_idle(problem, stations)),
+        least_indices(blocks(problem, HAZARD_ONLY))[0],
+        least_indices(blocks(problem, DEMAND_ONLY))[1] / problem.demand_scale,
+    )
+
+
+def post_simple_bounds(board: Scoreboard) -> None:
+    problem, goal = board.problem, board.goal
+    bounds = simple_bounds(problem)
+    for name, value in zip(OBJECTIVES, bounds, strict=True):
+        board.raise_bound(name, Bound(value, ENGINE))
+    if goal.kind == "weighted":
+        if HAZARD in goal.used and DEMAND in goal.used:
+            hazard, demand = least_indices(blocks(problem, blend_for(problem, goal)))
+            bounds = bounds._replace(hazard=hazard, demand=demand / problem.demand_scale)
+        board.raise_bound("weighted", Bound(goal.value("weighted", bounds), ENGINE))
+
+
+def post_least_stations(board: Scoreboard, stations: int, engine: str) -> None:
+    """More stations mean more idle time, so this raises the bound on smoothness too."""
+    if stations > board.least_stations:
+        smoothness = board.problem.smoothness(least_squared_idle(board.problem, stations))
+        board.raise_bound("stations", Bound(stations, engine))
+        board.raise_bound("smoothness", Bound(smoothness, engine))

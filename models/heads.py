@@ -1,0 +1,44 @@
+"""How many stations must come before and after a task, given its firm predecessors."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dlbp.precedence import Precedence
+from dlbp.problem import Ints
+
+# Above this, a matrix of all pairs of tasks costs more than the rules that read it save.
+MOST_TASKS_FOR_PAIRS = 2500
+
+
+def as_matrix(bit_sets: list[int]) -> NDArray[np.bool_]:
+    width = (len(bit_sets) + 7) // 8
+    packed = np.frombuffer(b"".join(bits.to_bytes(width, "little") for bits in bit_sets), np.uint8)
+    rows = np.unpackbits(packed.reshape(-1, width), axis=1, count=len(bit_sets), bitorder="little")
+    return rows.astype(bool)
+
+
+def finishes(precedence: Precedence, sizes: Ints, capacity: int) -> Ints:
+    """The least work on the line, idle time included, up to the end of each task.
+
+    A task starts after each predecessor ends and after the work of all its ancestors, and it
+    cannot lie across two stations.
+    """
+    few = len(sizes) <= MOST_TASKS_FOR_PAIRS
+    finish = (as_matrix(precedence.ancestors) @ sizes if few else 0 * sizes).tolist()
+    for task in precedence.natural_order:
+        start = max([finish[task], *(finish[other] for other in precedence.before[task])])
+        size = int(sizes[task])
+        if start % capacity + size > capacity:
+            start += -start % capacity
+        finish[task] = start + size
+    return np.array(finish, np.int64)
+
+
+def stations_up_to(precedence: Precedence, sizes: Ints, capacity: int) -> Ints:
+    """The first station, counted from 1, that each task can be in."""
+    return np.maximum(1, -(-finishes(precedence, sizes, capacity) // capacity))
+
+
+def stations_from(precedence: Precedence, sizes: Ints, capacity: int) -> Ints:
+    """The fewest stations from each task's own to the end of the line."""
+    return stations_up_to(precedence.reversed(), sizes, capacity)
