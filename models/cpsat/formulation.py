@@ -1,0 +1,106 @@
+"""A whole CP-SAT model, and one guarded solve of it."""
+
+import math
+import threading
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from ortools.sat.python import cp_model
+
+from dlbp.clock import Clock
+from dlbp.errors import InternalError
+from dlbp.goal import Goal
+from dlbp.models.cpsat.constraints import Constraints
+from dlbp.models.cpsat.objective import Objective
+from dlbp.models.cpsat.variables import Variables
+from dlbp.problem import Line, Problem
+
+
+class Run(NamedTuple):
+    clock: Clock
+    workers: int
+    seed: int
+
+
+class Answer(NamedTuple):
+    """`bound` is infinite when no line exists, and None when the solver learnt nothing."""
+
+    line: Line | None
+    bound: float | None
+
+
+class _Reporter(cp_model.CpSolverSolutionCallback):
+    def __init__(self, variables: Variables, on_line: Callable[[Line], None]) -> None:
+        super().__init__()
+        self._variables, self._on_line = variables, on_line
+
+    def on_solution_callback(self) -> None:
+        self._on_line(self._variables.line(self))
+
+
+class Formulation:
+    def __init__(self, problem: Problem, goal: Goal, stations: tuple[int, int], ordered: bool) -> None:
+        self.problem, self.model = problem, cp_model.CpModel()
+        self._variables = Variables(self.model, problem, *stations, ordered)
+        Constraints(self.model, self._variables).add_all()
+        self.objective = Objective(self.model, self._variables, goal)
+
+    def hint(self, line: Line, run: Run) -> None:
+        """A partial hint is often ignored, so a first solve fills in the other variables."""
+        for variable, value in self._variables.values_in(line):
+            self.model.add_hint(variable, value)
+        solver = _solver(run._replace(workers=1))
+        solver.parameters.fix_variables_to_their_hinted_value = True
+        status = self._solve(solver, run.clock, None)
+        self.model.clear_hints()
+        if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+            for index, value in enumerate(solver.response_proto.solution):
+                self.model.add_hint(self.model.get_int_var_from_proto_index(index), value)
+
+    def solve(self, run: Run, on_line: Callable[[Line], None]) -> Answer:
+        solver = _solver(run)
+        status = self._solve(solver, run.clock, _Reporter(self._variables, on_line))
+        self.model.clear_hints()
+        if status == cp_model.INFEASIBLE and not run.clock.expired:
+            return Answer(None, math.inf)
+        # After UNKNOWN the values are garbage. OPTIMAL is not trusted either: only the bound is.
+        if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+            return Answer(None, None)
+        line = self._variables.line(solver)
+        on_line(line)
+        return Answer(line, solver.best_objective_bound)
+
+    def _solve(self, solver: cp_model.CpSolver, clock: Clock, reporter: _Reporter | None) -> object:
+        over = threading.Event()
+
+        def stop_with_the_clock() -> None:
+            while not over.wait(0.02):
+                if clock.expired:
+                    solver.stop_search()
+
+        watcher = threading.Thread(target=stop_with_the_clock, daemon=True)
+        watcher.start()
+        try:
+            status = solver.solve(self.model, reporter)
+        finally:
+            over.set()
+            watcher.join()
+        if status == cp_model.MODEL_INVALID:
+            raise InternalError(f"CP-SAT refused the model: {self.model.validate()[:300]}")
+        return status
+
+
+def _solver(run: Run) -> cp_model.CpSolver:
+    solver = cp_model.CpSolver()
+    solver.parameters.num_workers = run.workers
+    solver.parameters.random_seed = run.seed % np.iinfo(np.int32).max
+    solver.parameters.catch_sigint_signal = False
+    if run.workers == 1:
+        # The squares make the linear relaxation cost more than it prunes.
+        solver.parameters.linearization_level = 0
+    elif run.workers == 2:
+        # By default the second core only tries heuristics; a second full search proves sooner.
+        solver.parameters.subsolvers.extend(["default_lp", "no_lp"])
+        solver.parameters.num_full_subsolvers = 2
+    return solver

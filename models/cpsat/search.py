@@ -1,0 +1,110 @@
+"""Proves a goal with CP-SAT: one criterion after another, or a front region by region."""
+
+import math
+
+from dlbp.goal import OBJECTIVES, compare_values
+from dlbp.models.bounds import least_squared_idle, post_least_stations
+from dlbp.models.cpsat import ENGINE, MOST_ASSIGNMENTS
+from dlbp.models.cpsat.formulation import Formulation, Run
+from dlbp.models.twins import obeying, with_twin_arcs
+from dlbp.goal import Goal
+from dlbp.problem import Line
+from dlbp.scoreboard import Bound, Scoreboard
+
+
+def search_cpsat(board: Scoreboard, run: Run) -> None:
+    if board.goal.kind == "pareto":
+        _complete_front(board, run)
+        return
+    while not board.solved and not run.clock.expired:
+        if not _prove(board, len(board.proved), run):
+            return
+
+
+def _names(goal: Goal, criteria: int) -> tuple[str, ...]:
+    """The objectives that the first so many criteria depend on."""
+    used = goal.used if goal.kind == "weighted" else goal.used[:criteria]
+    return tuple(OBJECTIVES[index] for index in used)
+
+
+def _most_stations(board: Scoreboard) -> int:
+    """A longer line cannot be as good as the best: its bounds alone are worse."""
+    problem, goal, best = board.problem, board.goal, board.best.objectives
+    if goal.kind == "pareto":
+        return len(problem)
+    for stations in range(best.stations + 1, len(problem) + 1):
+        smoothness = problem.smoothness(least_squared_idle(problem, stations))
+        least = [stations, smoothness, board.floor("hazard"), board.floor("demand")]
+        for name in board.proved:
+            if name in OBJECTIVES:
+                index = OBJECTIVES.index(name)
+                least[index] = max(least[index], best[index])
+        if goal.compare(least, best) > 0:
+            return stations - 1
+    return len(problem)
+
+
+def _formulate(board: Scoreboard, names: tuple[str, ...]) -> Formulation | None:
+    most = _most_stations(board)
+    if len(board.problem) * most > MOST_ASSIGNMENTS:
+        return None
+    problem = with_twin_arcs(board.problem, Goal(priority=names))
+    ordered = "hazard" in names or "demand" in names
+    return Formulation(problem, board.goal, (board.least_stations, most), ordered)
+
+
+def _prove(board: Scoreboard, rank: int, run: Run) -> bool:
+    """Minimise a criterion among the lines that are optimal in those before it."""
+    goal, best = board.goal, board.best
+    name, names = goal.criteria[rank], _names(goal, rank + 1)
+    formulation = _formulate(board, names)
+    if formulation is None:
+        return False
+    model, objective = formulation.model, formulation.objective
+    for earlier in goal.criteria[: rank + 1]:
+        estimate = objective.estimate(earlier)
+        model.add(estimate.expression <= estimate.ceiling(goal.value(earlier, best.objectives)))
+    model.minimize(estimate.expression)
+    formulation.hint(obeying(formulation.problem, best), run)
+    while len(board.proved) == rank:
+        line, bound = formulation.solve(run, board.offer)
+        if bound is None:
+            return False
+        # What was excluded is no better than the best line, so the lesser of the two is a bound.
+        reached = goal.value(name, board.best.objectives)
+        value = reached if bound == math.inf else min(reached, estimate.value(bound))
+        if name == "stations" and rank == 0:
+            post_least_stations(board, int(value), ENGINE)
+        board.raise_bound(name, Bound(value, ENGINE, rank > 0))
+        if run.clock.expired or line is None:
+            break
+        objective.exclude(line, _names(goal, _decided_at(board, line, rank) + 1))
+        model.add(estimate.expression <= estimate.ceiling(reached))
+    return len(board.proved) > rank
+
+
+def _decided_at(board: Scoreboard, line: Line, rank: int) -> int:
+    """The first criterion in which `line` is not the equal of the best, up to `rank`."""
+    goal = board.goal
+    pairs = zip(goal.criteria[:rank], goal.key(line.objectives), goal.key(board.best.objectives), strict=False)
+    return next((index for index, pair in enumerate(pairs) if compare_values(*pair)), rank)
+
+
+def _complete_front(board: Scoreboard, run: Run) -> None:
+    names = board.goal.priority
+    formulation = _formulate(board, names)
+    if formulation is None:
+        return
+    # Any sum will do: it only leads the solver to points that exclude a large region.
+    formulation.model.minimize(formulation.objective.estimate("weighted").expression)
+    excluded = set()
+    found: list[Line] = []
+    while not board.solved and not run.clock.expired:
+        for line in [*board.front, *found]:
+            if (line.objectives, line.squared_idle) not in excluded:
+                excluded.add((line.objectives, line.squared_idle))
+                formulation.objective.exclude(line, names)
+        answer = formulation.solve(run, board.offer)
+        if answer.bound == math.inf:
+            board.prove_front(ENGINE)
+        found = [answer.line] if answer.line else []
