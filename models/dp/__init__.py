@@ -1,1 +1,3 @@
 """The dynamic program over precedence-closed task sets."""
+
+ENGINE = "dp"

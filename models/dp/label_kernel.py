@@ -1,0 +1,176 @@
+"""One pass of the label search: layer by layer, add a ready task or close the open station."""
+
+from typing import NamedTuple
+
+from dlbp.goal import SMOOTHNESS, STATIONS
+from dlbp.kernels.jit import Array, helper, inlined, kernel
+from dlbp.kernels.product import Product, earliest
+from dlbp.kernels.scoring import Aim, Score, better, covers, row, squared_idle, weigh
+from dlbp.models.dp.label_bounds import describe_rest, least_score
+from dlbp.models.dp.label_pool import admit, clear_slots, is_dominated, narrow
+from dlbp.models.dp.labels import Guide, States
+from dlbp.models.dp.sets import copy_set, find_set, has, include
+
+
+class Contest(NamedTuple):
+    """A label must be able to beat the `rivals`; `ranking` says which ones a full layer keeps."""
+
+    aim: Aim
+    ranking: Aim
+    rivals: Array
+
+
+@kernel
+def advance(product: Product, guide: Guide, contest: Contest, states: States, work: int) -> bool:
+    """Go on for about `work` steps. True when the pass is over; its lines are then `parents`."""
+    progress = states.progress
+    until = progress.work + work
+    while progress.parents and progress.layer < len(product.tasks):
+        if progress.work >= until:
+            return False
+        if progress.cursor < progress.parent_sets:
+            _extend_set(product, guide, contest, states, progress.cursor)
+            progress.cursor += 1
+        else:
+            progress.layer += 1
+            narrow(states.pool, progress)
+            _close_stations(product, guide, contest, states)
+            _promote(states)
+    return True
+
+
+@inlined
+def _is_beaten(contest: Contest, states: States, score: Score) -> bool:
+    if not contest.aim.pareto:
+        return not better(contest.aim, score, row(contest.rivals, 0))
+    index = states.progress.last_rival
+    for tried in range(len(contest.rivals)):
+        index = index if index < len(contest.rivals) else 0
+        if covers(contest.aim, row(contest.rivals, index), score):
+            states.progress.last_rival = index
+            states.progress.work += tried >> 3
+            return True
+        index += 1
+    states.progress.work += len(contest.rivals) >> 3
+    return False
+
+
+@inlined
+def _consider(product: Product, guide: Guide, contest: Contest, states: States) -> None:
+    pool, progress, ranking = states.pool, states.progress, contest.ranking
+    label = pool.labels[progress.labels]
+    progress.work += 1
+    if is_dominated(pool, progress, contest.aim, product.line, label):
+        return
+    rest, floor = pool.rests[label.set], progress.least_stations
+    score = least_score(product, guide, contest.aim, pool.bits, rest, label, floor)
+    if not _is_beaten(contest, states, score):
+        order = ranking.order
+        key = score[order[0]], score[order[1]], score[order[2]], score[order[3]]
+        if ranking.weighted:
+            key = weigh(ranking.weights, score), score[1], 0.0, 0.0
+        admit(pool, progress, contest.aim, product.line, key)
+
+
+@inlined
+def _extend_set(
+    product: Product, guide: Guide, contest: Contest, states: States, parent_set: int
+) -> None:
+    parents, pool, progress = states.parents, states.pool, states.progress
+    for number in range(len(product.tasks)):
+        states.position[number] = -1 if has(parents.bits, parent_set, number) else 0
+    progress.work += len(product.tasks) >> 3
+    # Where only the count of stations matters, labels that differ in time need not be kept apart.
+    timed = int(contest.aim.weights[SMOOTHNESS] > 0)
+    sized = int(timed or contest.aim.weights[STATIONS] > 0)
+    for number in range(len(product.tasks)):
+        if states.position[number] or earliest(product, states.position, number):
+            continue
+        task = product.tasks[number]
+        child_set = -1
+        index = parents.first_label[parent_set]
+        while index >= 0:
+            parent = parents.labels[index]
+            index = parent.next
+            if parent.size + sized * task.size > product.line.capacity:
+                continue
+            if max(progress.labels, progress.sets) >= len(pool.labels) - 1:
+                narrow(pool, progress)
+                child_set = -1
+            if child_set < 0:
+                child_set = _set_with(product, guide, states, parent_set, number)
+            pool.labels[progress.labels] = parent
+            label = pool.labels[progress.labels]
+            label.low += timed * task.low
+            label.mode += timed * task.mode
+            label.high += timed * task.high
+            label.size += sized * task.size
+            label.hazard += (progress.layer + 1) * task.hazard
+            label.demand += (progress.layer + 1) * task.demand
+            label.set, label.is_open, label.step = child_set, 1, 2 * number + parent.is_open
+            _consider(product, guide, contest, states)
+
+
+@inlined
+def _set_with(product: Product, guide: Guide, states: States, parent_set: int, task: int) -> int:
+    pool, progress = states.pool, states.progress
+    index = progress.sets
+    copy_set(states.parents.bits, parent_set, pool.bits, index)
+    include(pool.bits, index, task)
+    slot = find_set(pool.set_slots, pool.bits, index)
+    if not pool.set_slots[slot]:
+        describe_rest(product, guide, pool.bits, index, pool.rests[index])
+        pool.rests[index].slot = slot
+        progress.sets += 1
+        progress.work += len(product.tasks) >> 3
+        pool.set_slots[slot] = index + 1
+    return pool.set_slots[slot] - 1
+
+
+@inlined
+def _close_stations(product: Product, guide: Guide, contest: Contest, states: States) -> None:
+    """Closed labels do not count against the width, so that every kept label can go on."""
+    pool, progress = states.pool, states.progress
+    progress.has_cutoff = 0
+    timed = int(contest.aim.weights[SMOOTHNESS] > 0)
+    for index in range(progress.labels):
+        source = pool.labels[index]
+        states.trail[progress.trail_length].before = source.trail
+        states.trail[progress.trail_length].step = source.step
+        source.trail = progress.trail_length
+        progress.trail_length += 1
+        pool.labels[progress.labels] = source
+        label = pool.labels[progress.labels]
+        low, mode, high = squared_idle(product.line, label.low, label.mode, label.high)
+        label.squared_low += timed * low
+        label.squared_mode += timed * mode
+        label.squared_high += timed * high
+        label.stations += 1
+        label.low = label.mode = label.high = label.size = label.is_open = 0
+        _consider(product, guide, contest, states)
+
+
+@helper
+def _promote(states: States) -> None:
+    """The finished pool becomes the parents, with the labels of each set side by side."""
+    parents, pool, progress = states.parents, states.pool, states.progress
+    clear_slots(pool, progress)
+    for index in range(progress.sets):
+        pool.order[index] = 0
+    for index in range(progress.labels):
+        pool.order[pool.labels[index].set] += pool.labels[index].alive
+    progress.parents = 0
+    for index in range(progress.sets):
+        copy_set(pool.bits, index, parents.bits, index)
+        parents.first_label[index] = -1
+        progress.parents += pool.order[index]
+        pool.order[index] = progress.parents
+    for index in range(progress.labels):
+        label = pool.labels[index]
+        if label.alive:
+            pool.order[label.set] -= 1
+            label.next = parents.first_label[label.set]
+            parents.first_label[label.set] = pool.order[label.set]
+            parents.labels[pool.order[label.set]] = label
+    progress.parent_sets = progress.sets
+    progress.labels = progress.sets = progress.cursor = 0

@@ -1,0 +1,164 @@
+"""The dynamic program for any goal: passes of growing width, until one drops nothing."""
+
+from collections.abc import Callable, Generator, Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from dlbp.goal import SMOOTHNESS, SMOOTHNESS_TOLERANCE, STATIONS, Goal
+from dlbp.kernels.jit import Array, record
+from dlbp.kernels.product import pack
+from dlbp.kernels.scoring import Aim, aim_of, as_floats, as_points
+from dlbp.models.dp import ENGINE
+from dlbp.models.dp.label_bounds import guide_for
+from dlbp.models.dp.label_kernel import Contest, advance
+from dlbp.models.dp.labels import PROGRESS, States, allocate, bytes_per_width
+from dlbp.models.twins import with_twin_arcs
+from dlbp.precedence import Precedence
+from dlbp.problem import Ints, Line, Problem
+from dlbp.scoreboard import Scoreboard
+
+SLICE = 200_000
+GROWTH = 4
+_LONGEST_TRAIL = 2**31 - 1
+
+
+class Outcome(NamedTuple):
+    """What a pass found, and the least key that it dropped: None if it dropped nothing."""
+
+    lines: list[Line]
+    least_dropped: tuple[float, ...] | None
+
+
+class LabelSearch:
+    """Searches a whole problem, or the stations of `line` from position `start` to `stop`."""
+
+    def __init__(
+        self, problem: Problem, goal: Goal, window: tuple[Line, int, int] | None = None
+    ) -> None:
+        self._problem, self._goal, self._window = problem, goal, window
+        part = problem if window is None else problem.part(window[0].sequence, *window[1:])
+        self._part = with_twin_arcs(part, goal)
+        self._product, self._guide = pack(self._part), guide_for(self._part, goal)
+
+    def run(
+        self, width: int, least_stations: int, rivals: Callable[[], Array], ranking: Aim | None = None
+    ) -> Generator[int, None, Outcome]:
+        """One pass, for lines that beat the rivals. Yields the work of each slice."""
+        # The sum of squares is at most tasks x cycle², which bounds how flat its root can be.
+        most = len(self._problem) * int(self._problem.cycle[2]) ** 2
+        progress = record(
+            PROGRESS,
+            width=width,
+            least_stations=least_stations,
+            decisive=1 + int(16 * SMOOTHNESS_TOLERANCE * most),
+            parents=1,
+            parent_sets=1,
+        )
+        states = allocate(len(self._part), progress)
+        self._start(states.parents.labels[0])
+        aim, over = aim_of(self._goal), False
+        while not over:
+            before = int(progress["work"])
+            contest = Contest(aim, ranking or aim, rivals())
+            over = advance(self._product, self._guide, contest, states, SLICE)
+            yield int(progress["work"]) - before
+        finished = states.parents.labels[: progress["parents"]]
+        lines = [self._line(states, label) for label in finished[finished["is_open"] == 0]]
+        return Outcome(lines, as_floats(states.pool.keys[-1]) if progress["dropped"] else None)
+
+    def _start(self, label: Array) -> None:
+        """The first label carries the costs of all that lies outside the window."""
+        label["next"] = label["trail"] = -1
+        if self._window:
+            line, start, stop = self._window
+            ends = line.ends[(start < line.ends) & (line.ends <= stop)] - start
+            inside = self._part.line(np.arange(stop - start), ends)
+            label["stations"] = len(line.ends) - len(ends)
+            for index, name in enumerate(("squared_low", "squared_mode", "squared_high")):
+                label[name] = line.squared_idle[index] - inside.squared_idle[index]
+            positions = np.arange(1, len(line.sequence) + 1)
+            positions[start:stop] = start
+            label["hazard"] = positions @ self._problem.hazards[line.sequence]
+            label["demand"] = positions @ self._problem.demands[line.sequence]
+
+    def _line(self, states: States, label: Array) -> Line:
+        steps, index = [], int(label["trail"])
+        while index >= 0:
+            index, step = states.trail[index].item()
+            steps.append(step)
+        sequence, joins = np.divmod(steps[::-1], 2)
+        ends = np.flatnonzero(np.append(joins[1:], 0) == 0) + 1
+        if STATIONS not in self._goal.used and SMOOTHNESS not in self._goal.used:
+            ends = self._part.fill(sequence).ends
+        if self._window:
+            line, start, stop = self._window
+            inside = line.sequence[start:stop][sequence]
+            sequence = np.concatenate((line.sequence[:start], inside, line.sequence[stop:]))
+            outside = line.ends[line.ends <= start], line.ends[line.ends > stop]
+            ends = np.concatenate((outside[0], start + ends, outside[1]))
+        return self._problem.line(sequence, ends)
+
+
+def recut(problem: Problem, goal: Goal, sequence: Ints, width: int) -> Generator[int, None, Outcome]:
+    """The best ways to cut a given sequence into stations, where they beat filling each in turn."""
+    before = dict(zip(sequence[1:].tolist(), sequence[:-1].tolist(), strict=True))
+    chain = Precedence.of([(before[t],)] if t in before else [] for t in range(len(problem)))
+    rivals = as_points([problem.fill(sequence).objectives])
+    return LabelSearch(replace(problem, precedence=chain), goal).run(width, 1, lambda: rivals)
+
+
+def rivals_on(board: Scoreboard) -> Array:
+    lines = board.front if board.goal.kind == "pareto" else [board.best]
+    return as_points([line.objectives for line in lines])
+
+
+def widest(tasks: int, memory: int) -> int:
+    return min(memory // bytes_per_width(tasks), _LONGEST_TRAIL // (tasks + 4))
+
+
+def rankings(goal: Goal, points: Array) -> list[Aim]:
+    """Where a pass looks first. For a front: at each objective in turn, and at their balance."""
+    aim = aim_of(goal)
+    if goal.kind != "pareto":
+        return [aim]
+    spread = np.maximum(np.ptp(points, axis=0), 0.01 * points.max(axis=0) + 1e-9)
+    balanced = aim._replace(weighted=True, weights=as_floats(np.array(aim.weights) / spread))
+    turns = [aim.order[turn : aim.used] + aim.order[:turn] for turn in range(aim.used)]
+    return [balanced, *(aim._replace(order=turn + aim.order[aim.used :]) for turn in turns)]
+
+
+def search_labels(board: Scoreboard, memory: int, *, leap: bool = False) -> Iterator[int]:
+    """Ends with a proof, or after the widest pass that `memory` bytes allow.
+
+    With `leap`, a pass that improves nothing is followed by the widest that the time allows: all
+    that is left to do is the proof, and a pass that is wider than it needs costs no more.
+    """
+    goal, limit = board.goal, widest(len(board.problem), memory)
+    search = LabelSearch(board.problem, goal)
+    width = min(4, limit)
+    while width:
+        ways, started, improved = rankings(goal, rivals_on(board)), board.clock.elapsed, False
+        for ranking in ways if width <= 256 else ways[:1]:
+            lines, least_dropped = yield from search.run(
+                width, board.least_stations, lambda: rivals_on(board), ranking
+            )
+            for line in lines:
+                improved |= goal.kind == "pareto" or goal.compare(line.objectives, board.best.objectives) < 0
+                board.offer(line)
+            if goal.kind != "pareto":
+                board.bound_in_order(least_dropped or goal.key(board.best.objectives), ENGINE)
+            elif least_dropped is None:
+                board.prove_front(ENGINE)
+            if board.solved:
+                return
+        growth, seconds = float(GROWTH), board.clock.elapsed - started
+        if leap and not improved and seconds > 0.25:
+            growth = max(growth, board.clock.left / (2 * seconds))
+        width = int(min(growth * width, limit)) if width < limit else 0
+
+
+def warm_up(problem: Problem) -> None:
+    for _ in recut(problem, Goal(), np.array(problem.precedence.natural_order), 1):
+        pass

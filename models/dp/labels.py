@@ -1,0 +1,87 @@
+"""The states of the label search.
+
+A layer holds the precedence-closed sets of k tasks. A label is one way to have removed a set: the
+time of the open station, and the costs so far.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from dlbp.kernels.jit import Array, Record, Records, fields
+from dlbp.models.dp.sets import slots_for, words_for
+
+# The work that a set leaves, and bounds on what that will cost.
+REST = fields("low mode high size halves sixths big_tasks least_big tail hazard demand slot")
+# `step` is twice the last task, plus one if it joined a station that was open.
+LABEL = fields(
+    "low mode high size squared_low squared_mode squared_high demand",
+    small="hazard stations set is_open alive next trail step",
+)
+TRAIL = fields("", small="before step")
+PROGRESS = fields(
+    "width least_stations decisive layer cursor trail_length labels sets parents parent_sets"
+    " buckets has_cutoff dropped work last_rival"
+)
+
+
+class Layer(NamedTuple):
+    bits: Array
+    first_label: Array
+    labels: Records
+
+
+class Pool(NamedTuple):
+    """The layer being built. The last two rows of `keys` are the cutoff and the least dropped."""
+
+    bits: Array
+    rests: Records
+    labels: Records
+    keys: Array
+    order: Array
+    set_slots: Array
+    label_slots: Array
+    used_slots: Array
+
+
+class Guide(NamedTuple):
+    """What the bounds read; see `label_bounds`."""
+
+    big: Array
+    blocks: Array
+    tails: Array
+
+
+class States(NamedTuple):
+    progress: Record
+    parents: Layer
+    pool: Pool
+    trail: Records
+    position: Array
+
+
+def bytes_per_width(tasks: int) -> int:
+    state = 8 * words_for(tasks) + LABEL.itemsize + 4
+    keys_and_slots = 32 + 2 * 16 + 4
+    return 2 * state + 3 * (state + REST.itemsize + keys_and_slots) + tasks * TRAIL.itemsize
+
+
+def allocate(tasks: int, progress: Record) -> States:
+    """A layer keeps `width` labels and their closed forms; the pool has a third part to spare."""
+    width, words = int(progress["width"]), words_for(tasks)
+    room = 3 * width + 16
+    parents = Layer(
+        np.zeros((width, words), np.int64), np.zeros(width, np.int32), np.zeros(2 * width, LABEL)
+    )
+    pool = Pool(
+        np.empty((room, words), np.int64),
+        np.empty(room, REST),
+        np.empty(room, LABEL),
+        np.empty((room + 2, 4)),
+        np.empty(room, np.int32),
+        slots_for(room),
+        slots_for(room),
+        np.empty(room, np.int32),
+    )
+    trail = np.empty(tasks * width, TRAIL)
+    return States(progress, parents, pool, trail, np.empty(tasks, np.int32))

@@ -1,0 +1,85 @@
+"""What both searches need: task sets as rows of bits, and a choice of the best states."""
+
+import numpy as np
+
+from dlbp.kernels.chance import scramble
+from dlbp.kernels.jit import Array, helper, inlined
+
+
+def words_for(tasks: int) -> int:
+    return (tasks + 63) // 64
+
+
+def slots_for(entries: int) -> Array:
+    """An empty hash table. A slot holds an index + 1, so that untouched pages cost no memory."""
+    return np.zeros(1 << (2 * entries).bit_length(), np.int32)
+
+
+@inlined
+def has(bits: Array, index: int, task: int) -> bool:
+    return bits[index, task >> 6] >> (task & 63) & 1 == 1
+
+
+@inlined
+def include(bits: Array, index: int, task: int) -> None:
+    bits[index, task >> 6] |= 1 << (task & 63)
+
+
+@inlined
+def copy_set(source: Array, source_index: int, target: Array, target_index: int) -> None:
+    for word in range(source.shape[1]):
+        target[target_index, word] = source[source_index, word]
+
+
+@inlined
+def first_slot(slots: Array, key: int) -> int:
+    return np.int64(scramble(key)) & len(slots) - 1  # type: ignore[return-value]
+
+
+@inlined
+def find_set(slots: Array, bits: Array, index: int) -> int:
+    """The slot of the row that equals row `index`, or the empty slot where it would go."""
+    key = 0
+    for word in range(bits.shape[1]):
+        key = (key ^ key >> 29) * 0x2545F4914F6CDD1D + bits[index, word]
+    slot = first_slot(slots, key)
+    while slots[slot]:
+        differs = 0
+        for word in range(bits.shape[1]):
+            differs |= bits[slots[slot] - 1, word] ^ bits[index, word]
+        if not differs:
+            break
+        slot = slot + 1 & len(slots) - 1
+    return slot
+
+
+@inlined
+def _ranks_before(keys: Array, first: int, second: int) -> bool:
+    for column in range(keys.shape[1]):
+        if keys[first, column] != keys[second, column]:
+            return keys[first, column] < keys[second, column]
+    return first < second
+
+
+@helper
+def select_least(order: Array, count: int, keep: int, keys: Array) -> None:
+    """Rearrange `order[:count]`: first the `keep` least rows of `keys`, then the next one."""
+    start, stop = 0, count - 1
+    while start < stop:
+        pivot = order[(start + stop) >> 1]
+        left, right = start, stop
+        while left <= right:
+            while _ranks_before(keys, order[left], pivot):
+                left += 1
+            while _ranks_before(keys, pivot, order[right]):
+                right -= 1
+            if left <= right:
+                order[left], order[right] = order[right], order[left]
+                left += 1
+                right -= 1
+        if keep <= right:
+            stop = right
+        elif keep >= left:
+            start = left
+        else:
+            return

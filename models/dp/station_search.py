@@ -1,0 +1,181 @@
+"""The search for the fewest stations: ever wider passes, from both ends of the line.
+
+Each pass looks for a line one station shorter than the best. A narrow pass is Hoffmann's
+heuristic with a few alternatives; one that drops nothing and finds nothing is a proof.
+"""
+
+from collections.abc import Generator, Iterator
+from dataclasses import replace
+from itertools import cycle
+from typing import NamedTuple
+
+import numpy as np
+
+from dlbp.kernels.jit import record
+from dlbp.kernels.product import pack
+from dlbp.models import heads
+from dlbp.models.bounds import post_least_stations
+from dlbp.models.dp import ENGINE
+from dlbp.models.dp.sets import slots_for, words_for
+from dlbp.models.dp.station_kernel import PROGRESS, Load, Rules, States, advance
+from dlbp.models.dp.station_rules import dominators, lifted_sizes
+from dlbp.models.packing import Measure, linear_measure, measures
+from dlbp.models.turns import take_turns
+from dlbp.problem import Ints, Line, Problem
+from dlbp.scoreboard import Scoreboard
+
+SLICE = 500_000
+_MEASURES = 5
+
+
+class Style(NamedTuple):
+    """How a pass spends its effort, and which sets it keeps.
+
+    `patience` is the steps spent on the loads of one set. A task is worth its share of a station,
+    blended with its `priced` bin packing weight, and more if it is `big` or must come `early`.
+    """
+
+    patience: int
+    priced: float
+    big: float
+    early: float
+
+
+# The first hunts for exact fits among small tasks; the second pairs up large ones.
+_STYLES = (Style(8000, 0.0, 0.003, 0.003), Style(1500, 0.5, 0.1, 0.02))
+
+
+class Direction:
+    """The problem read from its first station or from its last, the largest tasks first."""
+
+    def __init__(self, problem: Problem, sizes: Ints, backward: bool) -> None:
+        self._problem, self._backward = problem, backward
+        precedence = problem.precedence.reversed() if backward else problem.precedence
+        onward = heads.finishes(precedence.reversed(), sizes, problem.capacity)
+        self._tasks = np.lexsort((-onward, -sizes))
+        turned = replace(problem, sizes=sizes, precedence=precedence)
+        self._part = turned.part(self._tasks, 0, len(problem))
+        self._product = pack(self._part)
+        self._onward = onward[self._tasks]
+        self._dominators = dominators(self._part.precedence, self._part.sizes).astype(np.int32)
+
+    def _values(self, style: Style, packing: list[Measure]) -> np.ndarray:
+        share = self._part.sizes / self._part.capacity
+        strongest = max(packing, key=lambda measure: measure.load)
+        price = strongest.weights[self._tasks] / strongest.limit
+        reach = self._onward / max(1, self._onward.max())
+        blend = (1 - style.priced) * share + style.priced * price
+        return blend + share * (style.big * share + style.early * reach)
+
+    def run(
+        self, width: int, target: int, packing: list[Measure], style: Style
+    ) -> Generator[int, None, tuple[Line | None, bool]]:
+        """A line of at most `target` stations if one is found, and whether nothing was dropped."""
+        tasks, room = len(self._part), 2 * width + 8
+        rules = Rules(
+            np.column_stack([measure.weights[self._tasks] for measure in packing]),
+            np.array([measure.limit for measure in packing]),
+            np.maximum(1, -(-self._onward // self._part.capacity)),
+            self._dominators,
+            self._values(style, packing),
+        )
+        progress = record(
+            PROGRESS, width=width, target=target, patience=style.patience, first_child=1, finish=-1
+        )
+        progress["cutoff"] = np.inf
+        states = States(
+            progress,
+            np.zeros((target * width + room + 2, words_for(tasks)), np.int64),
+            np.empty(target * width + room + 2, np.int32),
+            np.empty((room, 1)),
+            np.empty(room, np.int32),
+            slots_for(room),
+        )
+        stacks = [np.empty(tasks + 1, np.int64) for _ in range(4)]
+        needed = np.empty(len(packing), np.int64)
+        load = Load(np.empty(tasks, np.int32), np.empty(tasks, np.bool_), *stacks, needed)
+        over = False
+        while not over:
+            before = int(progress["work"])
+            over = advance(self._product, rules, states, load, SLICE)
+            yield int(progress["work"]) - before
+        return self._line(states) if progress["finish"] >= 0 else None, not progress["dropped"]
+
+    def _line(self, states: States) -> Line:
+        sets_holding = np.zeros(len(self._tasks), np.int64)
+        index = int(states.progress["finish"])
+        while index:
+            bits = states.bits[index].astype("<i8").view(np.uint8)
+            sets_holding += np.unpackbits(bits, count=len(self._tasks), bitorder="little")
+            index = int(states.parents[index])
+        station_of = np.empty_like(sets_holding)
+        station_of[self._tasks] = sets_holding if self._backward else len(self._tasks) - sets_holding
+        return self._problem.line_from_stations(station_of)
+
+
+class StationSearch:
+    def __init__(self, board: Scoreboard, memory: int, chance: np.random.Generator) -> None:
+        self._board, self._memory, self._chance = board, memory, chance
+        self._fewest = board.best.objectives.stations
+        self._packing: list[Measure] = []
+
+    @property
+    def fewest(self) -> int:
+        return min(self._fewest, self._board.best.objectives.stations)
+
+    @property
+    def _settled(self) -> bool:
+        return self.fewest <= self._board.least_stations
+
+    def steps(self, backward_first: bool = False) -> Iterator[int]:
+        """Ends with a proof, or after the widest passes that the memory allows."""
+        if self._settled:
+            return
+        problem = self._board.problem
+        sizes = lifted_sizes(problem)
+        for measure in measures(sizes, problem.capacity)[:_MEASURES]:
+            self._add(measure)
+        # Either-or groups have no mirror image, so such a line is built from its start only.
+        ends = [False] if problem.precedence.has_choices else [backward_first, not backward_first]
+        passes = [self._passes(sizes, backward, len(ends)) for backward in ends]
+        done, priced = 0, False
+        for work in take_turns(passes):
+            yield work
+            done += work
+            if done > 20 * SLICE and not priced and not self._settled:
+                priced = True
+                self._add(linear_measure(sizes, problem.capacity, self._board.clock, 100))
+            if self._settled:
+                return
+
+    def _add(self, measure: Measure | None) -> None:
+        if measure:
+            self._packing = [*self._packing, measure]
+            post_least_stations(self._board, measure.stations, ENGINE)
+
+    def _passes(self, sizes: Ints, backward: bool, directions: int) -> Iterator[int]:
+        direction = Direction(self._board.problem, sizes, backward)
+        per_width = (self.fewest + 2) * (8 * words_for(len(sizes)) + 4) + 64
+        limit = self._memory // directions // per_width
+        width = 1
+        for style in cycle(_STYLES):
+            if width > limit:
+                return
+            big, early = self._chance.lognormal(0, 0.5, 2)
+            varied = style._replace(big=style.big * big, early=style.early * early)
+            target = self.fewest - 1
+            line, complete = yield from direction.run(width, target, self._packing, varied)
+            if line:
+                self._fewest = min(self._fewest, line.objectives.stations)
+                self._board.offer(line)
+            elif complete:
+                post_least_stations(self._board, target + 1, ENGINE)
+            if not line or style is _STYLES[-1]:
+                width *= 2
+            yield 0
+
+
+def warm_up(problem: Problem) -> None:
+    packing = [Measure(problem.sizes, problem.capacity)]
+    for _ in Direction(problem, problem.sizes, False).run(1, 1, packing, _STYLES[0]):
+        pass
