@@ -1,7 +1,7 @@
-"""Precedence between numbered tasks. In plain Python, `order` alone decides what is ready."""
+"""Precedence between numbered tasks. In plain Python, `walk` alone decides what is ready."""
 
 import heapq
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -56,7 +56,15 @@ class Precedence:
 
     def order(self, keys: Sequence[Any] | None = None) -> list[int]:
         """A removal order that always takes the ready task of least key; blocked tasks lack."""
-        keys = range(len(self)) if keys is None else keys
+        ranks = range(len(self)) if keys is None else keys
+        ready: list[tuple[Any, int]] = []
+        return self.walk(
+            lambda task: heapq.heappush(ready, (ranks[task], task)),
+            lambda: heapq.heappop(ready)[1] if ready else None,
+        )
+
+    def walk(self, put: Callable[[int], None], take: Callable[[], int | None]) -> list[int]:
+        """`put` each task as it becomes ready, and remove those that `take` chooses, until None."""
         waiting = [len(a) + len(b) for a, b in zip(self.before, self.choices, strict=True)]
         serves: dict[int, list[tuple[int, int]]] = {}
         for task, groups in enumerate(self.choices):
@@ -64,11 +72,11 @@ class Precedence:
                 for other in group:
                     serves.setdefault(other, []).append((task, number))
         met: set[tuple[int, int]] = set()
-        ready = [(keys[task], task) for task, count in enumerate(waiting) if not count]
-        heapq.heapify(ready)
+        for task, count in enumerate(waiting):
+            if not count:
+                put(task)
         order = []
-        while ready:
-            task = heapq.heappop(ready)[1]
+        for task in iter(take, None):
             order.append(task)
             relieved = self.after[task]
             if task in serves:
@@ -77,7 +85,7 @@ class Precedence:
             for other in relieved:
                 waiting[other] -= 1
                 if not waiting[other]:
-                    heapq.heappush(ready, (keys[other], other))
+                    put(other)
         return order
 
     @cached_property

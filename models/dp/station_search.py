@@ -127,7 +127,7 @@ class StationSearch:
     def _settled(self) -> bool:
         return self.fewest <= self._board.least_stations
 
-    def steps(self, backward_first: bool = False) -> Iterator[int]:
+    def steps(self, worker: int = 0, workers: int = 1) -> Iterator[int]:
         """Ends with a proof, or after the widest passes that the memory allows."""
         if self._settled:
             return
@@ -136,7 +136,9 @@ class StationSearch:
         for measure in measures(sizes, problem.capacity)[:_MEASURES]:
             self._add(measure)
         # Either-or groups have no mirror image, so such a line is built from its start only.
-        ends = [False] if problem.precedence.has_choices else [backward_first, not backward_first]
+        ends = [False] if problem.precedence.has_choices else [False, True]
+        if workers > 1:
+            ends = [ends[worker % len(ends)]]
         passes = [self._passes(sizes, backward, len(ends)) for backward in ends]
         done, priced = 0, False
         for work in take_turns(passes):

@@ -1,0 +1,209 @@
+"""Annealing on moves and exchanges of one to three tasks between stations."""
+
+import math
+from typing import NamedTuple
+
+from dlbp.goal import DEMAND, HAZARD, SMOOTHNESS, STATIONS
+from dlbp.heuristics.tuned.walk import Walk, add_time, begin, best_place, score_of, shift
+from dlbp.kernels.archive import Archive, is_new, store
+from dlbp.kernels.chance import below, uniform
+from dlbp.kernels.jit import Array, inlined, kernel
+from dlbp.kernels.product import Product, earliest, latest
+from dlbp.kernels.scoring import Score, set_row, smoothness, squared_idle, weigh
+
+_COOLING = 20.0
+_NEAR = 12
+# How many tasks leave and come back, in hexadecimal digits: (1, 1) is the commonest move.
+_LEAVING, _COMING = 0x3222211111111111, 0x1221102111111000
+
+
+class Recipe(NamedTuple):
+    """Minimise `weights` x objectives within `caps`, moving tasks from `start` to `stop`.
+
+    `heat` is the first temperature, as a share of the mean uphill move. The best line is noted
+    from step `settle` on.
+    """
+
+    weights: tuple[float, ...]
+    caps: tuple[float, ...]
+    heat: float
+    steps: int
+    settle: int
+    start: int
+    stop: int
+    feeds_archive: bool
+
+
+class Best(NamedTuple):
+    sequence: Array
+    station_of: Array
+    score: Array
+
+
+@kernel
+def anneal(
+    product: Product, walk: Walk, recipe: Recipe, best: Best, archive: Archive, until: int
+) -> None:
+    totals = walk.totals
+    if totals.steps == 0:
+        begin(product, walk)
+        totals.best_energy = math.inf
+    score, heat, changed = score_of(product.line, totals), 0.0, True
+    for step in range(totals.steps, until):
+        if step & 255 == 0 or heat == 0:
+            heat = recipe.heat * _COOLING ** (-step / recipe.steps)
+        if changed or step == recipe.settle:
+            score = score_of(product.line, totals)
+            if recipe.feeds_archive and is_new(archive, score):
+                store(archive, score, walk.sequence, walk.station_of)
+            if step >= recipe.settle and weigh(recipe.weights, score) <= totals.best_energy:
+                totals.best_energy = weigh(recipe.weights, score)
+                set_row(best.score, 0, score)
+                for index in range(len(walk.sequence)):
+                    best.sequence[index] = walk.sequence[index]
+                    best.station_of[index] = walk.station_of[index]
+        changed = _step(product, walk, recipe, score, heat)
+    totals.steps = until
+
+
+@inlined
+def _step(product: Product, walk: Walk, recipe: Recipe, score: Score, heat: float) -> bool:
+    chance = walk.chance
+    here = recipe.start + below(chance, recipe.stop - recipe.start)
+    task = walk.sequence[here]
+    first, last = earliest(product, walk.position, task), latest(product, walk.position, task)
+    dice = below(chance, 1 << 12)
+    reach = _NEAR if dice & 1 else len(walk.sequence)
+    # One place further on each side, since a task may share a station with its predecessor.
+    start = max(first - 1, recipe.start, here - reach)
+    there = start + below(chance, min(last + 2, recipe.stop, here + reach + 1) - start)
+    source, target = walk.station_of[task], walk.station_of[walk.sequence[there]]
+    station = walk.stations[source]
+    walk.moved[0, 0] = task
+    leaving, coming = 1, 0
+    if dice >> 7 == 0 and score[STATIONS] < recipe.caps[STATIONS]:
+        # Open a station: behind this task's own, for it and at most two that follow it there.
+        leaving = station.first + station.count - here
+        if here == station.first or leaving > 3:
+            return False
+        target = walk.spare[walk.totals.stations]
+        walk.stations[target].first = here + leaving
+        for index in range(leaving):
+            walk.moved[index, 0] = walk.sequence[here + index]
+    elif source != target:
+        kind = 4 * (dice >> 1 & 15)
+        leaving = _pick(walk, source, 0, 1, _LEAVING >> kind & 15)
+        coming = _pick(walk, target, leaving, 0, _COMING >> kind & 15)
+    elif not (recipe.weights[HAZARD] or recipe.weights[DEMAND]) or here == there:
+        return False
+    there = min(last, max(first, there))
+    return _try_move(product, walk, recipe, score, heat, (source, target, leaving, coming, there))
+
+
+@inlined
+def _pick(walk: Walk, label: int, offset: int, have: int, wanted: int) -> int:
+    """Draw tasks of a station into `moved`, in order of position; a repeated draw is lost."""
+    station, moved = walk.stations[label], walk.moved
+    for _ in range(wanted - have):
+        task = walk.sequence[station.first + below(walk.chance, station.count)]
+        repeated = False
+        for index in range(offset, offset + have):
+            repeated |= moved[index, 0] == task
+        if not repeated:
+            index = offset + have
+            while index > offset and walk.position[moved[index - 1, 0]] > walk.position[task]:
+                moved[index, 0] = moved[index - 1, 0]
+                index -= 1
+            moved[index, 0] = task
+            have += 1
+    return have
+
+
+@inlined
+def _try_move(
+    product: Product,
+    walk: Walk,
+    recipe: Recipe,
+    score: Score,
+    heat: float,
+    move: tuple[int, int, int, int, int],
+) -> bool:
+    """Judge the stations first, which takes constant time; shift tasks only if that may pay."""
+    source, target, leaving, coming, _ = move
+    line, totals, weights = product.line, walk.totals, recipe.weights
+    one, other = walk.stations[source], walk.stations[target]
+    low = mode = high = size = 0
+    for index in range(leaving + coming if source != target else 0):
+        task, sign = product.tasks[walk.moved[index, 0]], 1 if index < leaving else -1
+        low += sign * task.low
+        mode += sign * task.mode
+        high += sign * task.high
+        size += sign * task.size
+    if max(one.size - size, other.size + size) > line.capacity:
+        return False
+    stays = int(source == target or one.count + coming > leaving)
+    existed = int(other.count > 0)
+    was, other_was = squared_idle(line, one.low, one.mode, one.high), squared_idle(
+        line, other.low, other.mode, other.high
+    )
+    now = squared_idle(line, one.low - low, one.mode - mode, one.high - high)
+    other_now = squared_idle(line, other.low + low, other.mode + mode, other.high + high)
+    squares = (
+        totals.squared_low + stays * now[0] + other_now[0] - was[0] - existed * other_was[0],
+        totals.squared_mode + stays * now[1] + other_now[1] - was[1] - existed * other_was[1],
+        totals.squared_high + stays * now[2] + other_now[2] - was[2] - existed * other_was[2],
+    )
+    spread = smoothness(line, squares[0], squares[1], squares[2])
+    if spread > recipe.caps[SMOOTHNESS]:
+        return False
+    rise = weights[SMOOTHNESS] * (spread - score[SMOOTHNESS])
+    if rise > 0 and stays == existed:
+        totals.uphill += (rise - totals.uphill) / 256
+    rise += weights[STATIONS] * (stays - existed)
+    allowed = -heat * (totals.uphill + totals.swing) * math.log(uniform(walk.chance))
+    if rise - 4 * totals.swing > allowed:
+        return False
+
+    hazard, demand = totals.hazard, totals.demand
+    done = _shift_all(product, walk, weights, move)
+    if done == leaving + coming:
+        change = weights[HAZARD] * (totals.hazard - hazard)
+        change += weights[DEMAND] * (totals.demand - demand) / line.demand_scale
+        totals.swing += (abs(change) - totals.swing) / 256
+        within = totals.demand / line.demand_scale <= recipe.caps[DEMAND]
+        if rise + change <= allowed and within and totals.hazard <= recipe.caps[HAZARD]:
+            add_time(one, -low, -mode, -high, -size)
+            add_time(other, low, mode, high, size)
+            totals.squared_low, totals.squared_mode, totals.squared_high = squares
+            totals.stations += stays - existed
+            if not stays:
+                walk.spare[totals.stations] = source
+            return True
+    for index in range(done - 1, -1, -1):
+        shift(product, walk, walk.moved[index, 1], walk.moved[index, 2], walk.moved[index, 3])
+    return False
+
+
+@inlined
+def _shift_all(
+    product: Product, walk: Walk, weights: tuple[float, ...], move: tuple[int, int, int, int, int]
+) -> int:
+    """Carry the move out as far as precedence allows, and say how many tasks were shifted."""
+    source, target, leaving, coming, there = move
+    moved, count = walk.moved, leaving + coming
+    rightward = walk.stations[source].first < walk.stations[target].first
+    demand = weights[DEMAND] / product.line.demand_scale
+    for done in range(count):
+        # The task nearest to its new station goes first, since the others may depend on it.
+        if done < leaving:
+            task, label = moved[leaving - 1 - done if rightward else done, 0], target
+        else:
+            task, label = moved[done if rightward else count - 1 - done + leaving, 0], source
+        if source != target:
+            there = best_place(product, walk, task, label, weights[HAZARD], demand)
+        if there < 0:
+            return done
+        moved[done, 1], moved[done, 2] = task, walk.position[task]
+        moved[done, 3] = walk.station_of[task]
+        shift(product, walk, task, there, label)
+    return count

@@ -1,0 +1,130 @@
+"""The tuned HDABC: employed bees, onlookers and scouts over a few food sources."""
+
+from collections.abc import Iterator, Sequence
+from functools import cmp_to_key
+from itertools import count
+
+import numpy as np
+
+from dlbp.clock import Clock
+from dlbp.goal import STATIONS, Goal
+from dlbp.heuristics.greedy import largest_first
+from dlbp.heuristics.tuned.front import FrontSearch
+from dlbp.heuristics.tuned.neighbourhoods import Neighbourhoods, energy
+from dlbp.heuristics.tuned.scouts import Scouts
+from dlbp.heuristics.tuned.vns import Features, Source, Vns
+from dlbp.kernels.archive import deposit, members, new_archive
+from dlbp.models.turns import finish
+from dlbp.problem import Line, Problem
+from dlbp.scoreboard import Scoreboard
+
+SOURCES = 4
+LIMIT = 12
+_LIMIT_FOR_A_FRONT = 2
+
+
+class TunedColony:
+    def __init__(
+        self,
+        board: Scoreboard,
+        generator: np.random.Generator,
+        starts: Sequence[Line] = (),
+        features: Features = Features(),  # noqa: B008 - immutable
+        place: tuple[int, int] = (0, 1),
+    ) -> None:
+        """`place` is this colony's number, and how many there are."""
+        self._board, self._generator, self._starts = board, generator, starts
+        self._archive = new_archive(board.problem, board.goal)
+        moves = Neighbourhoods(board, self._archive, generator)
+        self._vns = Vns(board, moves, features, generator)
+        self._scouts = Scouts(board, features, generator, place)
+        self._front = None
+        if board.goal.kind == "pareto":
+            self._front = FrontSearch(board, self._archive, moves, features, generator)
+        self._sources: list[Source] = []
+        self._adopted = board.best
+        self._iterations = 0
+
+    def steps(self, iterations: int | None) -> Iterator[int]:
+        board = self._board
+        yield from self._scouts.fly(0)
+        lines = [board.best, *self._starts[: SOURCES // 2]]
+        lines += [board.best] * (SOURCES - len(lines))
+        self._sources = [self._front.new_source() if self._front else Source(line, board.goal) for line in lines]
+        for _ in range(iterations) if iterations else count():
+            for employed in range(SOURCES):
+                yield from self._visit(self._sources[employed])
+            for _onlooker in range(SOURCES):
+                yield from self._visit(self._spin_wheel())
+            yield from self._replace_exhausted()
+            self._iterations += 1
+
+    def _visit(self, source: Source) -> Iterator[int]:
+        """A bee's visit. The scouts then fly for their share of the work that it took."""
+        work = 0
+        for done in self._vns.visit(source):
+            work += done
+            yield done
+        deposit(self._archive, source.line)
+        if self._front:
+            for done in self._front.explore():
+                work += done
+                yield done
+        else:
+            self._board.offer(source.line)
+        yield from self._scouts.fly(work)
+        self._adopt()
+
+    def _ranked(self) -> list[Source]:
+        compare = self._board.goal.compare
+        return sorted(
+            self._sources, key=cmp_to_key(lambda a, b: compare(a.line.objectives, b.line.objectives))
+        )
+
+    def _spin_wheel(self) -> Source:
+        """By rank, since the values of a lexicographic goal have no common scale."""
+        if self._front:
+            return self._sources[self._generator.integers(SOURCES)]
+        nectar = 0.4 ** np.arange(SOURCES)
+        return self._ranked()[self._generator.choice(SOURCES, p=nectar / nectar.sum())]
+
+    def _adopt(self) -> None:
+        """Take over what the scouts or other colonies have found."""
+        best, goal = self._board.best, self._board.goal
+        if self._front:
+            self._front.take(self._board.front)
+        elif best is not self._adopted:
+            self._adopted, ranked = best, self._ranked()
+            if goal.compare(best.objectives, ranked[0].line.objectives) < 0:
+                # While the line is still improving fast, one long descent beats several short ones.
+                ranked[-1].line, ranked[-1].failures = best, 0
+
+    def _replace_exhausted(self) -> Iterator[int]:
+        for index, source in enumerate(self._sources):
+            if self._front:
+                if source.failures >= _LIMIT_FOR_A_FRONT or self._generator.random() < 0.3:
+                    self._sources[index] = self._front.new_source()
+            elif source.failures >= LIMIT:
+                line = self._board.best
+                if any(other.line.objectives == line.objectives for other in self._sources if other is not source):
+                    line = yield from self._vns.scatter(line, source.goal)
+                self._sources[index] = Source(line, source.goal)
+
+    def close(self) -> dict[str, int]:
+        """Give the later objectives their due, hand the archive over, and say what was counted."""
+        board, goal = self._board, self._board.goal
+        if goal.kind == "lexicographic" and not board.solved and not board.clock.interrupted:
+            first = 1 + (goal.used[0] == STATIONS)
+            polished = finish(self._vns.polish(board.best, goal, first, (0, len(board.problem))), Clock())
+            board.offer(polished or board.best)
+        for line in members(board.problem, self._archive):
+            board.offer(line)
+        return {"iterations": self._iterations}
+
+
+def warm_up(problem: Problem) -> None:
+    line, goal = largest_first(problem), Goal()
+    archive = new_archive(problem, goal)
+    moves = Neighbourhoods(Scoreboard(problem, goal, Clock(), line), archive, np.random.default_rng(0))
+    finish(moves.anneal(line, energy(goal, 1, line), 0.1, (0, len(problem)), 1), Clock())
+    deposit(archive, line)

@@ -1,0 +1,66 @@
+"""What a tuned colony adds for a Pareto front: weights to aim at, and Pareto local search."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from dlbp.goal import Goal
+from dlbp.heuristics.greedy import urgent_first
+from dlbp.heuristics.tuned.neighbourhoods import Neighbourhoods, energy
+from dlbp.heuristics.tuned.vns import Features, Source
+from dlbp.kernels.archive import Archive, deposit, member
+from dlbp.kernels.scoring import as_floats
+from dlbp.models.blocks import DEMAND_ONLY, HAZARD_ONLY
+from dlbp.problem import Line
+from dlbp.scoreboard import Scoreboard
+
+
+class FrontSearch:
+    def __init__(
+        self,
+        board: Scoreboard,
+        archive: Archive,
+        moves: Neighbourhoods,
+        features: Features,
+        generator: np.random.Generator,
+    ) -> None:
+        self._board, self._archive, self._moves = board, archive, moves
+        self._features, self._generator = features, generator
+        self._taken: set[tuple[float, ...]] = set()
+        for blend in (HAZARD_ONLY, DEMAND_ONLY):
+            deposit(archive, urgent_first(board.problem, blend))
+        self.take(board.front)
+
+    def take(self, lines: list[Line]) -> None:
+        for line in lines:
+            if line.objectives not in self._taken:
+                self._taken.add(line.objectives)
+                deposit(self._archive, line)
+
+    @property
+    def _points(self) -> np.ndarray:
+        return self._archive.points[: self._archive.state["count"]]
+
+    def _random_goal(self) -> Goal:
+        """Weights in proportion to the front's extent, often close to a single objective."""
+        used = list(self._board.goal.used)
+        extent = np.maximum(np.ptp(self._points, axis=0), 0.01 * self._points.max(axis=0) + 1e-9)
+        weights = np.zeros(len(extent))
+        weights[used] = (self._generator.dirichlet([0.6] * len(used)) + 0.002) / extent[used]
+        return Goal("weighted", weights=as_floats(weights / weights.sum()))
+
+    def new_source(self) -> Source:
+        goal = self._random_goal()
+        fittest = int(np.argmin(self._points @ goal.weights))
+        return Source(member(self._board.problem, self._archive, fittest), goal)
+
+    def explore(self) -> Iterator[int]:
+        """Search around any member, to reach the points that no weights lead to."""
+        index = int(self._generator.integers(len(self._points)))
+        line = member(self._board.problem, self._archive, index)
+        if self._features.windows:
+            stretch = self._moves.stretch(int(self._generator.integers(6, 20)))
+            self.take((yield from self._moves.resolve(line, self._board.goal, stretch, 100)))
+        if self._features.annealing:
+            aim, stretch = energy(self._random_goal(), 0, line), self._moves.stretch(100)
+            yield from self._moves.anneal(line, aim, 0.1, stretch, 10_000)

@@ -1,0 +1,98 @@
+"""The two ways in which a tuned colony changes a line. Each yields the work of its slices."""
+
+import math
+from collections.abc import Generator
+
+import numpy as np
+
+from dlbp.goal import DEMAND, HAZARD, OBJECTIVES, SMOOTHNESS, SMOOTHNESS_TOLERANCE, STATIONS, Goal
+from dlbp.heuristics.tuned.annealing import Best, Recipe, anneal
+from dlbp.heuristics.tuned.walk import new_walk
+from dlbp.kernels.archive import Archive, line_of
+from dlbp.kernels.product import pack
+from dlbp.kernels.scoring import as_floats, as_points
+from dlbp.models.dp.label_search import LabelSearch
+from dlbp.problem import Line
+from dlbp.scoreboard import Scoreboard
+
+Search = Generator[int, None, Line]
+_SLICE = 100_000
+# Setting a window up in Python takes as long as this much compiled work.
+_WINDOW_OVERHEAD = 10_000
+
+
+def energy(goal: Goal, focus: int, line: Line) -> tuple[list[float], list[float]]:
+    """Weights and caps that serve the criterion `focus`, on the plateau of those before it."""
+    caps = [math.inf] * len(OBJECTIVES)
+    if goal.kind == "weighted":
+        return list(goal.weights), caps
+    weights = [0.0] * len(OBJECTIVES)
+    for index in goal.used[:focus]:
+        caps[index] = line.objectives[index] * (1 + SMOOTHNESS_TOLERANCE / 2 * (index == SMOOTHNESS))
+    served = goal.used[focus]
+    weights[served] = 1.0
+    if served == STATIONS:
+        # Uneven idle times are the way to an empty station.
+        weights[STATIONS], weights[SMOOTHNESS] = 1e6, -1.0
+        caps[STATIONS] = line.objectives.stations
+    elif served == HAZARD and DEMAND in goal.used[focus:]:
+        weights[DEMAND] = 0.2 * line.objectives.hazard / (1 + line.objectives.demand)
+    return weights, caps
+
+
+class Neighbourhoods:
+    def __init__(self, board: Scoreboard, archive: Archive, generator: np.random.Generator) -> None:
+        self._board, self._problem, self._archive = board, board.problem, archive
+        self._product, self._generator = pack(board.problem), generator
+        self._walk = new_walk(len(board.problem), generator)
+        self._best = Best(self._walk.sequence.copy(), self._walk.sequence.copy(), np.empty((1, 4)))
+
+    def stretch(self, tasks: int) -> tuple[int, int]:
+        """A random run of positions. It may overhang, so that the ends get their turn."""
+        count = len(self._problem)
+        start = int(self._generator.integers(-tasks // 2, count - tasks // 2))
+        start = max(0, min(start, count - tasks))
+        return start, min(count, start + tasks)
+
+    def anneal(
+        self,
+        line: Line,
+        aim: tuple[list[float], list[float]],
+        heat: float,
+        stretch: tuple[int, int],
+        steps: int,
+        *,
+        forget: bool = False,
+    ) -> Search:
+        """The line of least energy on a cooling walk; with `forget`, on its second half."""
+        front = self._board.goal.kind == "pareto"
+        settle = steps // 2 if forget else 0
+        recipe = Recipe(*map(as_floats, aim), heat, steps, settle, *stretch, front)
+        walk, best = self._walk, self._best
+        walk.sequence[:], walk.station_of[:] = line.sequence, line.station_of
+        walk.totals["steps"] = walk.totals["uphill"] = walk.totals["swing"] = 0
+        # A move may shift every task between its two ends.
+        cost = 1 + (stretch[1] - stretch[0]) // 500
+        for start in range(0, steps, _SLICE // cost):
+            until = min(steps, start + _SLICE // cost)
+            anneal(self._product, walk, recipe, best, self._archive, until)
+            self._board.count(until - start)
+            yield (until - start) * cost
+        return line_of(self._problem, best.sequence, best.station_of, best.score[0])
+
+    def resolve(
+        self, line: Line, goal: Goal, stretch: tuple[int, int], width: int
+    ) -> Generator[int, None, list[Line]]:
+        """Better lines, from the dynamic program on the stations that `stretch` touches."""
+        cuts = np.concatenate(([0], line.ends))
+        start = int(cuts[np.searchsorted(cuts, stretch[0], "right") - 1])
+        stop = int(cuts[np.searchsorted(cuts, stretch[1])])
+        if stop - start > 3 * (stretch[1] - stretch[0]) + 50:
+            return []
+        rivals = as_points([line.objectives])
+        if goal.kind == "pareto":
+            rivals = np.vstack((rivals, self._archive.points[: self._archive.state["count"]]))
+        search = LabelSearch(self._problem, goal, (line, start, stop))
+        outcome = yield from search.run(width, self._board.least_stations, lambda: rivals)
+        yield _WINDOW_OVERHEAD
+        return outcome.lines

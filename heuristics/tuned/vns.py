@@ -1,0 +1,143 @@
+"""A bee's visit: one step of a variable neighbourhood search on a food source."""
+
+from dataclasses import dataclass, replace
+from functools import cmp_to_key
+from typing import NamedTuple
+
+import numpy as np
+
+from dlbp.goal import STATIONS, Goal, compare_values
+from dlbp.heuristics.tuned.neighbourhoods import Neighbourhoods, Search, energy
+from dlbp.problem import Line
+from dlbp.scoreboard import Scoreboard
+
+
+class Features(NamedTuple):
+    """What the ablation in benchmarks/ switches off, one at a time."""
+
+    annealing: bool = True
+    windows: bool = True
+    plateaus: bool = True
+    station_scouts: bool = True
+    label_scouts: bool = True
+    exchange: bool = True
+
+
+class Shake(NamedTuple):
+    heat: float
+    tasks: int
+    steps_per_task: int
+
+
+class Window(NamedTuple):
+    tasks: int
+    width: int
+
+
+_WHOLE_LINE = 10**9
+_LEVELS = (
+    Shake(0.004, _WHOLE_LINE, 300),
+    Window(12, 100),
+    Shake(0.015, 100, 1000),
+    Window(20, 200),
+    Shake(0.05, 60, 2000),
+    Window(30, 400),
+)
+_LONGEST_WALK = 1_000_000
+
+
+@dataclass
+class Source:
+    """A food source. For a front, each has weights of its own as its `goal`."""
+
+    line: Line
+    goal: Goal
+    level: int = 0
+    failures: int = 0
+
+
+def best_of(goal: Goal, lines: list[Line]) -> Line:
+    return min(lines, key=cmp_to_key(lambda a, b: goal.compare(a.objectives, b.objectives)))
+
+
+class Vns:
+    def __init__(
+        self, board: Scoreboard, moves: Neighbourhoods, features: Features, generator: np.random.Generator
+    ) -> None:
+        self._board, self._moves, self._features = board, moves, features
+        self._generator, self._tasks = generator, len(board.problem)
+        self._levels = [
+            level
+            for level in _LEVELS
+            if (features.annealing if isinstance(level, Shake) else features.windows)
+        ]
+
+    def visit(self, source: Source) -> Search:
+        """A failure moves on to the next neighbourhood; a success stays with this one."""
+        level = self._levels[source.level % len(self._levels)]
+        if isinstance(level, Shake):
+            found = yield from self._shake(source, level)
+        else:
+            stretch = self._moves.stretch(level.tasks)
+            lines = yield from self._moves.resolve(source.line, source.goal, stretch, level.width)
+            found = best_of(source.goal, [*lines, source.line])
+        order = source.goal.compare(found.objectives, source.line.objectives)
+        if order <= 0:
+            source.line = found
+        source.failures = 0 if order < 0 else source.failures + 1
+        source.level += order >= 0 or self._generator.random() < 0.3
+        return found
+
+    def _focus(self, source: Source) -> int:
+        """The criterion to work on: mostly the first that is still above its bound."""
+        goal, board = source.goal, self._board
+        if goal.kind == "weighted":
+            return 0
+        reached = goal.key(source.line.objectives)
+        above = [
+            rank
+            for rank, name in enumerate(goal.criteria)
+            if compare_values(name, reached[rank], board.bounds[name].value)
+        ] or [len(reached) - 1]
+        if not self._features.plateaus:
+            above = above[: 1 + (goal.used[above[0]] == STATIONS)]
+        for rank in above[:-1]:
+            # Moves of a few tasks seldom save a station; the scouts and the windows do that.
+            if self._generator.random() < (0.1 if goal.used[rank] == STATIONS else 0.8):
+                return rank
+        return above[-1]
+
+    def _shake(self, source: Source, shake: Shake, *, forget: bool = False) -> Search:
+        goal, line, focus = source.goal, source.line, self._focus(source)
+        stretch = self._moves.stretch(min(shake.tasks, self._tasks))
+        steps = min(_LONGEST_WALK, shake.steps_per_task * (stretch[1] - stretch[0]))
+        heat = shake.heat * self._generator.lognormal(0, 0.7)
+        if goal.kind == "weighted" or goal.used[focus] > 1:
+            heat *= 5
+        found = yield from self._moves.anneal(
+            line, energy(goal, focus, line), heat, stretch, steps, forget=forget
+        )
+        if goal.kind == "weighted" or not self._features.plateaus:
+            return found
+        so_far = replace(goal, priority=goal.priority[: focus + 1])
+        moved = not np.array_equal(found.sequence, line.sequence)
+        if moved and so_far.compare(found.objectives, line.objectives) == 0:
+            # A tie is decided by the later criteria, which the walk has not looked after.
+            found = yield from self.polish(found, goal, focus + 1, stretch)
+        return found
+
+    def polish(self, line: Line, goal: Goal, first: int, stretch: tuple[int, int]) -> Search:
+        """Descend in each criterion from the `first` on, without giving up any before it."""
+        steps = min(_LONGEST_WALK // 2, 150 * (stretch[1] - stretch[0]))
+        for focus in range(first, len(goal.criteria)):
+            if goal.kind == "weighted" or goal.used[focus] != STATIONS:
+                aim = energy(goal, focus, line)
+                found = yield from self._moves.anneal(line, aim, 0.05, stretch, steps)
+                line = best_of(goal, [found, line])
+        return line
+
+    def scatter(self, line: Line, goal: Goal) -> Search:
+        """A new food source far from `line`, with no more stations where they come first."""
+        if not self._features.annealing:
+            return line
+        return (yield from self._shake(Source(line, goal), Shake(0.1, 200, 2000), forget=True))

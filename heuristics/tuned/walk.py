@@ -1,0 +1,125 @@
+"""A line under local search: a sequence with freely cut stations, changed by difference."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from dlbp.kernels.chance import stream
+from dlbp.kernels.jit import Array, Record, Records, fields, helper, inlined, record
+from dlbp.kernels.product import Product, earliest, latest
+from dlbp.kernels.scoring import Score, smoothness, squared_idle
+
+STATION = fields("low mode high size first count")
+TOTALS = fields(
+    "stations squared_low squared_mode squared_high hazard demand steps", "uphill swing best_energy"
+)
+MOST_MOVED = 5
+
+
+class Walk(NamedTuple):
+    """Stations have arbitrary labels. `spare` holds the unused ones, from index `stations` on.
+
+    Column 0 of `moved` lists the tasks of the move at hand; the others log each shift for undoing
+    it: the task, and the position and station that it came from.
+    """
+
+    totals: Record
+    sequence: Array
+    position: Array
+    station_of: Array
+    stations: Records
+    spare: Array
+    moved: Array
+    chance: Record
+
+
+def new_walk(tasks: int, generator: np.random.Generator) -> Walk:
+    sequence, position, station_of, spare = (np.empty(tasks, np.int32) for _ in range(4))
+    stations, moved = np.zeros(tasks, STATION), np.empty((MOST_MOVED, 4), np.int64)
+    return Walk(record(TOTALS), sequence, position, station_of, stations, spare, moved, stream(generator))
+
+
+@helper
+def begin(product: Product, walk: Walk) -> None:
+    """Derive all else from `sequence` and `station_of`, whose labels run from 0."""
+    totals = walk.totals
+    totals.stations = totals.hazard = totals.demand = 0
+    totals.squared_low = totals.squared_mode = totals.squared_high = 0
+    for place in range(len(walk.sequence)):
+        walk.spare[place] = place
+        station = walk.stations[place]
+        station.low = station.mode = station.high = station.size = station.count = 0
+    for place in range(len(walk.sequence) - 1, -1, -1):
+        number = walk.sequence[place]
+        task, station = product.tasks[number], walk.stations[walk.station_of[number]]
+        walk.position[number], station.first = place, place
+        station.count += 1
+        add_time(station, task.low, task.mode, task.high, task.size)
+        totals.hazard += (place + 1) * task.hazard
+        totals.demand += (place + 1) * task.demand
+    for label in range(len(walk.sequence)):
+        station = walk.stations[label]
+        if station.count:
+            low, mode, high = squared_idle(product.line, station.low, station.mode, station.high)
+            totals.stations += 1
+            totals.squared_low += low
+            totals.squared_mode += mode
+            totals.squared_high += high
+
+
+@inlined
+def add_time(station: Record, low: int, mode: int, high: int, size: int) -> None:
+    station.low += low
+    station.mode += mode
+    station.high += high
+    station.size += size
+
+
+@inlined
+def score_of(line: Record, totals: Record) -> Score:
+    spread = smoothness(line, totals.squared_low, totals.squared_mode, totals.squared_high)
+    return float(totals.stations), spread, float(totals.hazard), totals.demand / line.demand_scale
+
+
+@helper
+def shift(product: Product, walk: Walk, task: int, target: int, label: int) -> None:
+    """Put `task` at position `target`, in the station `label`. Station times are the caller's."""
+    origin, own = walk.position[task], product.tasks[task]
+    step = 1 if target > origin else -1
+    hazard = demand = 0
+    for place in range(origin, target, step):
+        other = walk.sequence[place + step]
+        walk.sequence[place], walk.position[other] = other, place
+        hazard += own.hazard - product.tasks[other].hazard
+        demand += own.demand - product.tasks[other].demand
+    walk.totals.hazard += step * hazard
+    walk.totals.demand += step * demand
+    left, joined = walk.stations[walk.station_of[task]], walk.stations[label]
+    # A station that is left empty must still know its place, since a task may be on its way.
+    left.first += joined.first < left.first
+    left.count -= 1
+    joined.count += 1
+    walk.sequence[target], walk.position[task], walk.station_of[task] = task, target, label
+    start = min(origin, target)
+    previous = walk.station_of[walk.sequence[start - 1]] if start else -1
+    for place in range(start, min(max(origin, target) + 2, len(walk.sequence))):
+        current = walk.station_of[walk.sequence[place]]
+        if current != previous:
+            walk.stations[current].first = place
+        previous = current
+
+
+@inlined
+def best_place(product: Product, walk: Walk, task: int, label: int, hazard: float, demand: float) -> int:
+    """Where in another station `task` costs least at these weights; -1 if precedence forbids."""
+    station = walk.stations[label]
+    rightward = int(walk.position[task] < station.first)
+    first = max(station.first - rightward, earliest(product, walk.position, task))
+    last = min(station.first + station.count - rightward, latest(product, walk.position, task))
+    own, best, cost, least = product.tasks[task], first, 0.0, 0.0
+    for place in range(first, last):
+        other = product.tasks[walk.sequence[place + rightward]]
+        cost += hazard * (own.hazard - other.hazard) + demand * (own.demand - other.demand)
+        if cost < least:
+            best, least = place + 1, cost
+    return best if first <= last else -1
