@@ -1,0 +1,88 @@
+"""The last step of every reader: all faults of a file in one message, or its instance."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from dlbp.errors import Fault, InfeasibleError, InputError, list_faults
+from dlbp.fuzzy import Triangular
+from dlbp.instance import Instance, check_size, to_cycle_time
+from dlbp.model import Model
+from dlbp.structure import link
+from dlbp.task import Task
+
+
+@dataclass(frozen=True)
+class Request:
+    """What is being read, and how. `file` is for messages; `name` is for the instance."""
+
+    file: str
+    name: str
+    cycle_time: Any = None
+    columns: Mapping[str, str] = field(default_factory=dict)
+    sheet: str | None = None
+    encoding: str | None = None
+    model: Model | None = None
+    check_fit: bool = True
+
+
+@dataclass
+class Draft:
+    """A faulty task stands in `tasks` with harmless values, so that the other checks can go on."""
+
+    place_of: Callable[[int, str], str]
+    tasks: list[Task] = field(default_factory=list)
+    faults: list[str] = field(default_factory=list)
+    cycle_time: Any = None
+    name: str | None = None
+    source: str = ""
+
+    def fault(self, place: str, cause: object) -> None:
+        self.faults.append(f"{place}: {cause}")
+
+    def set_cycle_time(self, place: str, read: Callable[[], Any]) -> None:
+        try:
+            self.cycle_time = to_cycle_time(read())
+        except InputError as error:
+            self.fault(place, error)
+
+    def add(self, id: str, **fields: Any) -> None:
+        """Each field is tried alone if the task is refused, so that every fault has its place."""
+        try:
+            self.tasks.append(Task(id, **fields))
+        except InputError:
+            for key, value in list(fields.items()):
+                try:
+                    Task(id, **{"time": 0, key: value})
+                except InputError as error:
+                    self.fault(self.place_of(len(self.tasks), key), error)
+                    del fields[key]
+            self.tasks.append(Task(id, **{"time": 0, **fields}))
+
+
+def assemble(draft: Draft, request: Request) -> Instance:
+    check_size(request.file, len(draft.tasks), sum(len(t.predecessors) for t in draft.tasks))
+    if not draft.tasks and not draft.faults:
+        raise InputError(f"{request.file} has no tasks")
+    cycle = draft.cycle_time if request.cycle_time is None else to_cycle_time(request.cycle_time)
+    structural = link(draft.tasks)[1]
+    malformed = bool(draft.faults or structural)
+    misfits = _misfits(draft, cycle, request, malformed) if cycle and request.check_fit else []
+    located = [
+        f"{draft.place_of(fault.task, fault.field)}: {fault.text}"
+        for fault in (*structural, *misfits)
+    ]
+    if malformed or misfits:
+        error = InputError if malformed else InfeasibleError
+        raise error(list_faults(request.file, [*draft.faults, *located]))
+    return Instance(draft.tasks, cycle, draft.name or request.name, draft.source)
+
+
+def _misfits(draft: Draft, cycle: Triangular, request: Request, malformed: bool) -> list[Fault]:
+    if request.model or malformed:
+        return (request.model or Model()).misfits(draft.tasks, cycle)
+    # Until a model is chosen, a product is refused only if it suits none.
+    found = [
+        Model(name).misfits(draft.tasks, cycle) for name in ("fuzzy", "ranked", "deterministic")
+    ]
+    return found[0] if all(found) else []

@@ -1,0 +1,69 @@
+"""Bytes to text, for every format that is text."""
+
+import codecs
+import re
+
+from dlbp.errors import InputError, notify, quoted
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_WESTERN = "cp1252"
+_CODE_PAGES = [_WESTERN, "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257"]
+_CODE_PAGES += ["cp932", "gbk", "cp949", "cp950", "cp874"]
+
+
+def decode(content: bytes, name: str, encoding: str | None = None) -> str:
+    """The text, with every line end as a line feed."""
+    encoding = encoding or _encoding_of(content, name)
+    try:
+        text = content.decode(encoding)
+    except LookupError:
+        raise InputError(f"unknown encoding {quoted(encoding)}; try utf-8 or cp1252") from None
+    except UnicodeError as error:
+        line = content.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        raise InputError(
+            f"{name}, line {line}: not valid {encoding}; save it as UTF-8, or give --encoding"
+        ) from None
+    if "\0" in text:
+        raise InputError(f"{name} is neither text nor a spreadsheet; save it as CSV or .xlsx")
+    return re.sub(r"\r?\r\n|\r", "\n", text.lstrip("\ufeff").rstrip("\x1a"))
+
+
+def _encoding_of(content: bytes, name: str) -> str:
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return encoding
+    even, odd = content[:2000:2].count(0), content[1:2000:2].count(0)
+    if 8 * max(even, odd) > len(content[:2000]) and 4 * min(even, odd) < max(even, odd):
+        return "utf-16-be" if even > odd else "utf-16-le"
+    try:
+        content.decode()
+    except UnicodeError:
+        if b"\0" in content:
+            return "latin-1"
+        encoding = _code_page(content)
+        notify(
+            f"{name} is not UTF-8 and was read as {encoding}; if names look wrong, give --encoding"
+        )
+        return encoding
+    return "utf-8"
+
+
+def _code_page(content: bytes) -> str:
+    from charset_normalizer import from_bytes
+
+    words = re.split(rb"[\s,;\"]+", content[:1_000_000])
+    sample = b" ".join([word for word in words if not word.isascii()][:2000]) or content[:2000]
+    guesses = list(from_bytes(sample, cp_isolation=_CODE_PAGES, threshold=1.0))
+    # A few accents among plain letters are too little evidence to leave the commonest code page.
+    accented = sum(byte > 127 for byte in sample) < 0.4 * len(sample)
+    for guess in guesses:
+        western = _WESTERN in guess.could_be_from_charset
+        if western and accented and guess.chaos <= guesses[0].chaos + 0.3:
+            return _WESTERN
+    return guesses[0].encoding if guesses else _WESTERN

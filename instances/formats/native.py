@@ -1,0 +1,34 @@
+"""The project's own JSON."""
+
+from functools import partial
+from typing import Any
+
+from dlbp.documents import check_header, read_numbers, task_entries, task_fields
+from dlbp.errors import InputError, notify, quoted, some
+from dlbp.instance import Instance
+from dlbp.instances.assembly import Draft, Request, assemble
+
+_KEYS = ("format", "version", "name", "source", "cycle_time", "tasks")
+
+
+def read_native(document: Any, request: Request) -> Instance:
+    """An instance file, or the instance that a result holds."""
+    if isinstance(document, dict) and document.get("format") == "dlbp-result":
+        check_header(document, "dlbp-result", request.file)
+        document = document.get("instance")
+    entries, numbers = task_entries(document, request.file), []
+    draft = Draft(lambda task, field: f"task entry {numbers[task]}, {field}")
+    for number, entry in enumerate(entries, 1):
+        try:
+            id, fields = task_fields(entry)
+        except InputError as error:
+            draft.fault(f"task entry {number}", error)
+        else:
+            numbers.append(number)
+            draft.add(id, **fields)
+    if document.get("cycle_time") is not None:
+        draft.set_cycle_time("cycle_time", partial(read_numbers, document["cycle_time"]))
+    if unknown := [quoted(key) for key in document if key not in _KEYS]:
+        notify(f"{request.file}: not used: the keys {some(unknown)}")
+    draft.name, draft.source = str(document.get("name") or ""), str(document.get("source") or "")
+    return assemble(draft, request)

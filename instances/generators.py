@@ -1,0 +1,154 @@
+"""Seeded test products. They draw only on `random.random`, which no Python version changes."""
+
+import math
+import random
+from dataclasses import replace
+from fractions import Fraction
+from numbers import Real
+from typing import Any
+
+from dlbp.errors import InputError, check_whole, quoted
+from dlbp.exact_numbers import Exact
+from dlbp.fuzzy import Triangular
+from dlbp.instance import Instance, longest_time
+from dlbp.limits import MOST_TASKS
+from dlbp.precedence import Precedence
+from dlbp.task import Task
+
+_MOST_DEMAND = 9
+_TASKS_PER_STATION = 4.5
+
+
+def _check_shares(**shares: Any) -> None:
+    for name, value in shares.items():
+        if not isinstance(value, Real) or not 0 <= float(value) <= 1:
+            raise InputError(f"--{name.replace('_', '-')} must be from 0 to 1, not {quoted(value)}")
+
+
+def apriori(tasks: int) -> Instance:
+    """McGovern and Gupta's benchmark, whose optimum is (tasks / 4, 0, 1, 2) by design."""
+    check_whole("the N of apriori-N", tasks, 4, MOST_TASKS)
+    if tasks % 4:
+        raise InputError(f"the N of apriori-N must be a multiple of 4, not {tasks}")
+    times = [time for time in (3, 5, 7, 11) for _ in range(tasks // 4)]
+    listed = [
+        Task(number, time, demand=int(number == 3 * tasks // 4), hazardous=number == tasks)
+        for number, time in enumerate(times, 1)
+    ]
+    source = "McGovern and Gupta's benchmark with a known optimum"
+    return Instance(listed, 26, f"apriori-{tasks}", source)
+
+
+def generate(
+    tasks: int,
+    *,
+    order_strength: float = 0.4,
+    fuzziness: float = 0.25,
+    hazardous: float = 0.25,
+    demanded: float = 0.5,
+    cycle_time: Any = None,
+    seed: int = 0,
+) -> Instance:
+    """A random product: many short tasks and a few long ones, about four to a station."""
+    check_whole("the number of tasks", tasks, 1, MOST_TASKS)
+    check_whole("the seed", seed, 0)
+    _check_shares(
+        order_strength=order_strength, fuzziness=fuzziness, hazardous=hazardous, demanded=demanded
+    )
+    chance = random.Random(int(seed))
+    before = _graph(tasks, order_strength, chance).before
+    modes = [round(3 * 30 ** (chance.random() ** 1.2)) for _ in range(tasks)]
+    crisp = [
+        Task(t + 1, modes[t], predecessors=[o + 1 for o in sorted(before[t])]) for t in range(tasks)
+    ]
+    cycle = max(*modes, round(_TASKS_PER_STATION * sum(modes) / tasks))
+    shares = {"fuzziness": fuzziness, "hazardous": hazardous, "demanded": demanded}
+    product = _fuzzy_version(Instance(crisp, cycle), chance, **shares)
+    settings = ", ".join(f"{name} {value}" for name, value in shares.items())
+    source = f"Generated: order strength {order_strength}, {settings}, seed {seed}"
+    instance = Instance(product.tasks, product.cycle_time, f"random-{tasks}-{seed}", source)
+    return instance.with_cycle_time(cycle_time)
+
+
+def fuzzify(
+    instance: Instance,
+    *,
+    fuzziness: float = 0.25,
+    hazardous: float = 0.25,
+    demanded: float = 0.5,
+    seed: int = 0,
+) -> Instance:
+    """A disassembly version of a crisp instance. Its times become the modes.
+
+    Hazard and demand are drawn only where the instance has none of its own.
+    """
+    check_whole("the seed", seed, 0)
+    _check_shares(fuzziness=fuzziness, hazardous=hazardous, demanded=demanded)
+    if not all(task.time.is_crisp for task in instance.tasks):
+        raise InputError(f"{instance.name} has fuzzy times already")
+    product = _fuzzy_version(instance, random.Random(int(seed)), fuzziness, hazardous, demanded)
+    source = f"{instance.name} with fuzziness {fuzziness}, seed {seed}. {instance.source}".strip()
+    return Instance(product.tasks, product.cycle_time, f"{instance.name}-fuzzy", source)
+
+
+def _some_of(count: int, share: float, chance: random.Random) -> set[int]:
+    return set(sorted(range(count), key=lambda _: chance.random())[: round(share * count)])
+
+
+def _fuzzy_version(
+    instance: Instance, chance: random.Random, fuzziness: float, hazardous: float, demanded: float
+) -> Instance:
+    """On average a time reaches `fuzziness` above its mode, and two thirds of that below."""
+
+    def spread(mode: Exact, below: float, above: float) -> Triangular:
+        steps = 1 if mode.denominator == 1 else 100
+        low = mode - Fraction(math.floor(mode * min(1, below) * steps + 0.5), steps)
+        return Triangular(
+            max(0, low), mode, mode + Fraction(math.ceil(mode * above * steps), steps)
+        )
+
+    count = len(instance)
+    risky, wanted = _some_of(count, hazardous, chance), _some_of(count, demanded, chance)
+    has_hazard = any(task.hazardous for task in instance.tasks)
+    has_demand = any(task.demand for task in instance.tasks)
+    tasks = [
+        replace(
+            task,
+            time=spread(
+                task.time.mode,
+                fuzziness * (1 + 2 * chance.random()) / 3,
+                fuzziness * (0.5 + chance.random()),
+            ),
+            hazardous=task.hazardous if has_hazard else index in risky,
+            demand=task.demand
+            if has_demand
+            else (index in wanted) * (1 + int(_MOST_DEMAND * chance.random())),
+        )
+        for index, task in enumerate(instance.tasks)
+    ]
+    cycle = spread(instance.cycle_time.mode, fuzziness / 3, fuzziness)
+    return Instance(tasks, replace(cycle, high=max(cycle.high, longest_time(tasks).high)))
+
+
+def _graph(tasks: int, order_strength: float, chance: random.Random) -> Precedence:
+    """Each task follows up to two earlier ones: more often, then nearer, as `density` rises to 2."""
+    draws = [[(chance.random(), chance.random()) for _ in range(2)] for _ in range(tasks)]
+
+    def graph_at(density: float) -> Precedence:
+        reach = tasks ** min(1, 2 - density)
+        return Precedence.of(
+            [
+                (task - 1 - int(place * min(task, reach)),)
+                for keep, place in own
+                if task and keep < density
+            ]
+            for task, own in enumerate(draws)
+        )
+
+    best, low, high = graph_at(2.0 * (order_strength > 0.5)), 0.0, 2.0
+    for _ in range(14):
+        middle = (low + high) / 2
+        graph = graph_at(middle)
+        low, high = (middle, high) if graph.order_strength < order_strength else (low, middle)
+        best = min(best, graph, key=lambda one: abs(one.order_strength - order_strength))
+    return best

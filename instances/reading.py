@@ -1,0 +1,144 @@
+"""Loads an instance by name, from a file or from Python objects."""
+
+import os
+import re
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from dlbp.errors import InputError, nearest, quoted
+from dlbp.files import PathLike, name_of, parse_json, read_bytes
+from dlbp.instance import Instance
+from dlbp.instances import generators
+from dlbp.instances.assembly import Draft, Request, assemble
+from dlbp.instances.bundled import SOURCES, bundled_content
+from dlbp.instances.decoding import decode
+from dlbp.instances.formats import salbp
+from dlbp.instances.formats.delimited import read_delimited
+from dlbp.instances.formats.native import read_native
+from dlbp.instances.formats.workbook import is_workbook, read_workbook
+from dlbp.instances.tables.grid import Sheet, sheet_of
+from dlbp.instances.tables.headers import parse_columns
+from dlbp.instances.tables.tasks import read_table, task_header
+from dlbp.model import Model
+from dlbp.task import to_id
+
+
+def load(
+    source: PathLike,
+    *,
+    cycle_time: Any = None,
+    columns: str | Mapping[str, str] | None = None,
+    sheet: str | int | None = None,
+    encoding: str | None = None,
+    model: str | Model | None = None,
+    check_fit: bool = True,
+) -> Instance:
+    """A bundled instance, `apriori-N`, a file in any format that dlbp reads, or "-" for stdin.
+
+    A bundled name comes before a file of that name. Tasks that are too long for the cycle time
+    are reported with the file's other faults: under `model`, or if they suit no model at all.
+    """
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"{quoted(source)} is neither an instance, a name nor a path")
+    file = name_of(source)
+    request = Request(
+        file,
+        "stdin" if source == "-" else Path(file).stem,
+        cycle_time,
+        parse_columns(columns),
+        None if sheet is None else str(sheet),
+        encoding,
+        None if model is None else Model.of(model),
+        check_fit,
+    )
+    if source in SOURCES:
+        instance = parse(
+            bundled_content(file), replace(request, columns={}, sheet=None, encoding=None)
+        )
+        return Instance(instance.tasks, instance.cycle_time, file, SOURCES[file])
+    if isinstance(source, str) and (found := re.fullmatch(r"apriori-(\d{1,9})", source)):
+        return generators.apriori(int(found[1])).with_cycle_time(cycle_time)
+    if source != "-" and not os.path.lexists(os.path.expanduser(file)):  # noqa: PTH111 - never raises
+        close = nearest(file, SOURCES)
+        hint = f"did you mean {close}?" if close else "see `dlbp list`"
+        raise InputError(f"{quoted(file, 200)} is no file and no bundled instance; {hint}")
+    return parse(read_bytes(source), request)
+
+
+def parse(content: bytes, request: Request) -> Instance:
+    """The content decides the format, never the file's name."""
+    if is_workbook(content):
+        return read_table(read_workbook(content, request.file), request)
+    text = decode(content, request.file, request.encoding)
+    if re.match(r'\s*(\{|\[\s*[\[{"\d])', text[:10_000]):
+        return read_native(parse_json(text, request.file), request)
+    if salbp.is_alb(text):
+        return salbp.read_alb(text, request)
+    if salbp.is_in2(text):
+        return salbp.read_in2(text, request)
+    sheet = read_delimited(text, request.file, lambda sheet: bool(task_header(sheet, request)))
+    return read_table([sheet], request)
+
+
+def sheets_in(content: bytes, file: str, has_header: Callable[[Sheet], bool]) -> list[Sheet]:
+    if is_workbook(content):
+        return read_workbook(content, file)
+    return [read_delimited(decode(content, file), file, has_header)]
+
+
+def from_records(
+    records: Any,
+    cycle_time: Any = None,
+    *,
+    name: str = "product",
+    columns: str | Mapping[str, str] | None = None,
+) -> Instance:
+    """From dictionaries, one a task, or a DataFrame. Keys and values are read as a table's are."""
+    if hasattr(records, "to_dict") and hasattr(records, "isna"):
+        named_index = any(records.index.names)
+        frame = (records.reset_index() if named_index else records).astype(object)
+        records = frame.where(~frame.isna(), None).to_dict("records")
+    rows = list(records) if isinstance(records, Iterable) else [records]
+    if not all(isinstance(row, Mapping) for row in rows):
+        raise InputError(f"{name}: each record must be a dictionary of column names and values")
+    keys = list(dict.fromkeys(key for row in rows for key in row))
+    cells = [keys, *([_plain(row.get(key)) for key in keys] for row in rows)]
+    request = Request(name, name, cycle_time, parse_columns(columns))
+    return read_table([sheet_of(enumerate(cells))], request)
+
+
+def _plain(value: Any) -> Any:
+    return value.tolist() if hasattr(value, "tolist") else value
+
+
+def from_graph(graph: Any, cycle_time: Any = None, *, name: str | None = None) -> Instance:
+    """From a networkx DiGraph whose nodes have a `time`, and may have the other fields of a Task.
+
+    Arcs into a task that share a label in their `groups` are either-or, as in `Instance.graph`.
+    """
+    if not (hasattr(graph, "is_directed") and graph.is_directed()):
+        raise InputError("the precedence graph must be a networkx DiGraph")
+    nodes = list(graph.nodes)
+    draft = Draft(lambda task, _field: f"node {quoted(nodes[task])}")
+    for node, given in graph.nodes(data=True):
+        firm, groups = [], {}
+        for other, _, arc in graph.in_edges(node, data=True):
+            for group in arc.get("groups", ()):
+                groups.setdefault(group, []).append(other)
+            if arc.get("firm", not arc.get("groups")):
+                firm.append(other)
+        fields = {
+            key: given[key]
+            for key in ("time", "description", "demand", "hazardous")
+            if key in given
+        }
+        if "hazard" in given:
+            fields.setdefault("hazardous", given["hazard"])
+        if "time" not in fields:
+            draft.fault(f"node {quoted(node)}", "it has no attribute 'time'")
+        draft.add(to_id(node), **{"time": 0, **fields}, predecessors=[*firm, *groups.values()])
+    name = name or graph.graph.get("name") or "product"
+    cycle = graph.graph.get("cycle_time") if cycle_time is None else cycle_time
+    return assemble(draft, Request(name, name, cycle))

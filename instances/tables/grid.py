@@ -1,0 +1,84 @@
+"""A sheet of cells, whatever file it came from."""
+
+import datetime
+import re
+from dataclasses import dataclass
+from typing import Any
+
+from dlbp.errors import InputError, quoted, some
+
+Cell = Any
+Row = list[Cell]
+
+_WHOLE = re.compile(r"(\d+)[.,]0+")
+
+
+@dataclass
+class Sheet:
+    """`rows` maps the number of each row that is not empty, from 1, to its cells; "" is empty."""
+
+    rows: dict[int, Row]
+    name: str = ""
+    delimiter: str = ""
+
+    def place(self, row: int, column: int | None = None, header: str = "") -> str:
+        parts = [f"sheet {quoted(self.name)}"] * bool(self.name) + [f"row {row}"]
+        if column is not None:
+            parts.append(f"column {column_letters(column)}" + f" ({header})" * bool(header))
+        return ", ".join(parts)
+
+
+def sheet_of(numbered: Any, name: str = "", delimiter: str = "") -> Sheet:
+    rows = {number: [_tidy(cell) for cell in cells] for number, cells in numbered}
+    kept = {number: row for number, row in rows.items() if not all(map(is_empty, row))}
+    return Sheet(kept, name, delimiter)
+
+
+def _tidy(cell: Cell) -> Cell:
+    if isinstance(cell, str):
+        return cell.strip().strip("\u200b\ufeff").strip()
+    return "" if cell is None or (isinstance(cell, float) and cell != cell) else cell
+
+
+def is_empty(cell: Cell) -> bool:
+    return isinstance(cell, str) and not cell
+
+
+def at(row: Row, column: int | None) -> Cell:
+    return row[column] if column is not None and column < len(row) else ""
+
+
+def column_letters(index: int) -> str:
+    return (column_letters(index // 26 - 1) if index >= 26 else "") + chr(ord("A") + index % 26)
+
+
+def text_of(cell: Cell) -> str:
+    if isinstance(cell, float):
+        return str(int(cell)) if cell.is_integer() else f"{cell:.15g}"
+    return str(cell)
+
+
+def id_of(cell: Cell) -> str:
+    """1.0 is 1, also where a program has written it out as text."""
+    refuse_date(cell)
+    whole = _WHOLE.fullmatch(text_of(cell))
+    return whole[1] if whole else text_of(cell)
+
+
+def refuse_date(cell: Cell) -> None:
+    if isinstance(cell, datetime.date):
+        raise InputError(
+            f"the spreadsheet has turned this cell into the date {cell:%Y-%m-%d}; "
+            "format the column as text and type it again"
+        )
+
+
+def choose_sheet(sheets: list[Sheet], wanted: str, file: str) -> Sheet:
+    """By name, in any letter case, or else by number from 1."""
+    for sheet in sheets:
+        if sheet.name.strip().casefold() == wanted.strip().casefold():
+            return sheet
+    if wanted in map(str, range(1, len(sheets) + 1)):
+        return sheets[int(wanted) - 1]
+    names = some(quoted(sheet.name) for sheet in sheets if sheet.name) or "none: it is no workbook"
+    raise InputError(f"{file} has no sheet {quoted(wanted)}; its sheets are {names}")

@@ -1,0 +1,94 @@
+"""Writes an instance in the format that a file's name asks for."""
+
+import warnings
+from collections.abc import Callable, Collection
+from pathlib import Path
+
+from dlbp.documents import instance_to_dict
+from dlbp.errors import InputError, notify, quoted, some
+from dlbp.exact_numbers import plain, to_precision
+from dlbp.files import PathLike, to_json, write_atomically
+from dlbp.fuzzy import Triangular
+from dlbp.instance import Instance
+from dlbp.instances.assembly import Request
+from dlbp.instances.formats import salbp
+from dlbp.instances.formats.delimited import write_delimited
+from dlbp.instances.formats.workbook import write_workbook
+from dlbp.instances.reading import parse
+from dlbp.instances.tables.references import write_references
+
+TIME_TITLES = ("time_low", "time_mode", "time_high")
+
+
+def time_cells(time: Triangular) -> list[int | float]:
+    return [plain(to_precision(part, up=True)) for part in time]
+
+
+def _rows(instance: Instance) -> list[list[object]]:
+    return [
+        ["cycle time", *time_cells(instance.cycle_time)],
+        ["task", "description", *TIME_TITLES, "demand", "hazardous", "predecessors"],
+        *(
+            [
+                task.id,
+                task.description,
+                *time_cells(task.time),
+                plain(task.demand),
+                "yes" if task.hazardous else "no",
+                write_references(task),
+            ]
+            for task in instance.tasks
+        ),
+    ]
+
+
+WRITERS: dict[str, Callable[[Instance], str | bytes]] = {
+    "csv": lambda instance: write_delimited(_rows(instance)),
+    "tsv": lambda instance: write_delimited(_rows(instance), "\t"),
+    "xlsx": lambda instance: write_workbook({"Tasks": _rows(instance)}, header_row=1),
+    "json": lambda instance: to_json(instance_to_dict(instance)) + "\n",
+    "alb": salbp.write_alb,
+    "in2": salbp.write_in2,
+}
+
+
+def format_of(path: PathLike, known: Collection[str], otherwise: str | None = None) -> str:
+    ending = Path(path).suffix.lower().removeprefix(".") or otherwise
+    if ending not in known:
+        endings = ", ".join(f".{name}" for name in known)
+        raise InputError(f"cannot write {quoted(path, 200)}: its name must end in one of {endings}")
+    return str(ending)
+
+
+def render(instance: Instance, format: str) -> bytes:
+    """The file's content. A notice names whatever the format cannot hold."""
+    written = WRITERS[format](instance)
+    content = written.encode(errors="replace") if isinstance(written, str) else written
+    if format in ("alb", "in2"):
+        lost = list(salbp.losses(instance, with_cycle_time=format == "alb"))
+    else:
+        lost = [] if format == "json" else _changed_in_table(instance, content)
+    if lost:
+        notify(f".{format} cannot hold {some(lost)}; .json holds everything")
+    return content
+
+
+def _changed_in_table(instance: Instance, content: bytes) -> list[str]:
+    """Reading the table back finds every loss, the unforeseen too."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        try:
+            again = parse(content, Request("the table", "", check_fit=False))
+        except InputError as error:
+            raise InputError(
+                f"a table cannot hold these ids; use .json. Read back, {error}"
+            ) from None
+    if len(again) != len(instance):
+        raise InputError("a table cannot hold these ids, since some read as notes; use .json")
+    pairs = zip(instance.tasks, again.tasks, strict=True)
+    lost = [f"task {quoted(task.id)} exactly" for task, read in pairs if task != read]
+    return lost + ["the cycle time exactly"] * (again.cycle_time != instance.cycle_time)
+
+
+def save_instance(instance: Instance, path: PathLike) -> None:
+    write_atomically(path, render(instance, format_of(path, WRITERS)))
