@@ -31,6 +31,10 @@ class Clock:
         """A clock for `part` of the time left, which also stops when this one does."""
         return Clock(min(self.left * part, most), self)
 
+    def wait(self) -> None:
+        while not self.expired:
+            time.sleep(0.001)
+
     def leave_out(self, seconds: float) -> None:
         self._start += seconds
 

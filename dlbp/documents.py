@@ -6,11 +6,11 @@ import re
 from fractions import Fraction
 from typing import Any
 
-from dlbp.errors import InputError, list_faults, quoted
+from dlbp.errors import InputError, quoted
 from dlbp.exact_numbers import Exact, is_short_decimal, plain
 from dlbp.fuzzy import Triangular
 from dlbp.instance import Instance, check_size
-from dlbp.task import Task, alternatives
+from dlbp.task import alternatives, to_id
 
 # The newest version of each format. Every older one stays readable.
 VERSIONS = {
@@ -80,7 +80,8 @@ def instance_to_dict(instance: Instance) -> dict[str, Any]:
     }
 
 
-def task_from_dict(entry: Any) -> Task:
+def task_fields(entry: Any) -> tuple[str, dict[str, Any]]:
+    """A task entry's id, and its other fields as `Task` takes them."""
     if not isinstance(entry, dict):
         raise InputError(f"{quoted(entry)} is not an object")
     if unknown := [key for key in entry if key not in _TASK_KEYS]:
@@ -89,9 +90,9 @@ def task_from_dict(entry: Any) -> Task:
         raise InputError(f"the key {missing[0]!r} is missing")
     if any(isinstance(value, dict) for value in entry.values()):
         raise InputError("an object stands where a number, a text or a list is needed")
-    given = {key: value for key, value in entry.items() if value is not None or key in ("id", "time")}
-    numbers: dict[str, Any] = {k: read_numbers(given[k]) for k in ("time", "demand") if k in given}
-    return Task(**{**given, **numbers})
+    given = {key: value for key, value in entry.items() if value is not None or key == "time"}
+    given.update({key: read_numbers(given[key]) for key in ("time", "demand") if key in given})
+    return to_id(given.pop("id", None)), given
 
 
 def task_entries(document: Any, name: str) -> list[Any]:
@@ -100,18 +101,6 @@ def task_entries(document: Any, name: str) -> list[Any]:
         raise InputError(f'{name}: "tasks" must be a list')
     check_size(name, len(document["tasks"]))
     return document["tasks"]
-
-
-def instance_from_dict(document: Any, name: str) -> Instance:
-    """An instance that dlbp itself wrote into a result."""
-    tasks = []
-    for number, entry in enumerate(task_entries(document, name), 1):
-        try:
-            tasks.append(task_from_dict(entry))
-        except InputError as error:
-            raise InputError(list_faults(f"{name}, task entry {number}", [str(error)])) from None
-    cycle = read_numbers(document.get("cycle_time"))
-    return Instance(tasks, cycle, str(document.get("name", name)), str(document.get("source", "")))
 
 
 def fingerprint(instance: Instance) -> str:

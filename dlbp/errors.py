@@ -32,7 +32,7 @@ class Fault(NamedTuple):
     """One thing wrong with a product. A reader turns `task` and `field` into row and column."""
 
     text: str
-    task: int | None = None
+    task: int
     field: str = "task"
 
 

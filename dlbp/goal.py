@@ -46,9 +46,12 @@ def _listed(value: Any) -> list[Any]:
 
 @dataclass(frozen=True)
 class Goal:
+    """With `most_stations`, any line within that limit is better than one above it."""
+
     kind: str = "lexicographic"
     priority: tuple[str, ...] = OBJECTIVES
     weights: tuple[float, ...] = (0.25, 0.25, 0.25, 0.25)
+    most_stations: int | None = None
 
     @classmethod
     def of(cls, objective: str | None = None, priority: Any = None, weights: Any = None) -> "Goal":
@@ -100,8 +103,13 @@ class Goal:
     def key(self, objectives: Sequence[float]) -> tuple[float, ...]:
         return tuple(self.value(name, objectives) for name in self.criteria)
 
+    def excess(self, objectives: Sequence[float]) -> float:
+        return max(0, objectives[STATIONS] - self.most_stations) if self.most_stations else 0
+
     def compare(self, first: Sequence[float], second: Sequence[float]) -> int:
         """Negative when `first` is the better. A front's best line is its first by priority."""
+        if order := compare_values("stations", self.excess(first), self.excess(second)):
+            return order
         for name in self.criteria:
             if order := compare_values(name, self.value(name, first), self.value(name, second)):
                 return order

@@ -101,6 +101,12 @@ class Precedence:
     def descendants(self) -> list[int]:
         return _closure(self.after, self.natural_order[::-1])
 
+    @cached_property
+    def order_strength(self) -> float:
+        """The share of all pairs of tasks whose order the firm arcs fix."""
+        pairs = len(self) * (len(self) - 1) // 2
+        return sum(bits.bit_count() for bits in self.ancestors) / pairs if pairs else 0.0
+
     def reversed(self) -> "Precedence":
         """The firm arcs turned round. Either-or groups have no mirror image, and are dropped."""
         return Precedence(self.after, ((),) * len(self))

@@ -1,5 +1,6 @@
 """Where the searches of one solve share their lines and their bounds."""
 
+import copy
 import math
 import threading
 from collections.abc import Sequence
@@ -64,6 +65,13 @@ class Scoreboard:
         child.front_proved_by, child._parent = self.front_proved_by, self
         return child
 
+    def frozen(self) -> "Scoreboard":
+        """A copy that a search which is slow to stop can no longer change."""
+        with self._lock:
+            copied = copy.copy(self)
+            copied.bounds, copied.history = dict(self.bounds), list(self.history)
+        return copied
+
     def offer(self, line: Line) -> None:
         with self._lock:
             order = self.goal.compare(line.objectives, self.best.objectives)
@@ -71,7 +79,7 @@ class Scoreboard:
                 self.history.append(Improvement(self.clock.elapsed, line.objectives))
             if order < 0 or (order == 0 and _wins_tie(line, self.best)):
                 self.best = line
-            if self._keep_front:
+            if self._keep_front and not self.goal.excess(line.objectives):
                 self._add_to_front(line)
         if self._parent:
             self._parent.offer(line)

@@ -1,6 +1,6 @@
 """Finds what is wrong with the ids and the precedence of a list of tasks, all at once."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from dlbp.errors import MOST_FAULTS_SHOWN, Fault, nearest, quoted, some
 from dlbp.precedence import Precedence
@@ -8,6 +8,16 @@ from dlbp.task import Task, alternatives
 
 # Looking for the nearest id reads every id, so only the first few faults get one.
 MOST_SUGGESTIONS = 10
+
+
+def nearest_id(unknown: str, ids: Collection[str]) -> str:
+    """The end of a message. For a number it is the nearest in value, else in spelling."""
+    numbers = [id for id in ids if id.isdecimal() and len(id) < 20]
+    if numbers and unknown.isdecimal() and len(unknown) < 20:
+        found: str | None = min(numbers, key=lambda id: abs(int(id) - int(unknown)))
+    else:
+        found = nearest(unknown, ids, cutoff=0)
+    return f"; the nearest id is {quoted(found)}" if found else ""
 
 
 def link(tasks: Sequence[Task]) -> tuple[Precedence, list[Fault]]:
@@ -27,7 +37,7 @@ def link(tasks: Sequence[Task]) -> tuple[Precedence, list[Fault]]:
     for count, (index, name) in enumerate(unknown):
         text = f"task {tasks[index].id} has the unknown predecessor {quoted(name)}"
         if count < MOST_SUGGESTIONS:
-            text += f"; the nearest id is {quoted(nearest(name, number, cutoff=0))}"
+            text += nearest_id(name, number)
         faults.append(Fault(text, index, "predecessors"))
     precedence = Precedence.of(
         [

@@ -33,3 +33,8 @@ def urgent_first(problem: Problem, blend: Blend) -> Line:
 
 def first_lines(problem: Problem, goal: Goal) -> list[Line]:
     return [largest_first(problem), urgent_first(problem, blend_for(problem, goal))]
+
+
+def listed_order(problem: Problem, _goal: Goal) -> list[Line]:
+    """A valid line that makes no attempt to be good."""
+    return [problem.fill(problem.precedence.natural_order)]

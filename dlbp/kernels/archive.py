@@ -33,7 +33,7 @@ def new_archive(problem: Problem, goal: Goal) -> Archive:
     room = int(np.clip(_MOST_TASK_ENTRIES // len(problem), 8, _MOST_LINES)) // (1 if wanted else 4)
     room = max(room, 4)
     lines = [np.empty((room, len(problem)), np.int32) for _ in range(2)]
-    aim = aim_of(goal if wanted else Goal("pareto"))
+    aim = aim_of(goal if wanted else Goal("pareto", most_stations=goal.most_stations))
     return Archive(aim, record(_STATE), np.empty((room, 4)), np.zeros(4), *lines)
 
 
@@ -67,6 +67,8 @@ def _deposit(archive: Archive, score: Score, sequence: Array, station_labels: Ar
 @inlined
 def is_new(archive: Archive, score: Score) -> bool:
     state = archive.state
+    if score[0] > archive.aim.most_stations:
+        return False
     # A search stays in one region for a while, so the member that covered last often does again.
     index = state.last_cover
     for _ in range(state.count):

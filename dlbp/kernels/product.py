@@ -84,5 +84,3 @@ def latest(product: Product, position: Array, task: int) -> int:
                 last = min(last, position[owner] - 1)
         position[task] = present
     return last
-
-

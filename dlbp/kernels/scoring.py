@@ -18,6 +18,7 @@ class Aim(NamedTuple):
 
     weighted: bool
     pareto: bool
+    most_stations: float
     used: int
     order: tuple[int, ...]
     weights: tuple[float, ...]
@@ -27,7 +28,8 @@ def aim_of(goal: Goal) -> Aim:
     weighted = goal.kind == "weighted"
     order = (*goal.used, *(index for index in range(4) if index not in goal.used))
     weights = goal.weights if weighted else tuple(float(i in goal.used) for i in range(4))
-    return Aim(weighted, goal.kind == "pareto", len(goal.used), order, weights)
+    most = float(goal.most_stations or math.inf)
+    return Aim(weighted, goal.kind == "pareto", most, len(goal.used), order, weights)
 
 
 def as_floats(values: Sequence[float] | Array) -> tuple[float, ...]:
@@ -73,6 +75,8 @@ def weigh(weights: tuple[float, ...], score: Score) -> float:
 @inlined
 def better(aim: Aim, first: Score, second: Score) -> bool:
     """By weights, or else by priority."""
+    if first[0] != second[0] and max(first[0], second[0]) > aim.most_stations:
+        return first[0] < second[0]
     if aim.weighted:
         return weigh(aim.weights, first) < weigh(aim.weights, second) * (1 - WEIGHTED_TOLERANCE)
     for rank in range(aim.used):

@@ -103,7 +103,9 @@ def _try(colony: Colony, source: int, change: int) -> None:
     score = decode(product, sequence, stations)
     hive.state.evaluations += 1
     # Unless a front is asked for, the archive sees only what may join the population.
-    promising = colony.aim.pareto or change < 0 or better(colony.aim, score, row(hive.scores, TRIAL))
+    promising = (
+        colony.aim.pareto or change < 0 or better(colony.aim, score, row(hive.scores, TRIAL))
+    )
     if promising and is_new(colony.archive, score):
         store(colony.archive, score, sequence, stations)
     set_row(hive.scores, TRIAL, score)

@@ -143,8 +143,9 @@ def _try_move(
         return False
     stays = int(source == target or one.count + coming > leaving)
     existed = int(other.count > 0)
-    was, other_was = squared_idle(line, one.low, one.mode, one.high), squared_idle(
-        line, other.low, other.mode, other.high
+    was, other_was = (
+        squared_idle(line, one.low, one.mode, one.high),
+        squared_idle(line, other.low, other.mode, other.high),
     )
     now = squared_idle(line, one.low - low, one.mode - mode, one.high - high)
     other_now = squared_idle(line, other.low + low, other.mode + mode, other.high + high)

@@ -50,7 +50,9 @@ class TunedColony:
         yield from self._scouts.fly(0)
         lines = [board.best, *self._starts[: SOURCES // 2]]
         lines += [board.best] * (SOURCES - len(lines))
-        self._sources = [self._front.new_source() if self._front else Source(line, board.goal) for line in lines]
+        self._sources = [
+            self._front.new_source() if self._front else Source(line, board.goal) for line in lines
+        ]
         for _ in range(iterations) if iterations else count():
             for employed in range(SOURCES):
                 yield from self._visit(self._sources[employed])
@@ -78,7 +80,8 @@ class TunedColony:
     def _ranked(self) -> list[Source]:
         compare = self._board.goal.compare
         return sorted(
-            self._sources, key=cmp_to_key(lambda a, b: compare(a.line.objectives, b.line.objectives))
+            self._sources,
+            key=cmp_to_key(lambda a, b: compare(a.line.objectives, b.line.objectives)),
         )
 
     def _spin_wheel(self) -> Source:
@@ -106,7 +109,11 @@ class TunedColony:
                     self._sources[index] = self._front.new_source()
             elif source.failures >= LIMIT:
                 line = self._board.best
-                if any(other.line.objectives == line.objectives for other in self._sources if other is not source):
+                if any(
+                    other.line.objectives == line.objectives
+                    for other in self._sources
+                    if other is not source
+                ):
                     line = yield from self._vns.scatter(line, source.goal)
                 self._sources[index] = Source(line, source.goal)
 
@@ -115,7 +122,9 @@ class TunedColony:
         board, goal = self._board, self._board.goal
         if goal.kind == "lexicographic" and not board.solved and not board.clock.interrupted:
             first = 1 + (goal.used[0] == STATIONS)
-            polished = finish(self._vns.polish(board.best, goal, first, (0, len(board.problem))), Clock())
+            polished = finish(
+                self._vns.polish(board.best, goal, first, (0, len(board.problem))), Clock()
+            )
             board.offer(polished or board.best)
         for line in members(board.problem, self._archive):
             board.offer(line)
@@ -125,6 +134,8 @@ class TunedColony:
 def warm_up(problem: Problem) -> None:
     line, goal = largest_first(problem), Goal()
     archive = new_archive(problem, goal)
-    moves = Neighbourhoods(Scoreboard(problem, goal, Clock(), line), archive, np.random.default_rng(0))
+    moves = Neighbourhoods(
+        Scoreboard(problem, goal, Clock(), line), archive, np.random.default_rng(0)
+    )
     finish(moves.anneal(line, energy(goal, 1, line), 0.1, (0, len(problem)), 1), Clock())
     deposit(archive, line)

@@ -1,6 +1,7 @@
 """What a tuned colony adds for a Pareto front: weights to aim at, and Pareto local search."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -47,7 +48,9 @@ class FrontSearch:
         extent = np.maximum(np.ptp(self._points, axis=0), 0.01 * self._points.max(axis=0) + 1e-9)
         weights = np.zeros(len(extent))
         weights[used] = (self._generator.dirichlet([0.6] * len(used)) + 0.002) / extent[used]
-        return Goal("weighted", weights=as_floats(weights / weights.sum()))
+        return replace(
+            self._board.goal, kind="weighted", weights=as_floats(weights / weights.sum())
+        )
 
     def new_source(self) -> Source:
         goal = self._random_goal()

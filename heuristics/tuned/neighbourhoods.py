@@ -24,11 +24,14 @@ _WINDOW_OVERHEAD = 10_000
 def energy(goal: Goal, focus: int, line: Line) -> tuple[list[float], list[float]]:
     """Weights and caps that serve the criterion `focus`, on the plateau of those before it."""
     caps = [math.inf] * len(OBJECTIVES)
+    caps[STATIONS] = goal.most_stations or math.inf
     if goal.kind == "weighted":
         return list(goal.weights), caps
     weights = [0.0] * len(OBJECTIVES)
     for index in goal.used[:focus]:
-        caps[index] = line.objectives[index] * (1 + SMOOTHNESS_TOLERANCE / 2 * (index == SMOOTHNESS))
+        caps[index] = line.objectives[index] * (
+            1 + SMOOTHNESS_TOLERANCE / 2 * (index == SMOOTHNESS)
+        )
     served = goal.used[focus]
     weights[served] = 1.0
     if served == STATIONS:

@@ -62,7 +62,11 @@ def best_of(goal: Goal, lines: list[Line]) -> Line:
 
 class Vns:
     def __init__(
-        self, board: Scoreboard, moves: Neighbourhoods, features: Features, generator: np.random.Generator
+        self,
+        board: Scoreboard,
+        moves: Neighbourhoods,
+        features: Features,
+        generator: np.random.Generator,
     ) -> None:
         self._board, self._moves, self._features = board, moves, features
         self._generator, self._tasks = generator, len(board.problem)

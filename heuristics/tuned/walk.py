@@ -36,7 +36,9 @@ class Walk(NamedTuple):
 def new_walk(tasks: int, generator: np.random.Generator) -> Walk:
     sequence, position, station_of, spare = (np.empty(tasks, np.int32) for _ in range(4))
     stations, moved = np.zeros(tasks, STATION), np.empty((MOST_MOVED, 4), np.int64)
-    return Walk(record(TOTALS), sequence, position, station_of, stations, spare, moved, stream(generator))
+    return Walk(
+        record(TOTALS), sequence, position, station_of, stations, spare, moved, stream(generator)
+    )
 
 
 @helper
@@ -110,7 +112,9 @@ def shift(product: Product, walk: Walk, task: int, target: int, label: int) -> N
 
 
 @inlined
-def best_place(product: Product, walk: Walk, task: int, label: int, hazard: float, demand: float) -> int:
+def best_place(
+    product: Product, walk: Walk, task: int, label: int, hazard: float, demand: float
+) -> int:
     """Where in another station `task` costs least at these weights; -1 if precedence forbids."""
     station = walk.stations[label]
     rightward = int(walk.position[task] < station.first)

@@ -40,7 +40,9 @@ class _Reporter(cp_model.CpSolverSolutionCallback):
 
 
 class Formulation:
-    def __init__(self, problem: Problem, goal: Goal, stations: tuple[int, int], ordered: bool) -> None:
+    def __init__(
+        self, problem: Problem, goal: Goal, stations: tuple[int, int], ordered: bool
+    ) -> None:
         self.problem, self.model = problem, cp_model.CpModel()
         self._variables = Variables(self.model, problem, *stations, ordered)
         Constraints(self.model, self._variables).add_all()

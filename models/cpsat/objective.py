@@ -55,7 +55,10 @@ class Objective:
         mean = max(0, round(cycle - int(times.sum()) / variables.least))
         idles, squares = [], []
         for station, used in enumerate(variables.used):
-            idle, deviation = model.new_int_var(0, cycle, ""), model.new_int_var(-mean, cycle - mean, "")
+            idle, deviation = (
+                model.new_int_var(0, cycle, ""),
+                model.new_int_var(-mean, cycle - mean, ""),
+            )
             model.add_max_equality(idle, [0, cycle * used - variables.load(station, times)])
             model.add(deviation == idle - mean * used)
             idles.append(idle)
@@ -89,7 +92,9 @@ class Objective:
             return sum(self._variables.used), 1
         if name == "smoothness":
             return self._roots, 4 * self._root_scale * problem.time_scale
-        weights, scale = (problem.hazards, 1) if name == "hazard" else (problem.demands, problem.demand_scale)
+        weights, scale = (
+            (problem.hazards, 1) if name == "hazard" else (problem.demands, problem.demand_scale)
+        )
         return cp_model.LinearExpr.weighted_sum(position, weights.tolist()), scale
 
     def estimate(self, name: str) -> Estimate:
@@ -112,7 +117,9 @@ class Objective:
             len(problem) * int(problem.hazards.sum()) + 1,
             len(problem) * int(problem.demands.sum()) / problem.demand_scale + 1,
         )
-        scale = Fraction(2) ** math.floor(math.log2(_LARGEST_WEIGHTED / goal.value("weighted", worst)))
+        scale = Fraction(2) ** math.floor(
+            math.log2(_LARGEST_WEIGHTED / goal.value("weighted", worst))
+        )
         terms = [self._term(OBJECTIVES[index]) for index in goal.used]
         factors = [
             math.floor(Fraction(goal.weights[index]) * scale / steps)

@@ -30,9 +30,10 @@ def _names(goal: Goal, criteria: int) -> tuple[str, ...]:
 def _most_stations(board: Scoreboard) -> int:
     """A longer line cannot be as good as the best: its bounds alone are worse."""
     problem, goal, best = board.problem, board.goal, board.best.objectives
+    most = min(len(problem), goal.most_stations or len(problem))
     if goal.kind == "pareto":
-        return len(problem)
-    for stations in range(best.stations + 1, len(problem) + 1):
+        return most
+    for stations in range(best.stations + 1, most + 1):
         smoothness = problem.smoothness(least_squared_idle(problem, stations))
         least = [stations, smoothness, board.floor("hazard"), board.floor("demand")]
         for name in board.proved:
@@ -41,7 +42,7 @@ def _most_stations(board: Scoreboard) -> int:
                 least[index] = max(least[index], best[index])
         if goal.compare(least, best) > 0:
             return stations - 1
-    return len(problem)
+    return most
 
 
 def _formulate(board: Scoreboard, names: tuple[str, ...]) -> Formulation | None:
@@ -66,7 +67,7 @@ def _prove(board: Scoreboard, rank: int, run: Run) -> bool:
         model.add(estimate.expression <= estimate.ceiling(goal.value(earlier, best.objectives)))
     model.minimize(estimate.expression)
     formulation.hint(obeying(formulation.problem, best), run)
-    while len(board.proved) == rank:
+    while len(board.proved) == rank and not board.solved:
         line, bound = formulation.solve(run, board.offer)
         if bound is None:
             return False
@@ -86,7 +87,12 @@ def _prove(board: Scoreboard, rank: int, run: Run) -> bool:
 def _decided_at(board: Scoreboard, line: Line, rank: int) -> int:
     """The first criterion in which `line` is not the equal of the best, up to `rank`."""
     goal = board.goal
-    pairs = zip(goal.criteria[:rank], goal.key(line.objectives), goal.key(board.best.objectives), strict=False)
+    pairs = zip(
+        goal.criteria[:rank],
+        goal.key(line.objectives),
+        goal.key(board.best.objectives),
+        strict=False,
+    )
     return next((index for index, pair in enumerate(pairs) if compare_values(*pair)), rank)
 
 

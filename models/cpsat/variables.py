@@ -22,7 +22,9 @@ class Variables:
         first = heads.stations_up_to(precedence, problem.sizes, problem.capacity) - 1
         last = most - heads.stations_from(precedence, problem.sizes, problem.capacity)
         self.used = [model.new_int_var(int(k < least), 1, "") for k in range(most)]
-        self.station = [model.new_int_var(int(a), int(b), "") for a, b in zip(first, last, strict=True)]
+        self.station = [
+            model.new_int_var(int(a), int(b), "") for a, b in zip(first, last, strict=True)
+        ]
         self.holds: list[dict[int, Expression]] = [{} for _ in range(most)]
         self.options: list[dict[int, Expression]] = [{} for _ in range(count)]
         for task in range(count):

@@ -1,5 +1,6 @@
 """One pass of the label search: layer by layer, add a ready task or close the open station."""
 
+import math
 from typing import NamedTuple
 
 from dlbp.goal import SMOOTHNESS, STATIONS
@@ -41,6 +42,8 @@ def advance(product: Product, guide: Guide, contest: Contest, states: States, wo
 
 @inlined
 def _is_beaten(contest: Contest, states: States, score: Score) -> bool:
+    if score[STATIONS] > contest.aim.most_stations:
+        return True
     if not contest.aim.pareto:
         return not better(contest.aim, score, row(contest.rivals, 0))
     index = states.progress.last_rival
@@ -82,7 +85,7 @@ def _extend_set(
     progress.work += len(product.tasks) >> 3
     # Where only the count of stations matters, labels that differ in time need not be kept apart.
     timed = int(contest.aim.weights[SMOOTHNESS] > 0)
-    sized = int(timed or contest.aim.weights[STATIONS] > 0)
+    sized = int(timed or contest.aim.weights[STATIONS] > 0 or contest.aim.most_stations < math.inf)
     for number in range(len(product.tasks)):
         if states.position[number] or earliest(product, states.position, number):
             continue

@@ -15,7 +15,8 @@ def _dominates(aim: Aim, line: Record, decisive: int, first: Record, second: Rec
 
     Both have the same set, and where smoothness counts the same open station.
     """
-    if first.size > second.size:
+    limited = aim.most_stations < math.inf
+    if first.size > second.size or (limited and first.stations > second.stations):
         return False
     low = first.squared_low - second.squared_low
     mode = first.squared_mode - second.squared_mode

@@ -43,7 +43,11 @@ class LabelSearch:
         self._product, self._guide = pack(self._part), guide_for(self._part, goal)
 
     def run(
-        self, width: int, least_stations: int, rivals: Callable[[], Array], ranking: Aim | None = None
+        self,
+        width: int,
+        least_stations: int,
+        rivals: Callable[[], Array],
+        ranking: Aim | None = None,
     ) -> Generator[int, None, Outcome]:
         """One pass, for lines that beat the rivals. Yields the work of each slice."""
         # The sum of squares is at most tasks x cycle², which bounds how flat its root can be.
@@ -101,7 +105,9 @@ class LabelSearch:
         return self._problem.line(sequence, ends)
 
 
-def recut(problem: Problem, goal: Goal, sequence: Ints, width: int) -> Generator[int, None, Outcome]:
+def recut(
+    problem: Problem, goal: Goal, sequence: Ints, width: int
+) -> Generator[int, None, Outcome]:
     """The best ways to cut a given sequence into stations, where they beat filling each in turn."""
     before = dict(zip(sequence[1:].tolist(), sequence[:-1].tolist(), strict=True))
     chain = Precedence.of([(before[t],)] if t in before else [] for t in range(len(problem)))
@@ -145,7 +151,10 @@ def search_labels(board: Scoreboard, memory: int, *, leap: bool = False) -> Iter
                 width, board.least_stations, lambda: rivals_on(board), ranking
             )
             for line in lines:
-                improved |= goal.kind == "pareto" or goal.compare(line.objectives, board.best.objectives) < 0
+                improved |= (
+                    goal.kind == "pareto"
+                    or goal.compare(line.objectives, board.best.objectives) < 0
+                )
                 board.offer(line)
             if goal.kind != "pareto":
                 board.bound_in_order(least_dropped or goal.key(board.best.objectives), ENGINE)

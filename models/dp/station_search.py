@@ -109,7 +109,9 @@ class Direction:
             sets_holding += np.unpackbits(bits, count=len(self._tasks), bitorder="little")
             index = int(states.parents[index])
         station_of = np.empty_like(sets_holding)
-        station_of[self._tasks] = sets_holding if self._backward else len(self._tasks) - sets_holding
+        station_of[self._tasks] = (
+            sets_holding if self._backward else len(self._tasks) - sets_holding
+        )
         return self._problem.line_from_stations(station_of)
 
 

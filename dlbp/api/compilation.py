@@ -1,0 +1,88 @@
+"""Gets compiled code ready before a solve, so that no time limit pays for it."""
+
+import os
+import subprocess
+import sys
+import threading
+from collections.abc import Iterable
+from importlib import import_module
+from pathlib import Path
+
+import dlbp
+from dlbp.errors import notify
+from dlbp.instance import Instance
+from dlbp.kernels.cache import VARIABLE, cache_folder
+from dlbp.model import Model
+from dlbp.problem import Problem
+from dlbp.task import Task
+
+# Each of these modules has a `warm_up` that calls all of its kernels.
+LABELS = "dlbp.models.dp.label_search"
+STATIONS = "dlbp.models.dp.station_search"
+TUNED = "dlbp.heuristics.tuned.colony"
+PUBLISHED = "dlbp.heuristics.published.colony"
+# Only imported, which takes long enough to be left out of the time limit too.
+CPSAT = "dlbp.models.cpsat.search"
+
+_loaded: set[str] = set()
+_lock = threading.Lock()
+
+
+def _marker(module: str) -> Path:
+    return cache_folder() / f"{module}.compiled"
+
+
+def warm_up(module: str) -> None:
+    instance = Instance([Task("a", 1), Task("b", 1)], 1)
+    import_module(module).warm_up(Problem.of(instance, Model()))
+
+
+def prepare(modules: Iterable[str]) -> None:
+    with _lock:
+        wanted = [module for module in dict.fromkeys(modules) if module not in _loaded]
+        if CPSAT in wanted:
+            import_module(wanted.pop(wanted.index(CPSAT)))
+        missing = [module for module in wanted if not _marker(module).exists()]
+        if missing:
+            notify("compiling the solver, which happens once and takes up to 20 seconds")
+            _compile_apart(missing)
+        for module in wanted:
+            # Loads from the cache; if a process failed, compiles here and shows why.
+            warm_up(module)
+            _loaded.add(module)
+
+
+def _compile_apart(modules: list[str]) -> None:
+    """In processes of their own, which use every core and which Ctrl-C can end at once."""
+    path = [str(Path(dlbp.__file__).parent.parent), *filter(None, sys.path[1:])]
+    environment = {VARIABLE: str(cache_folder().parent), "PYTHONPATH": os.pathsep.join(path)}
+    program = (
+        f"import gc, sys; gc.disable(); import {__name__} as m; m.compile_and_exit(sys.argv[1])"
+    )
+    processes: list[subprocess.Popen[bytes]] = []
+    try:
+        for module in modules:
+            processes.append(
+                subprocess.Popen(
+                    [sys.executable, "-P", "-c", program, module],
+                    env={**os.environ, **environment},
+                    stdin=subprocess.DEVNULL,
+                    stdout=subprocess.DEVNULL,
+                    stderr=subprocess.DEVNULL,
+                )
+            )
+        for process in processes:
+            process.wait()
+    except OSError:
+        return
+    finally:
+        for process in processes:
+            process.kill()
+            process.wait()
+
+
+def compile_and_exit(module: str) -> None:
+    warm_up(module)
+    _marker(module).touch()
+    # Freeing the compiler's objects one by one would take another second.
+    os._exit(0)

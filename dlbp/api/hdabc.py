@@ -1,0 +1,117 @@
+"""The bee colony search."""
+
+from typing import Any
+
+from dlbp.api.colonies import VARIANTS, Colonies
+from dlbp.api.cycle import shortest_cycle
+from dlbp.api.engines import Engines
+from dlbp.api.options import HDABC_SECONDS, instance_from, seconds_from, workers_from
+from dlbp.api.solve import OnProgress, Solve, open_board
+from dlbp.api.starts import offer_starts, warm_start as warm_lines
+from dlbp.clock import Clock
+from dlbp.errors import InputError, check_choice, check_whole
+from dlbp.goal import Goal
+from dlbp.heuristics.greedy import first_lines, listed_order
+from dlbp.limits import MOST_TASKS
+from dlbp.model import Model
+from dlbp.problem import Problem
+from dlbp.result import Result
+
+# The tuned colony's scouts do much of what a warm start does, so it needs less of one.
+_WARM_SHARE = {"tuned": 0.15, "published": 0.3}
+
+
+def hdabc(
+    instance: Any,
+    *,
+    model: str | Model | None = None,
+    alpha: Any = None,
+    cycle_time: Any = None,
+    objective: str | None = None,
+    weights: Any = None,
+    priority: Any = None,
+    stations: int | None = None,
+    variant: str = "tuned",
+    warm_start: bool = False,
+    start: Any = None,
+    iterations: int | None = None,
+    time_limit: float | None = None,
+    workers: int | None = None,
+    seed: int = 0,
+    bees: int | None = None,
+    limit: int | None = None,
+    vns_limit: int | None = None,
+    progress: OnProgress | None = None,
+) -> Result:
+    """Search for a good line, for 10 seconds unless `time_limit` or `iterations` say otherwise.
+
+    The same `seed`, `iterations` and `workers` give the same result. The outcome is never worse
+    than a valid `start`. The arguments mirror the command line's options; see docs/python.md.
+    """
+    check_choice("variant", variant, VARIANTS)
+    check_whole("the seed", seed, 0)
+    if iterations is not None:
+        check_whole("the number of iterations", iterations, 1, 10**15)
+        iterations = int(iterations)
+    published = _published_settings(variant, bees=bees, limit=limit, vns_limit=vns_limit)
+    colonies = Colonies(variant, workers_from(workers), int(seed), iterations, published)
+    seconds = HDABC_SECONDS if time_limit is None and not iterations else seconds_from(time_limit)
+    goal, product = Goal.of(objective, priority, weights), instance_from(instance, cycle_time)
+    solve = Solve(product, Model.of(model, alpha), goal, Clock(seconds), progress)
+    settings = {"cycle_time_given": cycle_time is not None or stations is not None}
+    return search(solve, colonies, settings, stations=stations, start=start, warm=warm_start)
+
+
+def search(
+    solve: Solve,
+    colonies: Colonies,
+    settings: dict[str, Any],
+    *,
+    stations: int | None = None,
+    start: Any = None,
+    warm: bool = False,
+) -> Result:
+    tuned, repeatable = colonies.variant == "tuned", colonies.iterations is not None
+    engines = Engines("dp", colonies.workers, colonies.seed)
+    modules = [*colonies.modules(), *(engines.modules() if warm else [])]
+    found = None
+    if stations is not None:
+        solve.compile(modules)
+        found = shortest_cycle(
+            solve, stations, lambda *probe: colonies.run(solve, *probe), repeatable
+        )
+    problem = Problem.of(solve.instance, solve.model)
+    starts = [problem.line(found.sequence, found.ends)] if found else []
+    # A published variant is there to be compared, so no better heuristic may stand in for it.
+    greedy = first_lines if tuned else listed_order
+    board = open_board(problem, solve.goal, solve.clock, starts, keep_front=True, greedy=greedy)
+    if start is not None:
+        starts += offer_starts(solve, board, start)
+    solve.compile(modules)
+    if warm:
+        share = _WARM_SHARE["tuned" if tuned else "published"]
+        starts = warm_lines(solve, board, engines, share, repeatable) + starts
+    solve.statistics.update(colonies.run(solve, board, solve.clock, starts))
+
+    settings = {
+        "variant": colonies.variant,
+        "warm_start": bool(warm),
+        "start_given": start is not None,
+        "iterations": colonies.iterations,
+        "time_limit": seconds_from(solve.clock.limit),
+        "workers": colonies.workers,
+        "seed": colonies.seed,
+        **colonies.settings,
+        **settings,
+    }
+    return solve.result(board, "hdabc", settings, "iterations" if repeatable else "time limit")
+
+
+def _published_settings(variant: str, **given: int | None) -> dict[str, Any]:
+    settings = {name: value for name, value in given.items() if value is not None}
+    for name, value in settings.items():
+        option = "--" + name.replace("_", "-")
+        if variant == "tuned":
+            raise InputError(f"{option} is a setting of the variants paper, dabc and abc")
+        check_whole(option, value, 1, MOST_TASKS if name == "bees" else 10**6)
+    return {name: int(value) for name, value in settings.items()}
