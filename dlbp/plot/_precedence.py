@@ -1,0 +1,106 @@
+"""The precedence graph."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.collections import LineCollection
+from matplotlib.colors import BoundaryNorm, Normalize, to_rgba_array
+from matplotlib.lines import Line2D
+from matplotlib.ticker import MaxNLocator
+
+from dlbp.instance import Instance
+from dlbp.plot._layers import lay_out
+from dlbp.plot._style import GREY, INK, PALE, VERMILION, axis, inches, label, legend
+from dlbp.result import Result
+
+_MOST_DRAWN_AS_VECTORS = 1500
+
+
+def precedence(subject: Instance | Result, ax: Axes | None = None) -> Axes:
+    """Tasks in layers from left to right; for a result, coloured by station."""
+    ax = axis(ax)
+    instance = subject.instance if isinstance(subject, Result) else subject
+    layers = lay_out(instance.precedence)
+    places, rasterized = layers.places[: len(instance)], len(instance) > _MOST_DRAWN_AS_VECTORS
+    room = 72 * np.array(inches(ax)) / layers.extent
+    size = float(np.clip(min(0.62 * room[0], 0.8 * room[1]), 2, 19))
+    entries: dict[str, Any] = {}
+    for firm in (True, False):
+        routes = [layers.places[route] for route, kind in layers.routes if kind == firm]
+        style: dict[str, Any] = {"color": GREY if firm else VERMILION, "ls": "-" if firm else "--"}
+        width = 0.8 if size > 8 else 0.4 if len(routes) < 600 else 0.15
+        ax.add_collection(
+            LineCollection(routes, lw=width, zorder=1, rasterized=rasterized, **style)
+        )
+        if routes and not firm:
+            entries["either-or"] = Line2D([], [], **style)
+            for route in routes if size > 8 else []:
+                arrow = {"arrowstyle": "-|>", "color": VERMILION, "lw": 0, "shrinkB": size / 2}
+                ax.annotate("", route[-1], route[-2], arrowprops=arrow, zorder=1)
+    colours = _colours(subject, ax)
+    hazardous = np.array([task.hazardous for task in instance.tasks])
+    for chosen, marker, scale in ((~hazardous, "o", 1.0), (hazardous, "D", 0.85)):
+        edge = min(0.6, size / 15)
+        ax.scatter(
+            *places[chosen].T,
+            (scale * size) ** 2,
+            colours[chosen],
+            marker=marker,
+            edgecolors=INK,
+            linewidths=edge,
+            zorder=2,
+            rasterized=rasterized,
+        )
+    if hazardous.any():
+        entries["hazardous"] = Line2D([], [], marker="D", ls="", mfc="white", mec=INK)
+    for task, place, colour in (
+        zip(instance.tasks, places, colours, strict=True) if size >= 11 else ()
+    ):
+        if len(task.id) <= size / 5.5:
+            ink = "white" if colour[:3] @ (0.3, 0.59, 0.11) < 0.5 else "black"
+            ax.text(
+                *place,
+                label(task.id),
+                ha="center",
+                va="center_baseline",
+                size=min(8, size / 2),
+                color=ink,
+            )
+        else:
+            text = label(task.id, max(4, int(room[0] / 4)))
+            ax.annotate(
+                text, place, (0, size / 2 + 1), textcoords="offset points", ha="center", size=6.5
+            )
+    low, high = layers.places.min(axis=0) - 0.5, layers.places.max(axis=0) + 0.5
+    ax.set(xlim=(low[0], high[0]), ylim=(high[1], low[1] - 0.3))
+    ax.set_axis_off()
+    if entries:
+        legend(ax, entries)
+    return ax
+
+
+def _colours(subject: Instance | Result, ax: Axes) -> np.ndarray:
+    """Stations have an order, so they get a scale that runs from dark to light."""
+    if not isinstance(subject, Result):
+        return to_rgba_array([PALE] * len(subject))
+    stations = subject.best.stations
+    station_of = {task: number for number, held in enumerate(stations, 1) for task in held}
+    edges = np.arange(len(stations) + 1) + 0.5
+    norm = BoundaryNorm(edges, 256) if 1 < len(stations) <= 30 else Normalize(edges[0], edges[-1])
+    scale = ScalarMappable(norm, colormaps["viridis"])
+    ticks = MaxNLocator(15, integer=True, min_n_ticks=1)
+    bar = ax.figure.colorbar(
+        scale,
+        ax=ax,
+        location="bottom",
+        label="Station",
+        ticks=ticks,
+        aspect=50,
+        shrink=0.7,
+        pad=0.02,
+    )
+    bar.minorticks_off()
+    return scale.to_rgba(np.array([station_of[task.id] for task in subject.instance.tasks]))

@@ -1,0 +1,221 @@
+"""The report on one result."""
+
+from typing import Any
+
+import numpy as np
+
+from dlbp.exact_numbers import plain, show
+from dlbp.goal import OBJECTIVES
+from dlbp.instance import Instance
+from dlbp.instances.work_plan import plan_rows
+from dlbp.report.document import Bar, Chart, Document, Section, Table
+from dlbp.result import Result
+from dlbp.solution import Solution
+from dlbp.verdict import counted, verdict
+
+_MOST_PLAN_ROWS = 3000
+_MOST_POINTS_SHOWN = 300
+_MOST_TASK_ENTRIES = 200_000
+_SYMBOLS = {"stations": "f1", "smoothness": "f2", "hazard": "f3", "demand": "f4", "weighted": "f5"}
+_MEANINGS = (
+    "Smoothness is the rank of SI. Hazard and demand add up the positions at which hazardous and "
+    "demanded parts come off. Lower is better in all."
+)
+
+
+def subtitle(result: Result) -> str:
+    instance = result.instance
+    return f"{counted(len(instance), 'task')}, cycle time {instance.cycle_time}, {result.model} model, {result.goal}"
+
+
+def how_it_ran(result: Result) -> str:
+    settings = result.settings
+    parts = [f"{result.label}: {result.status} after {show(result.seconds, 2)} s"]
+    parts += [counted(result.evaluations, "evaluation")] * (
+        result.solver != "exact" and result.evaluations > 0
+    )
+    parts += [f"seed {settings.get('seed')}", counted(settings.get("workers", 1), "worker")]
+    text = ", ".join(parts) + "."
+    if warm := result.statistics.get("warm_start"):
+        reached = ", ".join(show(value, 6) for value in warm["objectives"].values())
+        text += f" The warm start took {show(warm['seconds'], 2)} s and reached ({reached})."
+    return text
+
+
+def objectives_table(result: Result) -> Table:
+    def status(name: str) -> str:
+        proof = result.proofs[name]
+        if name not in result.goal.criteria:
+            return "not optimised" if result.goal.weights[OBJECTIVES.index(name)] == 0 else ""
+        if result.goal.kind == "pareto":
+            return "the front's least is the bound" if proof.proved else "open"
+        text = f"proved by {proof.engine}" if proof.proved else "open"
+        return text + ", given the above" * proof.assumes_earlier
+
+    order = dict.fromkeys(
+        (*(result.goal.priority if result.goal.kind != "weighted" else ()), *result.bounds)
+    )
+    rows = [
+        (f"{name} ({_SYMBOLS[name]})", result.value(name), result.bounds[name], status(name))
+        for name in order
+    ]
+    return Table("objectives", ("Objective", "Value", "Bound", "Status"), rows)
+
+
+def stations_table(result: Result) -> Table:
+    instance, model = result.instance, result.model
+    capacity, rows = model.size(instance.cycle_time), []
+    for number, held in enumerate(result.best.stations, 1):
+        time = instance.time_of(held)
+        tasks = ", ".join(id + "!" * instance.task(id).hazardous for id in held)
+        rows.append((number, str(time), Bar(float(model.size(time) / capacity)), tasks))
+    return Table("stations", ("Station", "Time", "Load", "Tasks"), rows)
+
+
+def _load_note(result: Result) -> str:
+    capacity = show(result.model.size(result.instance.cycle_time))
+    hazard = " A ! marks a hazardous part." * bool(result.best.objectives.hazard)
+    return f"Load is the station's {result.model.size_name} against the cycle's {capacity}.{hazard}"
+
+
+def measures(solution: Solution) -> list[str]:
+    return [
+        f"Balance delay BD {solution.balance_delay.show(3)}: the idle time of all stations together.",
+        f"Smoothness index SI {solution.smoothness_index.show(3)}: the root of the summed squared idle times.",
+        f"Balance efficiency BE {solution.balance_efficiency.show(3)}: the share of station time spent working.",
+    ]
+
+
+def front_table(result: Result, shown: Any = None) -> Table:
+    indices = range(len(result.front)) if shown is None else shown
+    rows = [(index + 1, *result.front[index].objectives) for index in indices]
+    return Table("front", ("Point", *map(str.capitalize, OBJECTIVES)), rows)
+
+
+def plan_table(result: Result) -> Table:
+    rows = plan_rows(result.instance, result.best, result.model, with_cycle=False)[1:]
+    headers = (
+        "Station",
+        "Position",
+        "Task",
+        "Description",
+        "Low",
+        "Mode",
+        "High",
+        "Hazardous",
+        "Demand",
+    )
+    return Table("work-plan", headers, [row[: len(headers)] for row in rows])
+
+
+def graph_section(subject: Instance | Result) -> Section:
+    instance = subject.instance if isinstance(subject, Result) else subject
+    depths = np.bincount(instance.precedence.depths)
+    roomy = len(instance) <= 150
+    width = float(np.clip(0.42 * len(depths), 6, 16 if roomy else 10))
+    height = float(np.clip(0.3 * depths.max() + 1.4, 2.6, 12 if roomy else 7))
+    chart = Chart(
+        "precedence", lambda plot, ax: plot.precedence(subject, ax), (width, height), scrolls=True
+    )
+    text = "Work flows from left to right. Arcs that others imply are left out."
+    return Section("Precedence", [text], [chart])
+
+
+def station_section(result: Result) -> Section:
+    count = len(result.best.stations)
+    height = 1.3 + 0.28 * count if count <= 60 else 3.6
+    chart = Chart("stations", lambda plot, ax: plot.stations(result, ax), (8, height))
+    return Section("Stations", charts=[chart])
+
+
+def front_section(result: Result) -> Section:
+    instance, count = result.instance, len(result.front)
+    most = max(2, min(_MOST_POINTS_SHOWN, _MOST_TASK_ENTRIES // len(instance)))
+    shown = np.linspace(0, count - 1, min(count, most)).round().astype(int).tolist()
+    text = [
+        "No line here is beaten in every objective by another. Choose a row or a line to see its stations."
+    ]
+    if result.goal.kind != "pareto":
+        text.append(
+            "The search met these on its way; ask for --objective pareto to search for the front itself."
+        )
+    if len(shown) < count:
+        text.append(
+            f"{len(shown)} of the {count} points are shown, evenly spread; the JSON result has all."
+        )
+    chooser = {
+        "capacity": plain(result.model.size(instance.cycle_time)),
+        "tasks": [
+            (task.id, plain(result.model.size(task.time)), task.hazardous, task.description)
+            for task in instance.tasks
+        ],
+        "lines": {
+            index: [[instance.numbers[id] for id in held] for held in result.front[index].stations]
+            for index in shown
+        },
+    }
+    chart = Chart("front", lambda plot, ax: plot.front(result, ax, shown))
+    notes = [
+        f"Bars show each task's {result.model.size_name}; the full width is the cycle's. Hazardous parts are orange and outlined."
+    ]
+    return Section("Pareto front", text, [chart], front_table(result, shown), notes, chooser)
+
+
+def line_sections(result: Result, whole: bool = False) -> list[Section]:
+    short = whole or len(result.instance) <= _MOST_PLAN_ROWS
+    return [
+        station_section(result),
+        graph_section(result),
+        Section(
+            "Work plan",
+            measures(result.best),
+            table=plan_table(result) if short else stations_table(result),
+        ),
+    ]
+
+
+def footer(result: Result) -> list[str]:
+    versions = ", ".join(f"{name} {version}" for name, version in result.versions.items())
+    source = [f"Data: {result.instance.source}."] * bool(result.instance.source)
+    return [how_it_ran(result), *source, f"Made with {versions}."]
+
+
+def page(result: Result, whole: bool = False) -> Document:
+    """With `whole`, tables keep all their rows, for export."""
+    sections = [
+        Section("Objectives", table=objectives_table(result), notes=[_MEANINGS]),
+        *line_sections(result, whole),
+    ]
+    if result.goal.kind == "pareto" or len(result.front) > 1:
+        sections.append(front_section(result))
+        if whole:
+            sections[-1].table = front_table(result)
+    chart = Chart("convergence", lambda plot, ax: plot.convergence(result, ax))
+    sections.append(
+        Section(
+            "Convergence",
+            ["The best line so far, against the bound that the solve ended with."],
+            [chart],
+        )
+    )
+    return Document(
+        result.instance.name, subtitle(result), verdict(result), sections, footer(result)
+    )
+
+
+def brief(result: Result) -> Document:
+    sections = [
+        Section("", table=stations_table(result), notes=[_load_note(result)]),
+        Section("", table=objectives_table(result), notes=measures(result.best)),
+    ]
+    if result.goal.kind == "pareto":
+        sections.append(
+            Section(
+                "Pareto front",
+                table=front_table(result),
+                notes=["The line above is point 1; --json and --html have all."],
+            )
+        )
+    return Document(
+        result.instance.name, subtitle(result), [], sections, [*verdict(result), how_it_ran(result)]
+    )

@@ -1,0 +1,71 @@
+"""The report on a simulation."""
+
+from itertools import zip_longest
+
+from dlbp.api.simulate import ASSUMPTION, Estimate, Simulation
+from dlbp.exact_numbers import show
+from dlbp.report.document import Chart, Document, Section, Table
+from dlbp.verdict import counted
+
+
+def _chance(estimate: Estimate | None) -> str:
+    if estimate is None:
+        return ""
+    digits = 3 if estimate.high < 0.001 else 1
+    value, low, high = (show(100 * part, digits) for part in estimate)
+    return f"{value}% ({low} to {high})"
+
+
+def _time(estimate: Estimate) -> str:
+    value, low, high = (show(part, 2) for part in estimate)
+    return f"{value} ({low} to {high})"
+
+
+def brief(simulation: Simulation) -> Document:
+    lines, takt = simulation.lines, show(simulation.takt)
+    overview = Table(
+        "risk",
+        ("Line", "Model", "Stations", f"Overruns {takt}", "Takt that 95% meet"),
+        [
+            (
+                f"{n}. {one.name}",
+                one.model,
+                len(one.stations),
+                _chance(one.overrun),
+                _time(one.takt_95),
+            )
+            for n, one in enumerate(lines, 1)
+        ],
+    )
+    chances = zip_longest(*(line.station_overruns for line in lines))
+    stations = Table(
+        "station-risk",
+        ("Station", *(f"Line {number}" for number in range(1, len(lines) + 1))),
+        [(number, *map(_chance, row)) for number, row in enumerate(chances, 1)],
+    )
+    sections = [
+        Section(
+            "Lines",
+            table=overview,
+            notes=[
+                "A product overruns if any station does. In brackets: 95% confidence intervals."
+            ],
+        ),
+        Section(f"Each station's chance of overrunning {takt}", table=stations),
+    ]
+    subtitle = (
+        f"{counted(simulation.products, 'product')}, takt time {takt}, seed {simulation.seed}"
+    )
+    return Document(simulation.instance.name, subtitle, [], sections, [ASSUMPTION])
+
+
+def page(simulation: Simulation, whole: bool = False) -> Document:
+    document = brief(simulation)
+    document.answer = [
+        f"With {counted(len(line.stations), 'station')} ({line.name}), {line.overrun.value:.1%} of the products overrun; "
+        f"95% meet a takt time of {show(line.takt_95.value, 2)}."
+        for line in simulation.lines
+    ] + [ASSUMPTION]
+    document.footer = []
+    document.sections[0].charts = [Chart("risk", lambda plot, ax: plot.risk(simulation, ax))]
+    return document

@@ -1,0 +1,79 @@
+"""The report on a sweep."""
+
+from dlbp.api.sweep import Sweep, SweepPoint
+from dlbp.exact_numbers import is_short_decimal, show
+from dlbp.report.document import Chart, Document, Section, Table, yes_no
+from dlbp.verdict import counted
+
+
+def _value(point: SweepPoint) -> str:
+    return show(point.value) + ("" if is_short_decimal(point.value) else f" = {point.value}")
+
+
+def _row(point: SweepPoint) -> tuple[object, ...]:
+    if point.result is None:
+        return _value(point), None, "", "", None, "a task fits no station"
+    best = point.result.best
+    efficiency, note = best.balance_efficiency.show(3), "a station is saved" * point.breakpoint
+    return (
+        _value(point),
+        point.stations,
+        yes_no(point.proved),
+        efficiency,
+        round(best.objectives.smoothness, 3),
+        note,
+    )
+
+
+def brief(swept: Sweep) -> Document:
+    name = swept.parameter.replace("_", " ")
+    headers = (name.capitalize(), "Stations", "Proved", "Efficiency", "Smoothness", "")
+    sections = [Section("All points", table=Table("sweep", headers, list(map(_row, swept.points))))]
+    lines = [
+        (
+            _value(point),
+            point.stations,
+            yes_no(point.breakpoint_proved),
+            " | ".join(map(", ".join, point.result.best.stations)),
+        )
+        for point in swept.breakpoints
+        if point.result
+    ]
+    if lines:
+        table = Table("breakpoints", (*headers[:3], "Line"), lines)
+        note = f"Proved: just beyond this {name}, the line needs more stations."
+        sections.append(Section("Where a station is saved", table=table, notes=[note]))
+    notes = []
+    if swept.parameter == "cycle_time" and not swept.instance.cycle_time.is_crisp:
+        notes.append(
+            f"The cycle time keeps the shape {swept.instance.cycle_time}; each figure is the limit that a station must meet."
+        )
+    subtitle = f"{counted(len(swept.instance), 'task')}, {swept.model} model, swept over the {name}"
+    return Document(swept.instance.name, subtitle, [], sections, notes)
+
+
+def page(swept: Sweep, whole: bool = False) -> Document:
+    document = brief(swept)
+    counts = [point.stations for point in swept.points if point.stations]
+    if not counts:
+        document.answer = ["At every point of this range some task fits no station."]
+        return document
+    proved = all(
+        point.proved and point.breakpoint_proved == point.breakpoint for point in swept.points
+    )
+    document.answer = [
+        f"Over this range the line needs from {min(counts)} to {counted(max(counts), 'station')}, and changes at {counted(len(swept.breakpoints), 'point')}.",
+        "All of this is proved."
+        if proved
+        else "Not all of this is proved; the tables say what is.",
+        "The validator passed every line.",
+    ]
+    charts = [
+        Chart("sweep-stations", lambda plot, ax: plot.sweep(swept, ax)),
+        Chart("sweep-efficiency", lambda plot, ax: plot.sweep(swept, ax, efficiency=True)),
+    ]
+    document.sections = [
+        Section("Stations and efficiency", charts=charts),
+        *document.sections[::-1],
+    ]
+    return document

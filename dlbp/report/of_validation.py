@@ -1,0 +1,24 @@
+"""What `dlbp validate` prints."""
+
+from dlbp.api.validate import Validation
+from dlbp.exact_numbers import show
+from dlbp.report.of_result import measures
+from dlbp.verdict import counted
+
+
+def lines_of(validation: Validation) -> list[str]:
+    instance, solution = validation.instance, validation.solution
+    setting = f"{instance.name}, {validation.model} model, cycle time {instance.cycle_time}"
+    if not validation or solution is None:
+        count = counted(len(validation.violations), "violation")
+        return [f"Invalid for {setting}: {count}.", *map(str, validation.violations)]
+    values = ", ".join(
+        f"{name} {show(value, 6)}" for name, value in solution.objectives._asdict().items()
+    )
+    front = [f"So is every line of the front ({validation.lines - 1})."] * (validation.lines > 1)
+    return [
+        f"The line is valid for {setting}.",
+        *front,
+        f"Objectives: {values}.",
+        *measures(solution),
+    ]

@@ -1,0 +1,38 @@
+"""A report as one HTML page that needs nothing else."""
+
+import re
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+
+from dlbp.files import PathLike, write_atomically
+from dlbp.report.document import Chart, cell_text
+from dlbp.report.figures import render
+from dlbp.report.reports import document_of
+from dlbp.text import printable
+
+_PHONE_INCHES = 3.9
+
+
+def _svg(chart: Chart, narrow: bool = False) -> Markup:
+    text = render(chart, "svg", _PHONE_INCHES if narrow else None).decode()
+    # Every chart is drawn twice, so a front's lines are marked by an attribute instead of an id.
+    text = re.sub(r'<g id="point-(\d+)"', r'<g data-point="\1"', text[text.index("<svg") :])
+    return Markup(re.sub(r'<g id="[^"]*"', "<g", text))
+
+
+def to_html(subject: Any, path: PathLike | None = None) -> str:
+    """The page for a result, a gap report, a sweep, a simulation or an instance."""
+    environment = Environment(
+        loader=PackageLoader("dlbp.report"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters.update(svg=_svg, text=lambda cell: printable(cell_text(cell)))
+    page = environment.get_template("page.html").render(document=document_of(subject))
+    if path is not None:
+        write_atomically(path, page)
+    return page
