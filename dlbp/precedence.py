@@ -102,6 +102,15 @@ class Precedence:
         return _closure(self.after, self.natural_order[::-1])
 
     @cached_property
+    def depths(self) -> list[int]:
+        """The longest chain of tasks before each, taking the shallowest way through a group."""
+        depths = [len(self)] * len(self)
+        for task in self.natural_order:
+            needed = (min(depths[other] for other in group) for group in self.groups(task))
+            depths[task] = max(needed, default=-1) + 1
+        return depths
+
+    @cached_property
     def order_strength(self) -> float:
         """The share of all pairs of tasks whose order the firm arcs fix."""
         pairs = len(self) * (len(self) - 1) // 2

@@ -1,5 +1,6 @@
 """Gets compiled code ready before a solve, so that no time limit pays for it."""
 
+import gc
 import os
 import subprocess
 import sys
@@ -7,6 +8,7 @@ import threading
 from collections.abc import Iterable
 from importlib import import_module
 from pathlib import Path
+from typing import Any
 
 import dlbp
 from dlbp.errors import notify
@@ -37,7 +39,7 @@ def warm_up(module: str) -> None:
     import_module(module).warm_up(Problem.of(instance, Model()))
 
 
-def prepare(modules: Iterable[str]) -> None:
+def prepare(modules: Iterable[str], *, load: bool = True) -> None:
     with _lock:
         wanted = [module for module in dict.fromkeys(modules) if module not in _loaded]
         if CPSAT in wanted:
@@ -46,31 +48,31 @@ def prepare(modules: Iterable[str]) -> None:
         if missing:
             notify("compiling the solver, which happens once and takes up to 20 seconds")
             _compile_apart(missing)
-        for module in wanted:
+        for module in wanted if load else ():
             # Loads from the cache; if a process failed, compiles here and shows why.
             warm_up(module)
             _loaded.add(module)
 
 
+def start_python(module: str, call: str, **options: Any) -> "subprocess.Popen[bytes]":
+    """A process that imports this very dlbp, shares its cache, and ignores the user's folder."""
+    path = [str(Path(dlbp.__file__).parent.parent), *filter(None, sys.path[1:])]
+    environment = {
+        VARIABLE: str(cache_folder().parent),
+        "PYTHONPATH": os.pathsep.join(path),
+        "OPENBLAS_NUM_THREADS": "1",
+    }
+    command = [sys.executable, "-P", "-c", f"import {module} as module; module.{call}"]
+    return subprocess.Popen(command, env={**os.environ, **environment}, **options)
+
+
 def _compile_apart(modules: list[str]) -> None:
     """In processes of their own, which use every core and which Ctrl-C can end at once."""
-    path = [str(Path(dlbp.__file__).parent.parent), *filter(None, sys.path[1:])]
-    environment = {VARIABLE: str(cache_folder().parent), "PYTHONPATH": os.pathsep.join(path)}
-    program = (
-        f"import gc, sys; gc.disable(); import {__name__} as m; m.compile_and_exit(sys.argv[1])"
-    )
-    processes: list[subprocess.Popen[bytes]] = []
+    silent = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.DEVNULL)
+    processes = []
     try:
         for module in modules:
-            processes.append(
-                subprocess.Popen(
-                    [sys.executable, "-P", "-c", program, module],
-                    env={**os.environ, **environment},
-                    stdin=subprocess.DEVNULL,
-                    stdout=subprocess.DEVNULL,
-                    stderr=subprocess.DEVNULL,
-                )
-            )
+            processes.append(start_python(__name__, f"compile_and_exit({module!r})", **silent))
         for process in processes:
             process.wait()
     except OSError:
@@ -82,6 +84,7 @@ def _compile_apart(modules: list[str]) -> None:
 
 
 def compile_and_exit(module: str) -> None:
+    gc.disable()
     warm_up(module)
     _marker(module).touch()
     # Freeing the compiler's objects one by one would take another second.

@@ -7,7 +7,8 @@ from dlbp.api.cycle import shortest_cycle
 from dlbp.api.engines import Engines
 from dlbp.api.options import HDABC_SECONDS, instance_from, seconds_from, workers_from
 from dlbp.api.solve import OnProgress, Solve, open_board
-from dlbp.api.starts import offer_starts, warm_start as warm_lines
+from dlbp.api.starts import offer_starts
+from dlbp.api.starts import warm_start as warm_lines
 from dlbp.clock import Clock
 from dlbp.errors import InputError, check_choice, check_whole
 from dlbp.goal import Goal

@@ -32,6 +32,11 @@ class Plan:
     cycle_time: Any = None
     cycle_time_given: bool = False
 
+    @property
+    def chosen_cycle_time(self) -> Any:
+        """The cycle time, if it was set for this line rather than taken from the product."""
+        return self.cycle_time if self.cycle_time_given else None
+
 
 def read_document(content: bytes, name: str) -> Any:
     """The JSON in a file, or None if it holds something else."""
@@ -51,7 +56,7 @@ def plan_from(source: Any) -> Plan:
         stations, model, cycle_time = read_work_plan(content, name)
         return Plan(name, stations, model=model, cycle_time=cycle_time, cycle_time_given=True)
     if isinstance(source, Result):
-        return plan_from_document(source.to_dict(), source.label)
+        return plan_from_document(source.to_dict(), f"{source.model}, {source.label}")
     return plan_from_document(source.to_dict() if isinstance(source, Solution) else source, "line")
 
 

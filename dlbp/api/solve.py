@@ -42,6 +42,13 @@ class Progress(NamedTuple):
 OnProgress = Callable[[Progress], None]
 
 
+def prefixed(progress: OnProgress | None, label: str) -> OnProgress | None:
+    """For a solve that is one of many."""
+    if progress is None:
+        return None
+    return lambda state: progress(state._replace(phase=f"{label}, {state.phase}"))
+
+
 def open_board(
     problem: Problem,
     goal: Goal,

@@ -1,8 +1,10 @@
 """Saves results and instances by the ending of a file's name, and opens saved results."""
 
 import warnings
+from collections.abc import Sequence
 from typing import Any
 
+from dlbp.api.gap import GapReport, compare
 from dlbp.api.plans import plan_from_document, read_document
 from dlbp.documents import check_header
 from dlbp.errors import InputError, list_faults
@@ -69,6 +71,31 @@ def load_document(source: PathLike) -> Any:
 def load_result(source: PathLike) -> Result:
     """A saved result. Its lines pass the validator again, so an edited file cannot mislead."""
     return result_from_dict(load_document(source), name_of(source))
+
+
+def load_saved(source: PathLike) -> Result | GapReport:
+    """A saved result or gap report."""
+    document, name = load_document(source), name_of(source)
+    if not (isinstance(document, dict) and document.get("format") == "dlbp-gap"):
+        return result_from_dict(document, name)
+    check_header(document, "dlbp-gap", name)
+    groups = [document.get(key) for key in ("runs", "cold_runs")]
+    if not all(isinstance(group, list) for group in groups):
+        raise InputError(f'{name} is a damaged gap report: "runs" and "cold_runs" must be lists')
+    runs, cold = (tuple(result_from_dict(run, name) for run in group or ()) for group in groups)
+    return GapReport(result_from_dict(document.get("exact"), name), runs, cold)
+
+
+def load_together(sources: Sequence[PathLike]) -> Result | GapReport:
+    """One saved result or gap report as it is; several as the gap report that they make."""
+    saved = list(map(load_saved, sources))
+    if len(saved) == 1:
+        return saved[0]
+    groups = (
+        [one] if isinstance(one, Result) else [one.exact, *one.runs, *one.cold_runs]
+        for one in saved
+    )
+    return compare([result for group in groups for result in group])
 
 
 def result_from_dict(document: Any, name: str) -> Result:

@@ -44,8 +44,7 @@ def setting_of(
     instance: Any, plan: Plan, model: Any, alpha: Any, cycle_time: Any
 ) -> tuple[Instance, Model]:
     """The caller's model and cycle time; else those that the line was made for."""
-    chosen = cycle_time is None and plan.cycle_time_given
-    product = instance_from(instance, plan.cycle_time if chosen else cycle_time)
+    product = instance_from(instance, plan.chosen_cycle_time if cycle_time is None else cycle_time)
     if cycle_time is None and plan.cycle_time is not None:
         made_for = to_cycle_time(plan.cycle_time)
         if made_for != product.cycle_time:

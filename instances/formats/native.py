@@ -9,6 +9,8 @@ from dlbp.instance import Instance
 from dlbp.instances.assembly import Draft, Request, assemble
 
 _KEYS = ("format", "version", "name", "source", "cycle_time", "tasks")
+# `dlbp show --json` adds these.
+_DERIVED = ("model", "measures", "bounds")
 
 
 def read_native(document: Any, request: Request) -> Instance:
@@ -28,7 +30,7 @@ def read_native(document: Any, request: Request) -> Instance:
             draft.add(id, **fields)
     if document.get("cycle_time") is not None:
         draft.set_cycle_time("cycle_time", partial(read_numbers, document["cycle_time"]))
-    if unknown := [quoted(key) for key in document if key not in _KEYS]:
+    if unknown := [quoted(key) for key in document if key not in _KEYS + _DERIVED]:
         notify(f"{request.file}: not used: the keys {some(unknown)}")
     draft.name, draft.source = str(document.get("name") or ""), str(document.get("source") or "")
     return assemble(draft, request)
