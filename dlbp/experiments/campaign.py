@@ -1,0 +1,179 @@
+"""Runs instances x algorithms x seeds, and resumes where it stopped."""
+
+import os
+import time
+from collections.abc import Callable, Sequence
+from contextlib import closing
+from typing import Any, NamedTuple
+
+from dlbp.api import compilation
+from dlbp.api.options import HDABC_SECONDS, seconds_from, workers_from
+from dlbp.api.threads import cores
+from dlbp.documents import fingerprint
+from dlbp.errors import InputError, check_choice, check_whole, notify
+from dlbp.experiments.cluster import run_on_cluster
+from dlbp.experiments.folder import Folder, Run
+from dlbp.experiments.jobs import ALGORITHMS, EXACT, Job, Key, modules_for
+from dlbp.experiments.local import run_locally
+from dlbp.experiments.sources import gather, read_best_known
+from dlbp.experiments.statistics import cells_of, comparisons
+from dlbp.experiments.summary import Campaign
+from dlbp.files import PathLike
+from dlbp.goal import Goal
+from dlbp.instance import Instance, to_cycle_time
+from dlbp.model import Model
+
+
+class Tally(NamedTuple):
+    """`seconds_left` is estimated from the runs of this sitting."""
+
+    finished: int
+    planned: int
+    seconds_left: float | None
+
+
+def bench(
+    instances: Any,
+    out: PathLike,
+    *,
+    variants: str | Sequence[str] = "tuned",
+    runs: int = 30,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    seed: int = 0,
+    model: str | None = None,
+    alpha: Any = None,
+    cycle_time: Any = None,
+    objective: str | None = None,
+    weights: Any = None,
+    priority: Any = None,
+    best_known: PathLike | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: Callable[[Tally], None] | None = None,
+    summarise: bool = True,
+    **reading: Any,
+) -> Campaign:
+    """Run or resume the campaign in the folder `out`; docs/campaigns.md describes it.
+
+    `instances` are Instances, files, folders or bundled names. `reading` is passed to `load`.
+    """
+    algorithms = (
+        [name.strip() for name in variants.split(",")]
+        if isinstance(variants, str)
+        else list(variants)
+    )
+    algorithms = list(dict.fromkeys(algorithms))
+    for name in algorithms or [""]:
+        check_choice("variant", name, ALGORITHMS)
+    check_whole("the number of runs", runs, 1, 1_000_000)
+    check_whole("the seed", seed, 0)
+    if iterations is not None:
+        check_whole("the number of iterations", iterations, 1, 10**15)
+    seconds = HDABC_SECONDS if time_limit is None and not iterations else seconds_from(time_limit)
+    if seconds is None and not iterations:
+        raise InputError("a campaign needs a finite --time-limit, or --iterations")
+    chosen, goal, processes = (
+        Model.of(model, alpha),
+        Goal.of(objective, priority, weights),
+        _processes(workers),
+    )
+    settings = {
+        "variants": sorted(algorithms),
+        "runs": int(runs),
+        "seed": int(seed),
+        "time_limit": seconds,
+        "iterations": iterations and int(iterations),
+        "model": str(chosen),
+        "cycle_time": None if cycle_time is None else str(to_cycle_time(cycle_time)),
+        "goal": str(goal),
+        "weights": goal.weights,
+    }
+    sources = (
+        [instances] if isinstance(instances, str | os.PathLike | Instance) else list(instances)
+    )
+    gathered = gather(sources, out, {**reading, "cycle_time": cycle_time, "model": chosen})
+    usable = {name: one for name, one in gathered.items() if isinstance(one, Instance)}
+    failures = {name: str(one) for name, one in gathered.items() if name not in usable}
+    if not usable:
+        raise InputError("\n".join(list(failures.values())[:10]) or "no instance was given")
+    known = read_best_known(best_known, list(usable), goal.criteria) if best_known else {}
+    folder = Folder(
+        out,
+        settings,
+        {name: fingerprint(usable[name]) if name in usable else None for name in gathered},
+    )
+
+    # Seeds are the outer loop, so that a campaign that is cut short is still balanced.
+    keys = [
+        Key(name, algorithm, seed + run)
+        for run in range(runs)
+        for name in usable
+        for algorithm in algorithms
+        if algorithm != EXACT or run == 0
+    ]
+    options = {
+        "model": chosen,
+        "cycle_time": cycle_time,
+        "objective": objective,
+        "priority": priority,
+        "weights": weights,
+        "time_limit": seconds,
+        "iterations": iterations,
+    }
+    done, modules = folder.finished(keys), modules_for(algorithms)
+    jobs = [Job(key, usable[key.instance], options, modules) for key in keys if key not in done]
+    interrupted = False
+    try:
+        if jobs:
+            _work(jobs, folder, done, failures, scheduler or processes, progress)
+    except KeyboardInterrupt:
+        interrupted = True
+
+    by_instance: dict[str, list[Run]] = {}
+    for key in filter(done.__contains__, keys):
+        by_instance.setdefault(key.instance, []).append(done[key])
+    cells = [
+        cell for name, own in by_instance.items() for cell in cells_of(goal, own, known.get(name))
+    ]
+    tests = [] if interrupted else comparisons(cells, timed=goal.kind != "pareto")
+    campaign = Campaign(folder.path, goal, settings, len(keys), cells, tests, failures, interrupted)
+    if summarise and not interrupted:
+        campaign.write()
+    return campaign
+
+
+def _processes(workers: int | None) -> int:
+    wanted = workers_from(workers)
+    if wanted > cores():
+        notify(f"only {cores()} runs go at once, one a core, so that timed runs stay comparable")
+    return min(wanted, cores())
+
+
+def _work(
+    jobs: list[Job],
+    folder: Folder,
+    done: dict[Key, Run],
+    failures: dict[str, str],
+    place: str | int,
+    progress: Callable[[Tally], None] | None,
+) -> None:
+    """`place` is a scheduler's address, or a number of local processes."""
+    if isinstance(place, int):
+        compilation.prepare(jobs[0].modules, load=False)
+    outcomes = run_locally(jobs, place) if isinstance(place, int) else run_on_cluster(jobs, place)
+    planned, started, report = len(done) + len(jobs), time.monotonic(), progress or (lambda _: None)
+    report(Tally(len(done), planned, None))
+    with closing(outcomes):
+        for count, (job, outcome) in enumerate(outcomes, 1):
+            if outcome.error:
+                failures[f"{job.key.instance}, {job.key.algorithm}"] = (
+                    f"seed {job.key.seed}: {outcome.error}"
+                )
+            else:
+                done[job.key] = folder.save(job.key, outcome.text)
+            report(
+                Tally(
+                    len(done), planned, (time.monotonic() - started) / count * (len(jobs) - count)
+                )
+            )
