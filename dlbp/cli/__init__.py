@@ -1,1 +1,109 @@
-"""x"""
+"""The command line. A command imports what it needs when it runs, so that --help stays quick."""
+
+import gc
+import os
+import sys
+import threading
+import warnings
+from contextlib import suppress
+from importlib import import_module
+from typing import Annotated, Any
+
+import typer
+
+from dlbp.errors import DlbpError, InfeasibleError, InternalError, Notice
+from dlbp.text import printable
+from dlbp.version import VERSION
+
+COMMANDS = (
+    "exact",
+    "hdabc",
+    "gap",
+    "validate",
+    "list",
+    "show",
+    "convert",
+    "generate",
+    "report",
+    "bench",
+    "reproduce",
+    "sweep",
+    "simulate",
+)
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+for _name in COMMANDS:
+    app.command(_name)(import_module(f"dlbp.cli.{_name}_command").run)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"dlbp {VERSION}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Disassembly line balancing with fuzzy task times. Start with: dlbp exact phone25"""
+
+
+def _tell(kind: str, message: object) -> None:
+    print(f"{kind}: " + "\n".join(map(printable, str(message).split("\n"))), file=sys.stderr)
+
+
+def run(arguments: list[str] | None = None) -> int:
+    """One command; returns its exit code."""
+    told = set()
+
+    def show_notice(message: object, *_: Any, **__: Any) -> None:
+        if str(message) not in told:
+            told.add(str(message))
+            _tell("note", message)
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", Notice)
+        warnings.showwarning = show_notice
+        try:
+            app(arguments, prog_name="dlbp")
+        except SystemExit as end:
+            return end.code if isinstance(end.code, int) else 1
+        except InternalError as error:
+            _tell("internal error, please report it", error)
+            return 1
+        except DlbpError as error:
+            _tell("error", error)
+            return 1 if isinstance(error, InfeasibleError) else 2
+        except MemoryError:
+            _tell("error", "out of memory; lower --memory-limit, --workers or --bees")
+            return 2
+        except OSError as error:
+            _tell("error", error)
+            return 2
+    return 0
+
+
+def main() -> None:
+    # The solvers use the cores themselves, and idle BLAS threads would spin on them.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):
+        stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    code = run()
+    if any(thread.daemon for thread in threading.enumerate()):
+        # A search that is still in compiled code must not meet the interpreter's shutdown.
+        with suppress(OSError):
+            sys.stdout.flush()
+        os._exit(code)
+    # Collecting numba's objects at exit would take a fifth of a second.
+    gc.freeze()
+    sys.exit(code)

@@ -2,12 +2,11 @@
 
 import math
 
-from dlbp.goal import OBJECTIVES, compare_values
+from dlbp.goal import OBJECTIVES, Goal, compare_values
 from dlbp.models.bounds import least_squared_idle, post_least_stations
 from dlbp.models.cpsat import ENGINE, MOST_ASSIGNMENTS
 from dlbp.models.cpsat.formulation import Formulation, Run
 from dlbp.models.twins import obeying, with_twin_arcs
-from dlbp.goal import Goal
 from dlbp.problem import Line
 from dlbp.scoreboard import Bound, Scoreboard
 

@@ -1,0 +1,3 @@
+from dlbp.cli import main
+
+main()

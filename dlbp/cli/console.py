@@ -1,0 +1,157 @@
+"""What commands do around their one API call: check the outputs, show progress, deliver."""
+
+import os
+import sys
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from typing import Any
+
+from dlbp.api.solve import OnProgress
+from dlbp.api.storage import RESULT_FORMATS, save
+from dlbp.errors import InputError, check_choice
+from dlbp.files import check_writable, to_json, write_atomically
+from dlbp.instance import Instance
+from dlbp.instances.reading import load
+from dlbp.instances.writing import WRITERS, format_of, render
+from dlbp.model import Model
+from dlbp.report.exports import to_csv
+from dlbp.report.progress import describe, duration, status_line
+from dlbp.report.reports import document_of
+from dlbp.report.terminal import print_document
+from dlbp.result import Result
+from dlbp.text import printable
+
+REPORT_FORMATS = ("json", "csv")
+RESUME = "interrupted; the finished runs are saved, and the same command resumes"
+
+
+def read(
+    source: str, columns: str | None, sheet: str | None, encoding: str | None, **problem: Any
+) -> Instance:
+    """With a `model` among `problem`, tasks that are too long for it are among the file's faults."""
+    model = Model.of(problem["model"], problem["alpha"]) if "model" in problem else None
+    fit = model is not None and problem.get("stations") is None
+    return load(
+        source,
+        cycle_time=problem.get("cycle_time"),
+        columns=columns,
+        sheet=sheet,
+        encoding=encoding,
+        model=model,
+        check_fit=fit,
+    )
+
+
+def check_outputs(outputs: list[str | None], inputs: list[str]) -> None:
+    paths = [path for path in outputs if path is not None]
+    for index, path in enumerate(paths):
+        check_writable(path)
+        for other in (*inputs, *paths[:index]):
+            same = os.path.realpath(os.path.expanduser(path)) == os.path.realpath(
+                os.path.expanduser(other)
+            )
+            if same and (other in paths[:index] or os.path.isfile(other)):  # noqa: PTH113
+                raise InputError(
+                    f"cannot write {path}: this command also reads or writes that file; choose another name"
+                )
+
+
+def write_instance(
+    make: Callable[[], Instance], target: str, to: str | None, inputs: list[str]
+) -> None:
+    if to is not None:
+        check_choice("format", to.lower(), list(WRITERS))
+    format = to.lower() if to else "csv" if target == "-" else format_of(target, WRITERS)
+    if target != "-":
+        check_outputs([target], inputs)
+        write_atomically(target, render(make(), format))
+    elif not sys.stdout.isatty():
+        sys.stdout.buffer.write(render(make(), format))
+    elif format == "xlsx":
+        raise InputError("a workbook cannot be shown in a terminal; name a file")
+    else:
+        for line in render(make(), format).decode("utf-8-sig").splitlines():
+            print("\t".join(map(printable, line.split("\t"))))
+
+
+@dataclass
+class Delivery:
+    """Made before the work starts, so that a path that cannot be written is refused at once."""
+
+    inputs: list[str]
+    as_json: bool = False
+    output: str | None = None
+    html: str | None = None
+    quiet: bool = False
+    formats: tuple[str, ...] = RESULT_FORMATS
+
+    def __post_init__(self) -> None:
+        if self.output is not None:
+            format_of(self.output, self.formats, otherwise="json")
+        check_outputs([self.output, self.html], self.inputs)
+        if self.quiet:
+            warnings.filterwarnings("ignore", "compiling the solver")
+
+    @contextmanager
+    def progress(self) -> Iterator[OnProgress | None]:
+        with status_line(not self.quiet) as show:
+            yield (lambda state: show(describe(state))) if show else None
+
+    def deliver(self, subject: Any) -> None:
+        """Each destination is tried whatever became of the one before, so that no result is lost."""
+        try:
+            self._save(subject)
+        finally:
+            try:
+                self._print(subject)
+            finally:
+                if self.html is not None:
+                    from dlbp.report.pages import to_html
+
+                    to_html(subject, self.html)
+
+    def _print(self, subject: Any) -> None:
+        if self.as_json:
+            print(to_json(subject.to_dict()))
+        else:
+            print_document(document_of(subject, brief=True))
+        sys.stdout.flush()
+
+    def _save(self, subject: Any) -> None:
+        if self.output is None:
+            return
+        if isinstance(subject, Result):
+            save(subject, self.output)
+        elif format_of(self.output, self.formats, otherwise="json") == "json":
+            write_atomically(self.output, to_json(subject.to_dict()) + "\n")
+        else:
+            tables = [
+                section.table
+                for section in document_of(subject, brief=True).sections
+                if section.table
+            ]
+            write_atomically(self.output, to_csv(tables[0]) if tables else "")
+
+
+@contextmanager
+def campaign_progress(quiet: bool) -> Iterator[Any]:
+    """A live line in a terminal. In a log, a line for each twentieth, since campaigns run for days."""
+    with status_line(not quiet) as show:
+        logged = set()
+
+        def report(label: str, tally: Any) -> None:
+            left = (
+                "" if tally.seconds_left is None else f", about {duration(tally.seconds_left)} left"
+            )
+            text = f"{label}: {tally.finished:,} of {tally.planned:,} runs{left}"
+            step = label, 20 * tally.finished // tally.planned
+            if show:
+                show(text)
+            elif not quiet and step not in logged:
+                logged.add(step)
+                with suppress(OSError):
+                    print(text, file=sys.stderr)
+
+        yield report
