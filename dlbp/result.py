@@ -106,7 +106,7 @@ class Result:
             "statistics": self.statistics,
             "versions": self.versions,
             "convergence": [
-                {"seconds": round(seconds, 6), **objectives._asdict()}
+                {"seconds": seconds, **objectives._asdict()}
                 for seconds, objectives in self.convergence
             ],
             "instance": instance_to_dict(self.instance),

@@ -46,7 +46,7 @@ class Scoreboard:
         self.front: list[Line] = []
         self.front_proved_by: str | None = None
         self.bounds: dict[str, Bound] = {}
-        self.history = [Improvement(clock.elapsed, first.objectives)]
+        self.history = [Improvement(round(clock.elapsed, 6), first.objectives)]
         self.evaluations = 0
         self._keep_front = keep_front or goal.kind == "pareto"
         self._compared = list(goal.used) if goal.kind == "pareto" else list(range(len(OBJECTIVES)))
@@ -76,7 +76,7 @@ class Scoreboard:
         with self._lock:
             order = self.goal.compare(line.objectives, self.best.objectives)
             if order < 0:
-                self.history.append(Improvement(self.clock.elapsed, line.objectives))
+                self.history.append(Improvement(round(self.clock.elapsed, 6), line.objectives))
             if order < 0 or (order == 0 and _wins_tie(line, self.best)):
                 self.best = line
             if self._keep_front and not self.goal.excess(line.objectives):

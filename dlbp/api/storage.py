@@ -1,5 +1,6 @@
 """Saves results and instances by the ending of a file's name, and opens saved results."""
 
+import json
 import warnings
 from collections.abc import Sequence
 from typing import Any
@@ -101,6 +102,8 @@ def load_together(sources: Sequence[PathLike]) -> Result | GapReport:
 def result_from_dict(document: Any, name: str) -> Result:
     check_header(document, "dlbp-result", name)
     try:
+        # Python's reader lets NaN and Infinity through, which no result holds.
+        json.dumps(document, allow_nan=False)
         return _result(document, name)
     except InputError:
         raise

@@ -1,6 +1,5 @@
 """dlbp list"""
 
-
 from dlbp.cli import options as o
 
 

@@ -1,6 +1,5 @@
 """dlbp show"""
 
-
 from dlbp.cli import options as o
 
 

@@ -138,6 +138,8 @@ class Campaign:
             "differ. Times to the target are medians. HV is the mean hypervolume of a run's front "
             "over that of all runs together."
         )
+        if self.goal.kind != "pareto":
+            note += " Here fronts are a by-product; compare them with --objective pareto."
         return Section("Results", table=Table("results", headers, rows), notes=[note])
 
     def _charts(self) -> list[Section]:

@@ -75,7 +75,9 @@ def split_rows(sheet: Sheet, header: Header, id_column: int, time_columns: list[
             body.cycles.append(cycle)
         elif number not in below or [" ".join(text_of(c).split()) for c in cells] == header.titles:
             continue
-        elif (plain and _is_total(first, id, _amount(at(cells, time_columns[-1])), running)) or (len(filled) == 1 and _is_note(first, ids_are_words, number - 1 not in sheet.rows)):
+        elif (plain and _is_total(first, id, _amount(at(cells, time_columns[-1])), running)) or (
+            len(filled) == 1 and _is_note(first, ids_are_words, number - 1 not in sheet.rows)
+        ):
             body.skipped.append(number)
         else:
             body.tasks[number] = cells
