@@ -22,8 +22,10 @@ def simplest(value: Exact) -> Exact:
 def to_exact(value: object, what: str) -> Exact:
     """`value` as the decimal that its author wrote: the float 0.1 is one tenth."""
     number: Exact
-    if isinstance(value, Fraction):
+    if type(value) is int or isinstance(value, Fraction):
         number = value
+    elif type(value) is str and value.isdecimal() and len(value) < 20:
+        number = int(value)
     elif isinstance(value, Integral) and not isinstance(value, bool):
         number = int(value)
     elif isinstance(value, Real | Decimal | str) and not isinstance(value, bool):
@@ -31,7 +33,7 @@ def to_exact(value: object, what: str) -> Exact:
         text = value.strip() if isinstance(value, str) else f"{float(value):.12g}"
         if not _DECIMAL.fullmatch(text):
             raise InputError(f"{what} {quoted(value)} is not a number")
-        number = int(text) if text.isdigit() else Fraction(text)
+        number = Fraction(text)
     else:
         raise InputError(f"{what} {quoted(value)} is not a number")
     if abs(number) > LARGEST_NUMBER:

@@ -94,25 +94,15 @@ def test_laptop_is_proved():
     assert tuple(result.best.squared_idle) == (0, 3790, 15922)
 
 
-def test_different_sums_of_squares_tie_and_the_next_objective_decides():
-    found = 0
-    for seed in range(3000, 3400):
-        instance = brute.random_product(seed, tasks=4, longest=3)
-        board = brute.poor_board(instance, Model(), Goal())
-        problem, numbers = board.problem, instance.numbers
-        lines = [
-            problem.fill([numbers[task.id] for task in order])
-            for order in brute.sequences(instance)
-        ]
-        triples = {(line.objectives.smoothness, line.squared_idle) for line in lines}
-        if len({round(value, 9) for value, _ in triples}) < len(triples):
-            found += 1
-            for engine in ("dp", "cpsat"):
-                best = dlbp.exact(instance, engine=engine).best.objectives
-                assert best == pytest.approx(
-                    brute.optimum(Goal(), brute.all_scores(instance, Model()))
-                )
-    assert found
+@pytest.mark.parametrize("engine", ["dp", "cpsat"])
+@pytest.mark.parametrize(("partner", "squares"), [("b", (0, 20, 72)), ("c", (0, 18, 80))])
+def test_different_sums_of_squares_tie_and_the_next_objective_decides(engine, partner, squares):
+    # 2 sqrt(20) + sqrt(72) and 2 sqrt(18) + sqrt(80) are both 4 sqrt(5) + 6 sqrt(2).
+    times = {"a": (3, 4, 6), "b": (3, 3, 4), "c": (1, 4, 4), "d": (5, 5, 7)}
+    tasks = [Task(id, time, hazardous=id in ("a", partner)) for id, time in times.items()]
+    result = dlbp.exact(Instance(tasks, (7, 11, 12)), engine=engine)
+    assert (result.status, result.best.objectives.hazard) == ("optimal", 3)
+    assert tuple(result.best.squared_idle) == squares
 
 
 @pytest.mark.parametrize(

@@ -20,6 +20,9 @@ from dlbp.result import Result
 
 # The tuned colony's scouts do much of what a warm start does, so it needs less of one.
 _WARM_SHARE = {"tuned": 0.15, "published": 0.3}
+# A front that nobody asked for is not worth validating and storing for a huge product.
+_MOST_TASKS_FOR_A_SIDE_FRONT = 2000
+_SECONDS_TO_FINISH_A_TASK = 1e-4
 
 
 def hdabc(
@@ -85,14 +88,15 @@ def search(
     starts = [problem.line(found.sequence, found.ends)] if found else []
     # A published variant is there to be compared, so no better heuristic may stand in for it.
     greedy = first_lines if tuned else listed_order
-    board = open_board(problem, solve.goal, solve.clock, starts, keep_front=True, greedy=greedy)
+    few = len(problem) <= _MOST_TASKS_FOR_A_SIDE_FRONT
+    board = open_board(problem, solve.goal, solve.clock, starts, keep_front=few, greedy=greedy)
     if start is not None:
         starts += offer_starts(solve, board, start)
     solve.compile(modules)
     if warm:
         share = _WARM_SHARE["tuned" if tuned else "published"]
         starts = warm_lines(solve, board, engines, share, repeatable) + starts
-    solve.statistics.update(colonies.run(solve, board, solve.clock, starts))
+    solve.statistics.update(colonies.run(solve, board, _search_clock(solve), starts))
 
     settings = {
         "variant": colonies.variant,
@@ -106,6 +110,12 @@ def search(
         **settings,
     }
     return solve.result(board, "hdabc", settings, "iterations" if repeatable else "time limit")
+
+
+def _search_clock(solve: Solve) -> Clock:
+    """Stops early enough for the last polish and the validator to fit into the time limit."""
+    left, reserve = solve.clock.left, _SECONDS_TO_FINISH_A_TASK * len(solve.instance)
+    return solve.clock.share(1, most=max(left / 2, left - reserve))
 
 
 def _published_settings(variant: str, **given: int | None) -> dict[str, Any]:

@@ -3,8 +3,6 @@
 from dataclasses import dataclass
 from typing import Any
 
-import networkx
-
 from dlbp.documents import instance_to_dict
 from dlbp.exact_numbers import plain
 from dlbp.goal import Objectives
@@ -32,6 +30,8 @@ class Survey:
 
 
 def survey(instance: Instance, model: Model) -> Survey:
+    import networkx
+
     graph, precedence = instance.graph, instance.precedence
     measures = {
         "tasks": len(instance),

@@ -96,6 +96,8 @@ def run(arguments: list[str] | None = None) -> int:
 def main() -> None:
     # The solvers use the cores themselves, and idle BLAS threads would spin on them.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # A large product is many small objects and no cycles; collecting often would slow every step.
+    gc.set_threshold(200_000)
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     code = run()

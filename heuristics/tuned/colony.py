@@ -19,6 +19,8 @@ from dlbp.problem import Line, Problem
 from dlbp.scoreboard import Scoreboard
 
 SOURCES = 4
+# On a long line every source takes long to settle, so fewer get further.
+_SOURCES_ON_LONG_LINES, _LONG_LINE = 2, 150
 LIMIT = 12
 _LIMIT_FOR_A_FRONT = 2
 
@@ -41,6 +43,7 @@ class TunedColony:
         self._front = None
         if board.goal.kind == "pareto":
             self._front = FrontSearch(board, self._archive, moves, features, generator)
+        self._size = SOURCES if len(board.problem) < _LONG_LINE else _SOURCES_ON_LONG_LINES
         self._sources: list[Source] = []
         self._adopted = board.best
         self._iterations = 0
@@ -48,18 +51,20 @@ class TunedColony:
     def steps(self, iterations: int | None) -> Iterator[int]:
         board = self._board
         yield from self._scouts.fly(0)
-        lines = [board.best, *self._starts[: SOURCES // 2]]
-        lines += [board.best] * (SOURCES - len(lines))
+        lines = [board.best, *self._starts[: self._size // 2]]
+        lines += [board.best] * (self._size - len(lines))
         self._sources = [
             self._front.new_source() if self._front else Source(line, board.goal) for line in lines
         ]
         for _ in range(iterations) if iterations else count():
-            for employed in range(SOURCES):
+            for employed in range(self._size):
                 yield from self._visit(self._sources[employed])
-            for _onlooker in range(SOURCES):
+            for _onlooker in range(self._size):
                 yield from self._visit(self._spin_wheel())
             yield from self._replace_exhausted()
             self._iterations += 1
+            if not self._front:
+                self._vns.deepen()
 
     def _visit(self, source: Source) -> Iterator[int]:
         """A bee's visit. The scouts then fly for their share of the work that it took."""
@@ -87,9 +92,9 @@ class TunedColony:
     def _spin_wheel(self) -> Source:
         """By rank, since the values of a lexicographic goal have no common scale."""
         if self._front:
-            return self._sources[self._generator.integers(SOURCES)]
-        nectar = 0.4 ** np.arange(SOURCES)
-        return self._ranked()[self._generator.choice(SOURCES, p=nectar / nectar.sum())]
+            return self._sources[self._generator.integers(self._size)]
+        nectar = 0.4 ** np.arange(self._size)
+        return self._ranked()[self._generator.choice(self._size, p=nectar / nectar.sum())]
 
     def _adopt(self) -> None:
         """Take over what the scouts or other colonies have found."""

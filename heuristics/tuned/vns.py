@@ -36,13 +36,14 @@ class Window(NamedTuple):
 
 _WHOLE_LINE = 10**9
 _LEVELS = (
-    Shake(0.004, _WHOLE_LINE, 300),
-    Window(12, 100),
-    Shake(0.015, 100, 1000),
-    Window(20, 200),
-    Shake(0.05, 60, 2000),
-    Window(30, 400),
+    Shake(0.005, _WHOLE_LINE, 400),
+    Window(12, 50),
+    Shake(0.015, 100, 800),
+    Window(20, 150),
+    Shake(0.04, 60, 1200),
+    Window(32, 400),
 )
+_MOST_EFFORT = 12
 _LONGEST_WALK = 1_000_000
 
 
@@ -70,11 +71,16 @@ class Vns:
     ) -> None:
         self._board, self._moves, self._features = board, moves, features
         self._generator, self._tasks = generator, len(board.problem)
+        self._effort = 1.0
         self._levels = [
             level
             for level in _LEVELS
             if (features.annealing if isinstance(level, Shake) else features.windows)
         ]
+
+    def deepen(self) -> None:
+        """Short walks and narrow windows pay first; once they are used up, longer ones do."""
+        self._effort = min(_MOST_EFFORT, self._effort + 0.6)
 
     def visit(self, source: Source) -> Search:
         """A failure moves on to the next neighbourhood; a success stays with this one."""
@@ -83,7 +89,9 @@ class Vns:
             found = yield from self._shake(source, level)
         else:
             stretch = self._moves.stretch(level.tasks)
-            lines = yield from self._moves.resolve(source.line, source.goal, stretch, level.width)
+            lines = yield from self._moves.resolve(
+                source.line, source.goal, stretch, int(self._effort * level.width)
+            )
             found = best_of(source.goal, [*lines, source.line])
         order = source.goal.compare(found.objectives, source.line.objectives)
         if order <= 0:
@@ -114,7 +122,9 @@ class Vns:
     def _shake(self, source: Source, shake: Shake, *, forget: bool = False) -> Search:
         goal, line, focus = source.goal, source.line, self._focus(source)
         stretch = self._moves.stretch(min(shake.tasks, self._tasks))
-        steps = min(_LONGEST_WALK, shake.steps_per_task * (stretch[1] - stretch[0]))
+        steps = int(
+            self._effort * min(_LONGEST_WALK, shake.steps_per_task * (stretch[1] - stretch[0]))
+        )
         heat = shake.heat * self._generator.lognormal(0, 0.7)
         if goal.kind == "weighted" or goal.used[focus] > 1:
             heat *= 5

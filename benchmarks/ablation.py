@@ -1,0 +1,73 @@
+"""What each part of the tuned HDABC, and a warm start, is worth at equal time on two cores."""
+
+import argparse
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from statistics import fmean
+
+from common import main, row
+
+import dlbp
+from dlbp.api.colonies import Colonies
+from dlbp.api.hdabc import search
+from dlbp.api.solve import Solve
+from dlbp.clock import Clock
+from dlbp.goal import Goal
+from dlbp.heuristics.tuned.vns import Features
+from dlbp.model import Model
+
+SECONDS, SEEDS = 2, range(2)
+Solver = Callable[..., dlbp.Result]
+
+
+def products() -> list[dlbp.Instance]:
+    shapes = [(40, 0.2), (45, 0.3), (50, 0.35), (60, 0.5), (100, 0.3), (300, 0.4), (1000, 0.3)]
+    made = [dlbp.generate(tasks, order_strength=strength, seed=200) for tasks, strength in shapes]
+    # Two or three tasks to a station, where the count of stations is itself hard.
+    tight = dlbp.generate(200, order_strength=0.5, seed=201, cycle_time=(70, 80, 90))
+    crowded = [replace(task, time=[15 + part // 2 for part in task.time]) for task in tight.tasks]
+    return [dlbp.load("laptop47"), *made, dlbp.Instance(crowded, tight.cycle_time)]
+
+
+def without(feature: str | None, instance: dlbp.Instance, seed: int) -> dlbp.Result:
+    colonies = Colonies("tuned", 2, seed, None, {feature: False} if feature else {})
+    return search(Solve(instance, Model(), Goal(), Clock(SECONDS)), colonies, {})
+
+
+def tournament(solvers: dict[str, Solver]) -> None:
+    """Each solver against the first, on the same products and seeds."""
+    cases = [(instance, seed) for instance in products() for seed in SEEDS]
+    first: list[dlbp.Objectives] = []
+    row("", "better", "equal", "worse", "extra stations", "smoothness", "hazard")
+    for name, solve in solvers.items():
+        own = [solve(instance, seed=seed).best.objectives for instance, seed in cases]
+        first = first or own
+        pairs = list(zip(own, first, strict=True))
+        orders = [Goal().compare(*pair) for pair in pairs]
+        changes = [f"{fmean(a[index] / b[index] - 1 for a, b in pairs):+.2%}" for index in (1, 2)]
+        row(
+            name,
+            *map(orders.count, (-1, 0, 1)),
+            sum(a.stations - b.stations for a, b in pairs),
+            *changes,
+        )
+
+
+def features(_: argparse.Namespace) -> None:
+    tournament(
+        {
+            f"without {name}" if name else "everything": partial(without, name)
+            for name in (None, *Features._fields)
+        }
+    )
+
+
+def warm(_: argparse.Namespace) -> None:
+    for variant in ("tuned", "paper"):
+        solve = partial(dlbp.hdabc, variant=variant, time_limit=SECONDS, workers=2)
+        tournament({f"{variant}, cold": solve, f"{variant}, warm": partial(solve, warm_start=True)})
+
+
+if __name__ == "__main__":
+    main({"features": features, "warm": warm}, __doc__)

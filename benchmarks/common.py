@@ -1,0 +1,112 @@
+"""What the benchmark scripts share."""
+
+import argparse
+import csv
+import json
+import os
+import subprocess
+import sys
+import time
+import warnings
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import dlbp
+from dlbp.goal import Goal
+
+LAPTOP_OPTIMUM = dlbp.Objectives(10, 62.32708985539528, 272, 2614)
+Rows = Callable[[argparse.Namespace], None]
+
+
+class Timed(NamedTuple):
+    output: str
+    seconds: float
+    megabytes: float
+
+    @property
+    def json(self) -> Any:
+        return json.loads(self.output)
+
+
+class Known(NamedTuple):
+    path: Path
+    lower_bound: int
+    stations: int
+    proved: bool
+
+
+def main(parts: Mapping[str, Rows], description: str | None, **options: str) -> None:
+    """Run the parts named on the command line, or all. `options` maps flags to their help."""
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("parts", nargs="*", metavar="PART", help=f"of {', '.join(parts)}")
+    for flag, help in options.items():
+        parser.add_argument(f"--{flag}", help=help)
+    arguments = parser.parse_args()
+    if unknown := set(arguments.parts) - set(parts):
+        parser.error(f"unknown part {unknown.pop()}")
+    warnings.simplefilter("ignore", dlbp.Notice)
+    dlbp.hdabc("phone25", variant="paper", warm_start=True, iterations=1)
+    for name in arguments.parts or parts:
+        parts[name](arguments)
+
+
+def row(*cells: object) -> None:
+    print(
+        "| "
+        + " | ".join(f"{cell:.3g}" if isinstance(cell, float) else str(cell) for cell in cells)
+        + " |",
+        flush=True,
+    )
+
+
+def command(*arguments: object, environment: Mapping[str, str] | None = None) -> Timed:
+    """A whole dlbp process: its output, its wall time and its peak memory (on Linux)."""
+    started = time.perf_counter()
+    process = subprocess.Popen(
+        [sys.executable, "-m", "dlbp", *map(str, arguments)],
+        stdout=subprocess.PIPE,
+        stderr=subprocess.DEVNULL,
+        env={**os.environ, **(environment or {})},
+    )
+    output = process.stdout.read() if process.stdout else b""
+    _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        raise SystemExit(f"dlbp {arguments} failed")
+    return Timed(output.decode(), time.perf_counter() - started, usage.ru_maxrss / 1024)
+
+
+def salbp_sets(arguments: argparse.Namespace) -> dict[str, list[Known]]:
+    """From a folder with reference.csv (file, lower_bound, stations, proved), by subfolder."""
+    if not arguments.salbp:
+        print("skipped: this part needs --salbp FOLDER", file=sys.stderr)
+        return {}
+    folder, sets = Path(arguments.salbp), dict[str, list[Known]]()
+    for entry in csv.DictReader((folder / "reference.csv").read_text().splitlines()):
+        known = Known(
+            folder / entry["file"],
+            int(entry["lower_bound"]),
+            int(entry["stations"]),
+            entry["proved"] == "1",
+        )
+        sets.setdefault(known.path.parent.name, []).append(known)
+    return sets
+
+
+def check_against(known: Known, stations: int, bound: float) -> None:
+    if stations < known.lower_bound or bound > known.stations:
+        raise SystemExit(f"{known.path.name}: {bound} to {stations} contradicts the reference")
+
+
+def seconds_to(optimum: Sequence[float], instance: Any, **options: Any) -> float | None:
+    """When a run of hdabc reached `optimum`. The script ends it then; the solver never sees it."""
+
+    def watch(progress: Any) -> None:
+        if Goal().compare(progress.best, optimum) <= 0:
+            raise KeyboardInterrupt
+
+    result = dlbp.hdabc(instance, progress=watch, **options)
+    order = Goal().compare(result.best.objectives, optimum)
+    if order < 0:
+        raise SystemExit(f"{result} beats the optimum {optimum}")
+    return None if order else result.convergence[-1].seconds
