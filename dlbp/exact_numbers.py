@@ -24,9 +24,7 @@ def to_exact(value: object, what: str) -> Exact:
     number: Exact
     if type(value) is int or isinstance(value, Fraction):
         number = value
-    elif type(value) is str and value.isdecimal() and len(value) < 20:
-        number = int(value)
-    elif isinstance(value, Integral) and not isinstance(value, bool):
+    elif (type(value) is str and value.isdecimal() and len(value) < 20) or (isinstance(value, Integral) and not isinstance(value, bool)):
         number = int(value)
     elif isinstance(value, Real | Decimal | str) and not isinstance(value, bool):
         # Twelve digits drop the noise of binary arithmetic, as in 0.1 + 0.2.

@@ -57,7 +57,8 @@ def exact(
     if start is not None:
         offer_starts(solve, board, start)
     solve.compile(engines.modules())
-    engines.run(solve, board, solve.clock)
+    clock = solve.search_clock()
+    engines.run(solve, board, clock)
 
     settings = {
         "engine": engine,
@@ -68,4 +69,6 @@ def exact(
         "cycle_time_given": cycle_time is not None or stations is not None,
     }
     end = "size limit" if engine == "cpsat" else "memory limit"
-    return solve.result(board, "exact", settings, "time limit" if board.solved else end)
+    return solve.result(
+        board, "exact", settings, "time limit" if board.solved or clock.expired else end
+    )

@@ -4,10 +4,9 @@ from typing import Any
 
 from dlbp.api.colonies import VARIANTS, Colonies
 from dlbp.api.cycle import shortest_cycle
-from dlbp.api.engines import Engines
 from dlbp.api.options import HDABC_SECONDS, instance_from, seconds_from, workers_from
 from dlbp.api.solve import OnProgress, Solve, open_board
-from dlbp.api.starts import offer_starts
+from dlbp.api.starts import WARM_START_MODULES, offer_starts
 from dlbp.api.starts import warm_start as warm_lines
 from dlbp.clock import Clock
 from dlbp.errors import InputError, check_choice, check_whole
@@ -18,11 +17,8 @@ from dlbp.model import Model
 from dlbp.problem import Problem
 from dlbp.result import Result
 
-# The tuned colony's scouts do much of what a warm start does, so it needs less of one.
-_WARM_SHARE = {"tuned": 0.15, "published": 0.3}
 # A front that nobody asked for is not worth validating and storing for a huge product.
 _MOST_TASKS_FOR_A_SIDE_FRONT = 2000
-_SECONDS_TO_FINISH_A_TASK = 1e-4
 
 
 def hdabc(
@@ -76,8 +72,7 @@ def search(
     warm: bool = False,
 ) -> Result:
     tuned, repeatable = colonies.variant == "tuned", colonies.iterations is not None
-    engines = Engines("dp", colonies.workers, colonies.seed)
-    modules = [*colonies.modules(), *(engines.modules() if warm else [])]
+    modules = [*colonies.modules(), *(WARM_START_MODULES if warm else [])]
     found = None
     if stations is not None:
         solve.compile(modules)
@@ -94,9 +89,8 @@ def search(
         starts += offer_starts(solve, board, start)
     solve.compile(modules)
     if warm:
-        share = _WARM_SHARE["tuned" if tuned else "published"]
-        starts = warm_lines(solve, board, engines, share, repeatable) + starts
-    solve.statistics.update(colonies.run(solve, board, _search_clock(solve), starts))
+        starts = warm_lines(solve, board, colonies) + starts
+    solve.statistics.update(colonies.run(solve, board, solve.search_clock(), starts))
 
     settings = {
         "variant": colonies.variant,
@@ -110,12 +104,6 @@ def search(
         **settings,
     }
     return solve.result(board, "hdabc", settings, "iterations" if repeatable else "time limit")
-
-
-def _search_clock(solve: Solve) -> Clock:
-    """Stops early enough for the last polish and the validator to fit into the time limit."""
-    left, reserve = solve.clock.left, _SECONDS_TO_FINISH_A_TASK * len(solve.instance)
-    return solve.clock.share(1, most=max(left / 2, left - reserve))
 
 
 def _published_settings(variant: str, **given: int | None) -> dict[str, Any]:

@@ -25,6 +25,8 @@ from dlbp.validation.checker import Checker
 from dlbp.version import VERSION
 
 _MOST_IMPROVEMENTS = 200
+_SECONDS_TO_FINISH_A_TASK = 7e-5
+_SECONDS_TO_FINISH_A_FRONT = 0.5
 
 
 class Progress(NamedTuple):
@@ -86,6 +88,13 @@ class Solve:
         except KeyboardInterrupt:
             self.clock.interrupt()
         self.clock.leave_out(time.perf_counter() - started)
+
+    def search_clock(self) -> Clock:
+        """Stops early enough for a last polish and the validator to fit into the time limit."""
+        left, reserve = self.clock.left, _SECONDS_TO_FINISH_A_TASK * len(self.instance)
+        if self.goal.kind == "pareto":
+            reserve += min(_SECONDS_TO_FINISH_A_FRONT, 0.15 * left)
+        return self.clock.share(1, most=max(left / 2, left - reserve))
 
     def run(self, phase: str, jobs: Sequence[Job], board: Scoreboard, clock: Clock) -> None:
         def tick() -> None:

@@ -1,5 +1,6 @@
 """Lines to start from: a user's earlier results, and the warm start's exact solves."""
 
+import math
 from collections.abc import Iterator
 from itertools import accumulate
 from typing import Any
@@ -7,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from dlbp.api import compilation
+from dlbp.api.colonies import Colonies
 from dlbp.api.engines import Engines, dynamic_program
 from dlbp.api.plans import plans_in
 from dlbp.api.solve import Solve, open_board
@@ -20,6 +22,9 @@ from dlbp.problem import Ints, Line, Problem
 from dlbp.scoreboard import Scoreboard
 from dlbp.validation.checker import Checker
 
+WARM_START_MODULES = (compilation.LABELS, compilation.STATIONS)
+# Of the time limit. The tuned colony's scouts do much of what a warm start does, so it needs less.
+_SHARE, _TUNED_SHARE = 0.3, 0.15
 _RECUT_WIDTH = 64
 _RELATIVES = (Model("deterministic"), Model("ranked"))
 _MEMORY = 2**30
@@ -75,18 +80,23 @@ def _relatives(solve: Solve, own: Problem) -> Iterator[Problem]:
                 continue
 
 
-def warm_start(
-    solve: Solve, board: Scoreboard, engines: Engines, share: float, repeatable: bool
-) -> list[Line]:
+def warm_start(solve: Solve, board: Scoreboard, colonies: Colonies) -> list[Line]:
     """Solve the model itself and its cheaper relatives. Only the model itself gives bounds."""
-    clock, started = solve.clock.share(1 if repeatable else share), solve.clock.elapsed
+    tuned, repeatable = colonies.variant == "tuned", colonies.iterations is not None
+    clock = solve.clock.share(1 if repeatable else _TUNED_SHARE if tuned else _SHARE)
+    started = solve.clock.elapsed
 
     def run(target: Scoreboard, part: float) -> None:
-        if repeatable:
-            program, work = dynamic_program(target, _MEMORY, engines.seed), part * _REPEATABLE_WORK
-            solve.run("warm start", [lambda: drive(program, target, clock, work)], target, clock)
-        else:
-            engines.run(solve, target, clock.share(part, most=60 * part), "warm start")
+        own = clock if repeatable else clock.share(part, most=60 * part)
+        if tuned and not repeatable:
+            Engines("dp", colonies.workers, colonies.seed, _MEMORY).run(
+                solve, target, own, "warm start"
+            )
+            return
+        # The dynamic program alone: a published variant must not get help from the tuned one.
+        program = dynamic_program(target, _MEMORY, colonies.seed)
+        work = part * _REPEATABLE_WORK if repeatable else math.inf
+        solve.run("warm start", [lambda: drive(program, target, own, work)], target, own)
 
     run(board, 0.8)
     lines = [board.best]

@@ -13,6 +13,7 @@ from dlbp.scoreboard import Scoreboard
 _MEMORY = 200 * 2**20
 # A label pass is cubic in the tasks when many are ready at once.
 _MOST_TASKS_FOR_LABELS = 500
+# Work before the first bee flies, for 25 tasks: enough to settle a small product outright.
 _HEAD_START = 1_000_000
 
 
@@ -37,7 +38,7 @@ class Scouts:
         # Label passes are not random, so a second colony would only repeat them.
         if features.label_scouts and few and not stations_only and place[0] == 0:
             self._shares[search_labels(board, _MEMORY)] = 0.5 if place[1] == 1 else 2
-        self._owed = dict.fromkeys(self._shares, float(_HEAD_START))
+        self._owed = dict.fromkeys(self._shares, _HEAD_START * (25 / len(board.problem)) ** 2)
 
     def fly(self, work_of_bees: int) -> Iterator[int]:
         for search, share in self._shares.items():

@@ -19,7 +19,7 @@ from dlbp.precedence import Precedence
 from dlbp.problem import Ints, Line, Problem
 from dlbp.scoreboard import Scoreboard
 
-SLICE = 200_000
+SLICE = 100_000
 GROWTH = 4
 _LONGEST_TRAIL = 2**31 - 1
 
