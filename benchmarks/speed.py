@@ -24,7 +24,7 @@ import dlbp
 for _ in range(3):
     print(dlbp.hdabc("laptop47", variant="paper", iterations=5000, workers=1).seconds)
     print(dlbp.hdabc("laptop47", iterations=4, workers=1).seconds)
-    print(dlbp.exact("laptop47", engine="dp", workers=1, objective="weighted", weights="1,50,1,1").seconds)
+    print(dlbp.exact("laptop47", engine="dp", workers=1, weights="1,8,1,1").seconds)
 """
 
 
@@ -173,5 +173,8 @@ if __name__ == "__main__":
     main(
         {part.__name__: part for part in parts},
         __doc__,
-        peer="a command that runs the published HDABC on laptop47, and prints its evaluations per second last",
+        peer=(
+            "a command that runs the published HDABC on laptop47, and prints its evaluations per "
+            "second last"
+        ),
     )

@@ -60,12 +60,40 @@ _HOMES = {
 }
 
 __all__ = [
-    "DlbpError", "GapReport", "InfeasibleError", "InputError", "Instance", "InternalError", "Notice",
-    "Objectives", "Result", "Simulation", "Solution", "Sweep", "Task", "Triangular", "Validation",
-    "__version__", "apriori", "bench", "exact", "from_graph", "from_records", "fuzzify", "gap",
-    "generate", "hdabc", "load", "load_result", "reproduce", "save", "simulate", "sweep", "to_html",
+    "DlbpError",
+    "GapReport",
+    "InfeasibleError",
+    "InputError",
+    "Instance",
+    "InternalError",
+    "Notice",
+    "Objectives",
+    "Result",
+    "Simulation",
+    "Solution",
+    "Sweep",
+    "Task",
+    "Triangular",
+    "Validation",
+    "__version__",
+    "apriori",
+    "bench",
+    "exact",
+    "from_graph",
+    "from_records",
+    "fuzzify",
+    "gap",
+    "generate",
+    "hdabc",
+    "load",
+    "load_result",
+    "reproduce",
+    "save",
+    "simulate",
+    "sweep",
+    "to_html",
     "validate",
-]  # fmt: skip
+]
 
 
 def __getattr__(name: str) -> Any:

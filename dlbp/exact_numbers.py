@@ -24,7 +24,9 @@ def to_exact(value: object, what: str) -> Exact:
     number: Exact
     if type(value) is int or isinstance(value, Fraction):
         number = value
-    elif (type(value) is str and value.isdecimal() and len(value) < 20) or (isinstance(value, Integral) and not isinstance(value, bool)):
+    elif (type(value) is str and value.isdecimal() and len(value) < 20) or (
+        isinstance(value, Integral) and not isinstance(value, bool)
+    ):
         number = int(value)
     elif isinstance(value, Real | Decimal | str) and not isinstance(value, bool):
         # Twelve digits drop the noise of binary arithmetic, as in 0.1 + 0.2.
@@ -34,7 +36,7 @@ def to_exact(value: object, what: str) -> Exact:
         number = Fraction(text)
     else:
         raise InputError(f"{what} {quoted(value)} is not a number")
-    if abs(number) > LARGEST_NUMBER:
+    if not -LARGEST_NUMBER <= number <= LARGEST_NUMBER:
         raise InputError(f"{what} is above the limit of {LARGEST_NUMBER:,}; use a larger unit")
     return simplest(number)
 

@@ -19,6 +19,27 @@ def name_of(source: PathLike) -> str:
     return "standard input" if source == "-" else os.fspath(source)
 
 
+def place_of(path: PathLike) -> Path:
+    """The absolute path. Unlike pathlib's, these functions take a name such as ~draft.csv."""
+    return Path(os.path.realpath(os.path.expanduser(path)))
+
+
+def is_file(path: PathLike) -> bool:
+    return os.path.isfile(place_of(path))
+
+
+def is_folder(path: PathLike) -> bool:
+    return os.path.isdir(place_of(path))
+
+
+def exists(path: PathLike) -> bool:
+    return os.path.lexists(os.path.expanduser(path))
+
+
+def _expanded(path: PathLike) -> Path:
+    return Path(os.path.expanduser(path))
+
+
 def _reason(error: Exception) -> str:
     return (getattr(error, "strerror", None) or str(error)).lower()
 
@@ -29,7 +50,7 @@ def read_bytes(source: PathLike, limit: int = MOST_FILE_BYTES) -> bytes:
         if source == "-":
             content = sys.stdin.buffer.read(limit + 1)
         else:
-            with Path(source).expanduser().open("rb") as file:
+            with _expanded(source).open("rb") as file:
                 content = file.read(limit + 1)
     except (OSError, ValueError) as error:
         raise InputError(f"cannot read {name_of(source)}: {_reason(error)}") from None
@@ -49,7 +70,7 @@ def _is_stream(path: Path) -> bool:
 
 def check_writable(destination: PathLike) -> None:
     """Refuse now what `write_atomically` would refuse after a long solve."""
-    path = Path(destination).expanduser()
+    path = _expanded(destination)
     try:
         if path.is_dir():
             raise OSError("it is a folder; name a file")
@@ -67,16 +88,16 @@ def check_writable(destination: PathLike) -> None:
 
 def make_folder(folder: PathLike) -> Path:
     try:
-        Path(folder).expanduser().mkdir(parents=True, exist_ok=True)
+        _expanded(folder).mkdir(parents=True, exist_ok=True)
     except (OSError, ValueError) as error:
         raise InputError(f"cannot make the folder {folder}: {_reason(error)}") from None
-    return Path(folder).expanduser()
+    return _expanded(folder)
 
 
 def write_atomically(destination: PathLike, content: str | bytes) -> None:
     """Whatever happens, the file holds either all of `content` or what it held before."""
     data = content.encode(errors="replace") if isinstance(content, str) else content
-    path = Path(destination).expanduser()
+    path = _expanded(destination)
     try:
         if _is_stream(path):
             path.write_bytes(data)

@@ -1,13 +1,15 @@
 """What is to be minimised, and how two lines compare under it."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
-from typing import Any, NamedTuple
+from functools import cached_property, cmp_to_key
+from typing import Any, NamedTuple, TypeVar
 
 from dlbp.errors import InputError, check_choice, quoted
 from dlbp.exact_numbers import show, to_exact
+
+Item = TypeVar("Item")
 
 OBJECTIVES = ("stations", "smoothness", "hazard", "demand")
 STATIONS, SMOOTHNESS, HAZARD, DEMAND = range(4)
@@ -114,3 +116,10 @@ class Goal:
             if order := compare_values(name, self.value(name, first), self.value(name, second)):
                 return order
         return 0
+
+    def ranked(
+        self, items: Iterable[Item], objectives_of: Callable[[Item], Sequence[float]]
+    ) -> list[Item]:
+        """The best first; equals keep their order."""
+        order = cmp_to_key(self.compare)
+        return sorted(items, key=lambda item: order(objectives_of(item)))

@@ -18,7 +18,10 @@ _MOST_NOTEBOOK_ROWS = 60
 
 
 class Proof(NamedTuple):
-    """`engine` gave the bound. With `assumes_earlier`, it holds at the earlier objectives' optima."""
+    """`engine` gave the bound.
+
+    With `assumes_earlier`, it holds at the earlier objectives' optima.
+    """
 
     proved: bool
     engine: str | None

@@ -89,7 +89,7 @@ class Scoreboard:
         slack = SMOOTHNESS_TOLERANCE * line.objectives.smoothness
         difference[abs(difference[:, SMOOTHNESS]) <= slack, SMOOTHNESS] = 0
         covers = (difference[:, self._compared] <= 0).all(axis=1)
-        covered = (difference[:, self._compared] >= 0).all(axis=1)
+        covered = difference[:, self._compared].min(axis=1) >= 0
         for index in np.flatnonzero(covers):
             if not covered[index] or not _wins_tie(line, self.front[index]):
                 return

@@ -52,7 +52,7 @@ def link(tasks: Sequence[Task]) -> tuple[Precedence, list[Fault]]:
 
 def _blockages(tasks: Sequence[Task], precedence: Precedence) -> list[Fault]:
     blocked = set(range(len(tasks))).difference(precedence.natural_order)
-    faults = []
+    faults: list[Fault] = []
     seen: set[int] = set()
     for start in sorted(blocked):
         # A blocked task waits for another blocked one, so walking back must run into a cycle.

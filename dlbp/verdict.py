@@ -37,7 +37,10 @@ def _cycle(result: "Result") -> list[str]:
         return []
     proof = "proved the shortest"
     if not search.proved:
-        proof = f"not proved the shortest: its {result.model.size_name} is at least {show(search.bound)}"
+        proof = (
+            f"not proved the shortest: its {result.model.size_name} is at least "
+            f"{show(search.bound)}"
+        )
     allowed = counted(search.stations, "station")
     return [f"With at most {allowed} the cycle time is {result.instance.cycle_time}, {proof}."]
 
@@ -51,7 +54,10 @@ def _stations(result: "Result") -> str:
         return f"{line}, proved the fewest possible."
     if result.goal.criteria[0] == "stations":
         spare = show(stations - least)
-        return f"{line}, not proved the fewest: at least {show(least)} are needed, so at most {spare} could be saved."
+        return (
+            f"{line}, not proved the fewest: at least {show(least)} are needed, so at most "
+            f"{spare} could be saved."
+        )
     return f"{line}; the goal does not put their number first."
 
 

@@ -2,9 +2,12 @@
 
 from bisect import bisect_right, insort
 
-from dlbp.goal import Goal
+import numpy as np
+
+from dlbp.goal import DEMAND, HAZARD, Goal
+from dlbp.models import heads
 from dlbp.models.blocks import Blend, blend_for, blocks
-from dlbp.problem import Line, Problem
+from dlbp.problem import Ints, Line, Problem
 
 
 def largest_first(problem: Problem) -> Line:
@@ -27,11 +30,30 @@ def largest_first(problem: Problem) -> Line:
 
 def urgent_first(problem: Problem, blend: Blend) -> Line:
     """Head for the hazardous and demanded parts, whatever that does to the stations."""
-    ranks = {block.head: rank for rank, block in enumerate(blocks(problem, blend))}
-    return problem.fill(problem.precedence.order([ranks[task] for task in range(len(problem))]))
+    ranks = np.argsort([block.head for block in blocks(problem, blend)])
+    if len(problem) <= heads.MOST_TASKS_FOR_PAIRS:
+        ranks += len(problem) * _batches(problem, blend)
+    return problem.fill(problem.precedence.order(ranks.tolist()))
+
+
+def _batches(problem: Problem, blend: Blend) -> Ints:
+    """Again and again, take the task that pays best for itself and the ancestors it still needs."""
+    weights = blend[0] / sum(blend) * problem.hazards + blend[1] / sum(blend) * problem.demands
+    opens = heads.as_matrix(problem.precedence.descendants) | np.eye(len(problem), dtype=bool)
+    gains, lengths = weights @ opens, opens.sum(axis=0)
+    batches = np.full(len(problem), -1)
+    while (waiting := batches < 0).any():
+        target = np.argmax(np.where(waiting, gains / np.maximum(1, lengths), -np.inf))
+        taken = waiting & opens[:, target]
+        batches[taken] = batches.max() + 1
+        gains, lengths = gains - weights[taken] @ opens[taken], lengths - opens[taken].sum(axis=0)
+    return batches
 
 
 def first_lines(problem: Problem, goal: Goal) -> list[Line]:
+    in_order = goal.kind == "lexicographic"
+    if {HAZARD, DEMAND}.isdisjoint(goal.used[:1] if in_order else goal.used):
+        return [largest_first(problem)]
     return [largest_first(problem), urgent_first(problem, blend_for(problem, goal))]
 
 

@@ -131,7 +131,9 @@ def _fuzzy_version(
 
 
 def _graph(tasks: int, order_strength: float, chance: random.Random) -> Precedence:
-    """Each task follows up to two earlier ones: more often, then nearer, as `density` rises to 2."""
+    """Each task follows up to two earlier ones: more often, then nearer, as `density` rises to
+    2.
+    """
     draws = [[(chance.random(), chance.random()) for _ in range(2)] for _ in range(tasks)]
 
     def graph_at(density: float) -> Precedence:

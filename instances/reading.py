@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from dlbp.errors import InputError, nearest, quoted
-from dlbp.files import PathLike, name_of, parse_json, read_bytes
+from dlbp.files import PathLike, exists, name_of, parse_json, read_bytes
 from dlbp.instance import Instance
 from dlbp.instances import generators
 from dlbp.instances.assembly import Draft, Request, assemble
@@ -60,7 +60,7 @@ def load(
         return Instance(instance.tasks, instance.cycle_time, file, SOURCES[file])
     if isinstance(source, str) and (found := re.fullmatch(r"apriori-(\d{1,9})", source)):
         return generators.apriori(int(found[1])).with_cycle_time(cycle_time)
-    if source != "-" and not os.path.lexists(os.path.expanduser(file)):  # noqa: PTH111 - never raises
+    if source != "-" and not exists(file):
         close = nearest(file, SOURCES)
         hint = f"did you mean {close}?" if close else "see `dlbp list`"
         raise InputError(f"{quoted(file, 200)} is no file and no bundled instance; {hint}")
@@ -123,7 +123,7 @@ def from_graph(graph: Any, cycle_time: Any = None, *, name: str | None = None) -
     nodes = list(graph.nodes)
     draft = Draft(lambda task, _field: f"node {quoted(nodes[task])}")
     for node, given in graph.nodes(data=True):
-        firm, groups = [], {}
+        firm, groups = [], dict[Any, list[Any]]()
         for other, _, arc in graph.in_edges(node, data=True):
             for group in arc.get("groups", ()):
                 groups.setdefault(group, []).append(other)

@@ -76,7 +76,8 @@ def read_work_plan(content: bytes, name: str) -> tuple[list[list[str]], Model | 
     }
     if moved := [text_of(key) for key, held in ordered.items() if held != stations[key]]:
         notify(
-            f"{name}: the position column, not the order of the rows, decides in station {some(moved)}"
+            f"{name}: the position column, not the order of the rows, decides in station "
+            f"{some(moved)}"
         )
     if list(ordered) != list(range(1, len(ordered) + 1)):
         notify(f"{name}: the stations are counted anew from 1, in the order of their numbers")

@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Callable, Collection
 from pathlib import Path
+from typing import Any
 
 from dlbp.documents import instance_to_dict
 from dlbp.errors import InputError, notify, quoted, some
@@ -24,7 +25,7 @@ def time_cells(time: Triangular) -> list[int | float]:
     return [plain(to_precision(part, up=True)) for part in time]
 
 
-def _rows(instance: Instance) -> list[list[object]]:
+def _rows(instance: Instance) -> list[list[Any]]:
     return [
         ["cycle time", *time_cells(instance.cycle_time)],
         ["task", "description", *TIME_TITLES, "demand", "hazardous", "predecessors"],

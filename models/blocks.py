@@ -55,7 +55,8 @@ def blocks(problem: Problem, blend: Blend) -> list[Block]:
     hazard_index, demand_index = list(hazards), list(demands)
 
     def urgency(task: int) -> int:
-        # Two different means differ by more than 1 / count², so this whole number keeps their order.
+        # Two different means differ by more than 1 / count², so this whole number keeps their
+        # order.
         return -((blend[0] * hazards[task] + blend[1] * demands[task]) * count**2 // length[task])
 
     below: list[list[tuple[int, int]]] = [[] for _ in range(count)]

@@ -1,10 +1,12 @@
 """Bounds that need no search, and hold at any size."""
 
+import heapq
+
 import numpy as np
 
-from dlbp.goal import DEMAND, HAZARD, OBJECTIVES, Objectives
+from dlbp.goal import OBJECTIVES, Objectives
 from dlbp.models import heads
-from dlbp.models.blocks import DEMAND_ONLY, HAZARD_ONLY, blend_for, blocks, least_indices
+from dlbp.models.blocks import DEMAND_ONLY, HAZARD_ONLY, Blend, blend_for, blocks, least_indices
 from dlbp.models.packing import measures
 from dlbp.problem import Problem
 from dlbp.scoreboard import Bound, Scoreboard
@@ -51,14 +53,33 @@ def least_squared_idle(problem: Problem, stations: int) -> list[int]:
     return least
 
 
+def least_index(problem: Problem, blend: Blend) -> int:
+    """A bound on hazard or demand: the better of two single-machine relaxations.
+
+    One keeps a forest of the arcs (`models.blocks`). The other keeps only that a task comes after
+    as many positions as it has ancestors; then taking the heaviest released task is optimal.
+    """
+    weights = (blend[0] * problem.hazards + blend[1] * problem.demands).tolist()
+    released: list[list[int]] = [[] for _ in weights]
+    for weight, ancestors in zip(weights, problem.precedence.ancestors, strict=True):
+        released[ancestors.bit_count()].append(-weight)
+    index, heap = 0, list[int]()
+    for position, newcomers in enumerate(released, 1):
+        for weight in newcomers:
+            heapq.heappush(heap, weight)
+        index -= position * heapq.heappop(heap)
+    hazard, demand = least_indices(blocks(problem, blend))
+    return max(index, blend[0] * hazard + blend[1] * demand)
+
+
 def simple_bounds(problem: Problem) -> Objectives:
     """No line is below any of these."""
     stations = least_stations(problem)
     return Objectives(
         stations,
         problem.smoothness(least_squared_idle(problem, stations)),
-        least_indices(blocks(problem, HAZARD_ONLY))[0],
-        least_indices(blocks(problem, DEMAND_ONLY))[1] / problem.demand_scale,
+        least_index(problem, HAZARD_ONLY),
+        least_index(problem, DEMAND_ONLY) / problem.demand_scale,
     )
 
 
@@ -68,10 +89,11 @@ def post_simple_bounds(board: Scoreboard) -> None:
     for name, value in zip(OBJECTIVES, bounds, strict=True):
         board.raise_bound(name, Bound(value, ENGINE))
     if goal.kind == "weighted":
-        if HAZARD in goal.used and DEMAND in goal.used:
-            hazard, demand = least_indices(blocks(problem, blend_for(problem, goal)))
-            bounds = bounds._replace(hazard=hazard, demand=demand / problem.demand_scale)
-        board.raise_bound("weighted", Bound(goal.value("weighted", bounds), ENGINE))
+        # Hazard and demand seldom want the same sequence, so their blend may be bounded higher.
+        hazard, demand = least_indices(blocks(problem, blend_for(problem, goal)))
+        blended = bounds._replace(hazard=hazard, demand=demand / problem.demand_scale)
+        value = max(goal.value("weighted", one) for one in (bounds, blended))
+        board.raise_bound("weighted", Bound(value, ENGINE))
 
 
 def post_least_stations(board: Scoreboard, stations: int, engine: str) -> None:

@@ -47,7 +47,8 @@ def test_a_campaign_reports_and_goes_on_past_a_failing_instance(run):
     Path("set/broken.csv").write_text("task,time\n1,x\n")
     Path("known.csv").write_text("file,stations,smoothness\nset/phone.csv,12,14.048094\n")
     ran = run(
-        "bench set --variants tuned,abc,exact --runs 6 --iterations 2 --best-known known.csv --out out"
+        "bench set --variants tuned,abc,exact --runs 6 --iterations 2 --best-known known.csv "
+        "--out out"
     )
     assert ran.code == 1 and "broken" in ran.err and "13 of 13 runs" in ran.out
     rows = {

@@ -24,7 +24,10 @@ from dlbp.instances.work_plan import read_work_plan
 from dlbp.instances.writing import WRITERS, render
 from dlbp.report.reports import document_of
 
-ALB = "<number of tasks>\r\n3\r\n\r\n<cycle time>\r\n10\r\n\r\n<order strength>\r\n0,667\r\n<task times>\r\n1 4\r\n2 5\r\n3 6\r\n<precedence relations>\r\n1,2\r\n1,3\r\n<end>\r\nmore text"
+ALB = (
+    "<number of tasks>\r\n3\r\n\r\n<cycle time>\r\n10\r\n\r\n<order strength>\r\n0,667\r\n<task "
+    "times>\r\n1 4\r\n2 5\r\n3 6\r\n<precedence relations>\r\n1,2\r\n1,3\r\n<end>\r\nmore text"
+)
 IN2 = "3\r\n4\r\n5\r\n6\r\n1,2\r\n1,3\r\n-1,-1\r\n\r\nSomebody (1960, p. 1)"
 CRISP = Instance([Task(1, 4), Task(2, 5, predecessors=[1]), Task(3, 6, predecessors=[1])], 10)
 
@@ -78,7 +81,10 @@ def test_benchmark_formats_are_recognised_by_content(read, content):
         (IN2.replace("6\r\n", ""), "3 tasks, but 2 times"),
         ('{"format": "dlbp-instance", "version": 99}', "upgrade dlbp"),
         (
-            '{"format": "dlbp-instance", "version": 1, "tasks": [{"id": 1, "time": 1, "preds": []}]}',
+            (
+                '{"format": "dlbp-instance", "version": 1, "tasks": [{"id": 1, "time": 1, '
+                '"preds": []}]}'
+            ),
             "unknown key 'preds'",
         ),
     ],

@@ -24,7 +24,10 @@ CLEAN = Instance(
     (12, 15, 18),
 )
 HEADER = "task,description,low,mode,high,demand,hazardous,predecessors\n"
-CSV = f'cycle time,12,15,18\n{HEADER}1,Gehäuse,1,3,8,4,yes,\n2,Battery,1.5,2,6,0,no,\n3,Guide,2,3,13.609,1,no,"1,2"\n'
+CSV = (
+    f"cycle time,12,15,18\n{HEADER}1,Gehäuse,1,3,8,4,yes,\n2,Battery,1.5,2,6,0,no,\n"
+    '3,Guide,2,3,13.609,1,no,"1,2"\n'
+)
 ROWS = [
     ["Cycle time", 12, 15, 18],
     [],
@@ -112,15 +115,19 @@ FORMS = {
     "title, gaps, totals, notes": "Our product, 2024\n\n"
     + "".join(f", {line} ,\n,,\n" for line in CSV.replace('"1,2"', "1 2").splitlines())
     + ",Total,,4.5,8,27.609,5,,\n,Note: measured twice\n",
-    "pasted": "Table 4\t\nCycle time: (12, 15, 18)\nTask no.\tDescription\tTime\tDemand\tHazardous\tPredecessor\n"
-    "1\tGehäuse\t(1, 3, 8)\t4\tYes\t0\n2\tBattery\t1.5/2/6\t0\tNo\tn/a\n3\tGuide\t(2,3,13.609)\t1\tNO\t1; 2\n",
+    "pasted": "Table 4\t\nCycle time: (12, 15, 18)\nTask "
+    "no.\tDescription\tTime\tDemand\tHazardous\tPredecessor\n"
+    "1\tGehäuse\t(1, 3, 8)\t4\tYes\t0\n2\tBattery\t1.5/2/6\t0\tNo\tn/a\n"
+    "3\tGuide\t(2,3,13.609)\t1\tNO\t1; 2\n",
     "successors": "TAKT TIME = 12/15/18\nOP;NAME;TIME (S);DEMAND;HAZARDOUS?;SUCCESSORS\n"
     "1.0;Gehäuse;1 3 8;4;TRUE;3\n2.0;Battery;1,5/2/6;;FALSE;3\n3.0;Guide;2/3/13,609;1;0;none\n",
     "two header rows": CSV.replace(
         HEADER, "Task,Description,Time,,,Demand,Hazard,Predecessors\n,,Min,Mode,Max,,,\n"
     ),
-    "markdown": "Cycle time 12/15/18\n| Task | Part | Time | Demand | Hazard | Preds |\n|---|---|---|---|---|---|\n"
-    "| 1 | Gehäuse | 1/3/8 | 4 | y | |\n| 2 | Battery | 1.5/2/6 | | | |\n| 3 | Guide | 2/3/13.609 | 1 | | 1 and 2 |\n",
+    "markdown": "Cycle time 12/15/18\n| Task | Part | Time | Demand | Hazard | Preds |\n"
+    "|---|---|---|---|---|---|\n"
+    "| 1 | Gehäuse | 1/3/8 | 4 | y | |\n| 2 | Battery | 1.5/2/6 | | | |\n| 3 | Guide | "
+    "2/3/13.609 | 1 | | 1 and 2 |\n",
     "xlsx": xlsx(Cover=[["Read me"]], Tasks=ROWS),
     "xls": xls(ROWS),
     "ods": ods(ROWS),
@@ -162,7 +169,10 @@ def test_the_papers_table_layout_is_the_phone(read, phone):
         )
         for t in phone.tasks
     ]
-    pasted = "Table 4\t\nData of mobile phone instance.\t\n\nTask no.\tDescription\tTime\tDemand\tHazardous\tPredecessor\n"
+    pasted = (
+        "Table 4\t\nData of mobile phone instance.\t\n\nTask "
+        "no.\tDescription\tTime\tDemand\tHazardous\tPredecessor\n"
+    )
     assert read(pasted + "\n".join(map("\t".join, rows))) == phone
 
 

@@ -6,7 +6,6 @@ It shares no arithmetic with the solvers, not even the models' rules, so that it
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from fractions import Fraction
 from typing import Any
 
 from dlbp.errors import InternalError, some
@@ -141,7 +140,7 @@ class Checker:
         demand = sum(position * task.demand for position, task in enumerate(tasks, 1))
         work = map(sum, zip(*times, strict=True))
         efficiency = [
-            float(min(1, Fraction(part, len(stations) * cycle))) if cycle else 1.0
+            min(1.0, part / (len(stations) * cycle)) if cycle else 1.0
             for part, cycle in zip(work, (high, mode, low), strict=True)
         ]
         return Solution(

@@ -20,7 +20,7 @@ from dlbp.problem import Line, Problem
 from dlbp.result import CycleSearch
 from dlbp.scoreboard import Scoreboard
 
-Search = Callable[[Scoreboard, Clock], None]
+Search = Callable[[Scoreboard, Clock], object]
 _FIRST_SECONDS = 0.1
 _SHARE_OF_TIME = 0.6
 
@@ -61,7 +61,9 @@ def heaviest(problem: Problem, line: Line) -> int:
 
 
 def shortest_cycle(solve: Solve, stations: int, search: Search, repeatable: bool = False) -> Line:
-    """Set the solve's instance to the shortest cycle time found, and return a line that meets it."""
+    """Set the solve's instance to the shortest cycle time found, and return a line that meets
+    it.
+    """
     check_whole("the number of stations", stations, 1)
     base, clock = sizes_only(solve.instance, solve.model), solve.clock.share(_SHARE_OF_TIME)
 

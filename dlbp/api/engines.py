@@ -61,7 +61,10 @@ def dynamic_program(
 
 
 class _Schedule:
-    """The dynamic program has a core to itself. A colony, for incumbents, and CP-SAT share the rest."""
+    """The dynamic program has a core to itself.
+
+    A colony, for incumbents, and CP-SAT share the rest.
+    """
 
     def __init__(self, engines: Engines, board: Scoreboard, clock: Clock) -> None:
         self._engines, self._board, self._clock = engines, board, clock
@@ -78,7 +81,7 @@ class _Schedule:
             return [self._alone]
         jobs: list[Job] = [self._first, self._second]
         if workers > 2 and self._with_cpsat:
-            jobs.append(lambda: self._wait() and self._cpsat(self._clock, workers - 2))
+            jobs.append(self._further)
         return jobs
 
     def _program(self, worker: int) -> Iterator[int]:
@@ -115,6 +118,10 @@ class _Schedule:
             self._colony(self._clock)
         if self._board.solved:
             self._clock.stop()
+
+    def _further(self) -> None:
+        if self._wait():
+            self._cpsat(self._clock, self._engines.workers - 2)
 
     def _alone(self) -> None:
         program = self._program(0)

@@ -1,5 +1,6 @@
 """Proved or bounded optima."""
 
+from functools import partial
 from typing import Any
 
 from dlbp.api.cycle import shortest_cycle
@@ -49,7 +50,7 @@ def exact(
     if stations is not None:
         solve.compile(engines.modules())
         known.append(
-            shortest_cycle(solve, stations, lambda *probe: engines.run(solve, *probe, "cycle time"))
+            shortest_cycle(solve, stations, partial(engines.run, solve, phase="cycle time"))
         )
     problem = Problem.of(solve.instance, solve.model)
     known = [problem.line(line.sequence, line.ends) for line in known]

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cmp_to_key
 from statistics import fmean, median
 from typing import Any, NamedTuple
 
@@ -10,7 +9,7 @@ from dlbp.api.colonies import VARIANTS
 from dlbp.api.exact import exact
 from dlbp.api.fronts import hypervolume_ratios, share_found
 from dlbp.api.hdabc import hdabc
-from dlbp.api.options import EXACT_SECONDS, instance_from
+from dlbp.api.options import EXACT_SECONDS, colony_limits, instance_from
 from dlbp.api.solve import OnProgress, prefixed
 from dlbp.documents import fingerprint, header
 from dlbp.errors import InputError, check_choice, check_whole
@@ -112,9 +111,7 @@ class GapReport:
     def rows(self, runs: Sequence[Result] | None = None) -> list[GapRow]:
         runs = self.runs if runs is None else runs
         goal, rows, decided = self.exact.goal, [], False
-        ranked = sorted(
-            runs, key=cmp_to_key(lambda a, b: goal.compare(a.best.objectives, b.best.objectives))
-        )
+        ranked = goal.ranked(runs, lambda run: run.best.objectives)
         for rank, name in enumerate(
             dict.fromkeys((*goal.criteria, *self.exact.bounds)) if runs else ()
         ):
@@ -255,8 +252,7 @@ def gap(
     """
     check_whole("the number of runs", runs, 1, 100_000)
     check_choice("variant", variant, VARIANTS)
-    if iterations is not None:
-        check_whole("the number of iterations", iterations, 1, 10**15)
+    colony_limits(time_limit, iterations)
     product = instance_from(instance, problem.get("cycle_time"))
     last = baseline = exact(
         product,

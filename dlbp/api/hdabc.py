@@ -1,10 +1,11 @@
 """The bee colony search."""
 
+from functools import partial
 from typing import Any
 
 from dlbp.api.colonies import VARIANTS, Colonies
 from dlbp.api.cycle import shortest_cycle
-from dlbp.api.options import HDABC_SECONDS, instance_from, seconds_from, workers_from
+from dlbp.api.options import colony_limits, instance_from, seconds_from, workers_from
 from dlbp.api.solve import OnProgress, Solve, open_board
 from dlbp.api.starts import WARM_START_MODULES, offer_starts
 from dlbp.api.starts import warm_start as warm_lines
@@ -50,12 +51,9 @@ def hdabc(
     """
     check_choice("variant", variant, VARIANTS)
     check_whole("the seed", seed, 0)
-    if iterations is not None:
-        check_whole("the number of iterations", iterations, 1, 10**15)
-        iterations = int(iterations)
+    seconds, iterations = colony_limits(time_limit, iterations)
     published = _published_settings(variant, bees=bees, limit=limit, vns_limit=vns_limit)
     colonies = Colonies(variant, workers_from(workers), int(seed), iterations, published)
-    seconds = HDABC_SECONDS if time_limit is None and not iterations else seconds_from(time_limit)
     goal, product = Goal.of(objective, priority, weights), instance_from(instance, cycle_time)
     solve = Solve(product, Model.of(model, alpha), goal, Clock(seconds), progress)
     settings = {"cycle_time_given": cycle_time is not None or stations is not None}
@@ -76,9 +74,7 @@ def search(
     found = None
     if stations is not None:
         solve.compile(modules)
-        found = shortest_cycle(
-            solve, stations, lambda *probe: colonies.run(solve, *probe), repeatable
-        )
+        found = shortest_cycle(solve, stations, partial(colonies.run, solve), repeatable)
     problem = Problem.of(solve.instance, solve.model)
     starts = [problem.line(found.sequence, found.ends)] if found else []
     # A published variant is there to be compared, so no better heuristic may stand in for it.

@@ -35,6 +35,14 @@ def seconds_from(time_limit: Any) -> float | None:
     return float(time_limit)
 
 
+def colony_limits(time_limit: Any, iterations: Any) -> tuple[float | None, int | None]:
+    """Seconds and iterations. Iterations alone lift the default time limit, so that they repeat."""
+    if iterations is None:
+        return HDABC_SECONDS if time_limit is None else seconds_from(time_limit), None
+    check_whole("the number of iterations", iterations, 1, 10**15)
+    return seconds_from(time_limit), int(iterations)
+
+
 def workers_from(workers: Any) -> int:
     if workers is None:
         return cores()

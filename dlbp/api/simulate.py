@@ -130,7 +130,8 @@ def simulate(
 ) -> Simulation:
     """Send the same random products down each line: one result, solution or file, or several.
 
-    A product overruns if any station needs longer than `takt`, by default the most likely cycle time.
+    A product overruns if any station needs longer than `takt`, which is by default the most
+    likely cycle time.
     """
     check_whole("the number of products", products, 1, _MOST_PRODUCTS)
     check_whole("the seed", seed, 0)
@@ -141,7 +142,8 @@ def simulate(
         cycle = product.with_cycle_time(plans[0].chosen_cycle_time).cycle_time
         takt = cycle.mode
         notify(
-            f"no takt time was given, so the most likely cycle time, {show(takt)}, is used; see --takt"
+            f"no takt time was given, so the most likely cycle time, {show(takt)}, is used; "
+            "see --takt"
         )
     limit = float(to_exact(takt, "the takt time"))
     if limit <= 0:

@@ -101,10 +101,11 @@ class Solve:
             if self.on_progress:
                 criteria, proved = board.goal.criteria, len(board.proved)
                 name = criteria[min(proved, len(criteria) - 1)]
-                times = self.clock.elapsed, self.clock.left
-                state = board.best.objectives, name, board.bounds[name].value
+                best, bound, whole = board.best.objectives, board.bounds[name].value, self.clock
                 front = len(board.front) if board.goal.kind == "pareto" else 0
-                self.on_progress(Progress(phase, *times, *state, front))
+                self.on_progress(
+                    Progress(phase, whole.elapsed, whole.left, best, name, bound, front)
+                )
 
         if not board.solved and not clock.expired:
             run_jobs(jobs, clock, tick)

@@ -32,7 +32,10 @@ def drive(
 
 
 def run_jobs(jobs: Sequence[Job], clock: Clock, tick: Callable[[], None]) -> None:
-    """Until all jobs end, or shortly after the clock does. `tick` is called about 20 times a second."""
+    """Until all jobs end, or shortly after the clock does.
+
+    `tick` is called about 20 times a second.
+    """
     errors: list[BaseException] = []
     ended = [threading.Event() for _ in jobs]
 

@@ -14,7 +14,10 @@ from dlbp.validation.checker import Checker, Violation, misstated
 
 @dataclass(frozen=True)
 class Validation:
-    """True when valid. `solution` has the recomputed objectives if the best line meets (5) to (8)."""
+    """True when valid.
+
+    `solution` has the recomputed objectives if the best line meets (5) to (8).
+    """
 
     instance: Instance
     model: Model

@@ -1,6 +1,5 @@
 """What commands do around their one API call: check the outputs, show progress, deliver."""
 
-import os
 import sys
 import warnings
 from collections.abc import Callable, Iterator
@@ -11,8 +10,9 @@ from typing import Any
 from dlbp.api.solve import OnProgress
 from dlbp.api.storage import RESULT_FORMATS, save
 from dlbp.errors import InputError, check_choice
-from dlbp.files import check_writable, to_json, write_atomically
+from dlbp.files import check_writable, is_file, place_of, to_json, write_atomically
 from dlbp.instance import Instance
+from dlbp.instances.bundled import SOURCES
 from dlbp.instances.reading import load
 from dlbp.instances.writing import WRITERS, format_of, render
 from dlbp.model import Model
@@ -30,7 +30,9 @@ RESUME = "interrupted; the finished runs are saved, and the same command resumes
 def read(
     source: str, columns: str | None, sheet: str | None, encoding: str | None, **problem: Any
 ) -> Instance:
-    """With a `model` among `problem`, tasks that are too long for it are among the file's faults."""
+    """With a `model` among `problem`, tasks that are too long for it are among the file's
+    faults.
+    """
     model = Model.of(problem["model"], problem["alpha"]) if "model" in problem else None
     fit = model is not None and problem.get("stations") is None
     return load(
@@ -45,17 +47,15 @@ def read(
 
 
 def check_outputs(outputs: list[str | None], inputs: list[str]) -> None:
-    paths = [path for path in outputs if path is not None]
-    for index, path in enumerate(paths):
-        check_writable(path)
-        for other in (*inputs, *paths[:index]):
-            same = os.path.realpath(os.path.expanduser(path)) == os.path.realpath(
-                os.path.expanduser(other)
-            )
-            if same and (other in paths[:index] or os.path.isfile(other)):  # noqa: PTH113
+    taken = {place_of(path) for path in inputs if is_file(path) and path not in SOURCES}
+    for path in outputs:
+        if path is not None:
+            check_writable(path)
+            if place_of(path) in taken:
                 raise InputError(
-                    f"cannot write {path}: this command also reads or writes that file; choose another name"
+                    f"cannot write {path}: this command also uses that file; choose another"
                 )
+            taken.add(place_of(path))
 
 
 def write_instance(
@@ -100,7 +100,9 @@ class Delivery:
             yield (lambda state: show(describe(state))) if show else None
 
     def deliver(self, subject: Any) -> None:
-        """Each destination is tried whatever became of the one before, so that no result is lost."""
+        """Each destination is tried whatever became of the one before, so that no result is
+        lost.
+        """
         try:
             self._save(subject)
         finally:
@@ -137,7 +139,10 @@ class Delivery:
 
 @contextmanager
 def campaign_progress(quiet: bool) -> Iterator[Any]:
-    """A live line in a terminal. In a log, a line for each twentieth, since campaigns run for days."""
+    """A live line in a terminal.
+
+    In a log, a line for each twentieth, since campaigns run for days.
+    """
     with status_line(not quiet) as show:
         logged = set()
 

@@ -7,7 +7,7 @@ from contextlib import closing
 from typing import Any, NamedTuple
 
 from dlbp.api import compilation
-from dlbp.api.options import HDABC_SECONDS, seconds_from, workers_from
+from dlbp.api.options import colony_limits, workers_from
 from dlbp.api.threads import cores
 from dlbp.documents import fingerprint
 from dlbp.errors import InputError, check_choice, check_whole, notify
@@ -68,9 +68,7 @@ def bench(
         check_choice("variant", name, ALGORITHMS)
     check_whole("the number of runs", runs, 1, 1_000_000)
     check_whole("the seed", seed, 0)
-    if iterations is not None:
-        check_whole("the number of iterations", iterations, 1, 10**15)
-    seconds = HDABC_SECONDS if time_limit is None and not iterations else seconds_from(time_limit)
+    seconds, iterations = colony_limits(time_limit, iterations)
     if seconds is None and not iterations:
         raise InputError("a campaign needs a finite --time-limit, or --iterations")
     chosen, goal, processes = (
@@ -83,7 +81,7 @@ def bench(
         "runs": int(runs),
         "seed": int(seed),
         "time_limit": seconds,
-        "iterations": iterations and int(iterations),
+        "iterations": iterations,
         "model": str(chosen),
         "cycle_time": None if cycle_time is None else str(to_cycle_time(cycle_time)),
         "goal": str(goal),

@@ -93,7 +93,8 @@ class _Dispatcher:
                 )
             if threads[worker] > 1:
                 notify(
-                    "each worker process does one run at a time; start one a core, with --nthreads 1"
+                    "each worker process does one run at a time; start one a core, with "
+                    "--nthreads 1"
                 )
             self._known[worker] = answer[1:]
         return [worker for worker in threads if worker in self._known]

@@ -21,7 +21,10 @@ MANIFEST = "campaign.json"
 
 
 class Run(NamedTuple):
-    """What a summary needs of a result. It is read without the instance, since there are thousands."""
+    """What a summary needs of a result.
+
+    It is read without the instance, since there are thousands.
+    """
 
     key: Key
     objectives: Objectives
@@ -79,7 +82,8 @@ class Folder:
             if differences := _differences(stored, wanted):
                 listed = some(differences, 20, "\n  ")
                 raise InputError(
-                    f"{path} holds another campaign; give the same settings, or another --out:\n  {listed}"
+                    f"{path} holds another campaign; give the same settings, or another "
+                    f"--out:\n  {listed}"
                 )
             wanted["instances"] = {
                 name: mark or stored["instances"][name] for name, mark in instances.items()
@@ -120,7 +124,8 @@ class Folder:
 
 def _differences(stored: dict[str, Any], wanted: dict[str, Any]) -> list[str]:
     differences = [
-        f"{name.replace('_', ' ')} was {json.dumps(stored['settings'].get(name))}, and is now {json.dumps(value)}"
+        f"{name.replace('_', ' ')} was {json.dumps(stored['settings'].get(name))}, and is now "
+        f"{json.dumps(value)}"
         for name, value in wanted["settings"].items()
         if stored["settings"].get(name) != value
     ]

@@ -56,7 +56,8 @@ def perform(job: Job) -> Outcome:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            # All of the campaign's code at once, so that no compiler competes with a timed run later.
+            # All of the campaign's code at once, so that no compiler competes with a timed run
+            # later.
             compilation.prepare(job.modules)
             if algorithm == EXACT:
                 del options["iterations"]

@@ -51,7 +51,8 @@ class _Worker:
             if self._closed:
                 break
             try:
-                # A session of its own keeps Ctrl-C from cutting a run short and passing it off as whole.
+                # A session of its own keeps Ctrl-C from cutting a run short and passing it off as
+                # whole.
                 self._process = self._process or start_python(
                     __name__,
                     "serve()",

@@ -74,7 +74,10 @@ def _table_6(studies: Studies) -> Section:
         ):
             values = result.best.objectives._replace(smoothness=result.best.squared_idle.mode)
             rows.append((f"{source}: {goal}", *values))
-    note = "As in the paper, f2 is here the sum of squares, not its root. Our weighted sum takes the root."
+    note = (
+        "As in the paper, f2 is here the sum of squares, not its root. Our weighted sum takes "
+        "the root."
+    )
     return Section(
         "Table 6: the crisp phone", table=Table("table-6", _HEADERS[:5], rows), notes=[note]
     )
@@ -128,7 +131,8 @@ def _improvements(studies: Studies, number: int, name: str) -> Section:
         "Share",
     )
     note = (
-        "One run. We count every improvement of a food source; the paper does not say what it counts, "
+        "One run. We count every improvement of a food source; the paper does not say what "
+        "it counts, "
         "so compare the shares. +Nk is a VNS shake followed by that local search."
     )
     return Section(
@@ -248,12 +252,17 @@ def paper_report(studies: Studies) -> Document:
     words = {"paper": "better than", None: "not told apart from"}
     answer = ['"Ours" is HDABC as published, the variant paper. The validator passed every line.']
     answer += [
-        f"On {test.instance}, HDABC is {words.get(test.better, 'worse than')} {test.second.upper()} in {test.measure} (p = {test.adjusted_p:.2g})."
+        f"On {test.instance}, HDABC is {words.get(test.better, 'worse than')} "
+        f"{test.second.upper()} in {test.measure} (p = {test.adjusted_p:.2g})."
         for test in tests
         if test.second in RIVALS
     ]
-    subtitle = f"{main.settings['runs']} runs of {main.settings['time_limit']:g} s each; the paper made 30 of 100 s"
+    subtitle = (
+        f"{main.settings['runs']} runs of {main.settings['time_limit']:g} s each; the paper made "
+        "30 of 100 s"
+    )
     footer = [
-        "Published figures: Kalayci, Hancilar, Gungor and Gupta (2015), doi:10.1016/j.jmsy.2014.11.015."
+        "Published figures: Kalayci, Hancilar, Gungor and Gupta (2015), "
+        "doi:10.1016/j.jmsy.2014.11.015."
     ]
     return Document("The paper, reproduced", subtitle, answer, sections, footer)

@@ -9,7 +9,7 @@ from typing import Any
 
 from dlbp.errors import InputError, notify, some
 from dlbp.exact_numbers import to_exact
-from dlbp.files import PathLike, name_of, read_bytes
+from dlbp.files import PathLike, is_folder, name_of, read_bytes
 from dlbp.instance import Instance
 from dlbp.instances.bundled import SOURCES
 from dlbp.instances.reading import load, sheets_in
@@ -21,7 +21,7 @@ _NAME_TITLES = ("instance", "name", "file")
 
 
 def _expand(source: Any, out: Path) -> list[Any]:
-    if not isinstance(source, str | os.PathLike) or source in SOURCES or not os.path.isdir(source):  # noqa: PTH112 - never raises
+    if not isinstance(source, str | os.PathLike) or source in SOURCES or not is_folder(source):
         return [source]
     files = [
         path
@@ -88,7 +88,8 @@ def read_best_known(
     column = next((titles.index(title) for title in _NAME_TITLES if title in titles), None)
     if column is None or criteria[0] not in titles:
         raise InputError(
-            f"{file} needs the columns instance and {criteria[0]}; its first row has {some(titles) or 'nothing'}"
+            f"{file} needs the columns instance and {criteria[0]}; its first row has "
+            f"{some(titles) or 'nothing'}"
         )
     columns = [titles.index(name) for name in takewhile(titles.__contains__, criteria)]
     rows = list(sheet.rows.items())[1:]
@@ -100,9 +101,9 @@ def read_best_known(
         name = next((form for form in forms if form in names), None)
         if name in known:
             raise InputError(f"{file}, {sheet.place(number)}: a second row for {name}; keep one")
-        for index in takewhile(
-            lambda c, cells=cells: not is_empty(at(cells, c)), columns if name else []
-        ):
+        for index in columns if name else []:
+            if is_empty(at(cells, index)):
+                break
             what = f"{file}, {sheet.place(number, index)}: the value"
             known.setdefault(str(name), {})[titles[index]] = float(
                 to_exact(quantities.number(cells[index], what), what)

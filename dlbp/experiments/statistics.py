@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from functools import cmp_to_key
 from itertools import combinations, pairwise
 from statistics import fmean, median, stdev
 from typing import NamedTuple
@@ -79,10 +78,7 @@ def mean_of(values: Sequence[float]) -> Mean:
 
 def _places(goal: Goal, runs: Sequence[Run]) -> list[int]:
     """Each run's place under the goal; equal lines share one."""
-    order = sorted(
-        range(len(runs)),
-        key=cmp_to_key(lambda a, b: goal.compare(runs[a].objectives, runs[b].objectives)),
-    )
+    order = goal.ranked(range(len(runs)), lambda index: runs[index].objectives)
     places = [0] * len(runs)
     for before, index in pairwise(order):
         places[index] = places[before] + bool(

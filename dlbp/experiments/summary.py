@@ -111,7 +111,8 @@ class Campaign:
         ]
         subtitle = f"{self.settings['model']} model, {self.goal}, {' or '.join(limits)} on one core"
         answer = [
-            f"{self.finished:,} of {counted(self.planned, 'run')} are finished, validated and saved."
+            f"{self.finished:,} of {counted(self.planned, 'run')} are finished, validated and "
+            "saved."
         ]
         answer += [
             f"{counted(len(self.failures), 'failure')}; the same command tries again."
@@ -134,7 +135,8 @@ class Campaign:
             for cell in self.cells
         ]
         note = (
-            "The mean, with its 95% interval, is of the first objective in which the instance's runs "
+            "The mean, with its 95% interval, is of the first objective in which the "
+            "instance's runs "
             "differ. Times to the target are medians. HV is the mean hypervolume of a run's front "
             "over that of all runs together."
         )

@@ -32,8 +32,9 @@ def aim_of(goal: Goal) -> Aim:
     return Aim(weighted, goal.kind == "pareto", most, len(goal.used), order, weights)
 
 
-def as_floats(values: Sequence[float] | Array) -> tuple[float, ...]:
-    return tuple(map(float, values))
+def as_floats(values: Sequence[float] | Array) -> Score:
+    first, second, third, fourth = map(float, values)
+    return first, second, third, fourth
 
 
 def as_points(scores: Sequence[Sequence[float]]) -> Array:

@@ -1,4 +1,7 @@
-"""Figures. Each function draws on the matplotlib axis `ax`, or on the current one, and returns it."""
+"""Figures.
+
+Each function draws on the matplotlib axis `ax`, or on the current one, and returns it.
+"""
 
 from dlbp.plot._convergence import convergence
 from dlbp.plot._front import front

@@ -15,7 +15,10 @@ def intervals(
     quantity: str = "",
     marks: Mapping[str, float] | None = None,
 ) -> Axes:
-    """From each group's mean and the half width of its interval. `marks` are lines to compare with."""
+    """From each group's mean and the half width of its interval.
+
+    `marks` are lines to compare with.
+    """
     ax = axis(ax)
     for row, (mean, half) in enumerate(means.values()):
         ax.errorbar(mean, row, xerr=half, marker="o", color=BLUE, capsize=3, ms=4)

@@ -1,5 +1,6 @@
 """Lays a precedence graph out in layers, after Sugiyama."""
 
+from itertools import pairwise
 from statistics import fmean
 from typing import NamedTuple
 
@@ -61,7 +62,7 @@ def lay_out(precedence: Precedence) -> Layers:
     left: list[list[int]] = [[] for _ in layer]
     right: list[list[int]] = [[] for _ in layer]
     for route, _ in routes:
-        for one, other in zip(route, route[1:], strict=False):
+        for one, other in pairwise(route):
             right[one].append(other)
             left[other].append(one)
     columns: list[list[int]] = [[] for _ in range(max(layer) + 1)]

@@ -26,26 +26,27 @@ def precedence(subject: Instance | Result, ax: Axes | None = None) -> Axes:
     layers = lay_out(instance.precedence)
     places, rasterized = layers.places[: len(instance)], len(instance) > _MOST_DRAWN_AS_VECTORS
     room = 72 * np.array(inches(ax)) / layers.extent
-    size = float(np.clip(min(0.62 * room[0], 0.8 * room[1]), 2, 19))
+    size = float(np.clip(min(0.5 * room[0], 0.72 * room[1]), 2, 19))
     entries: dict[str, Any] = {}
     for firm in (True, False):
-        routes = [layers.places[route] for route, kind in layers.routes if kind == firm]
+        routes = [_path(layers.places[route]) for route, kind in layers.routes if kind == firm]
         style: dict[str, Any] = {"color": GREY if firm else VERMILION, "ls": "-" if firm else "--"}
-        width = 0.8 if size > 8 else 0.4 if len(routes) < 600 else 0.15
+        width = 0.8 if size > 8 else 0.4 if len(routes) < 600 else 0.25
         ax.add_collection(
             LineCollection(routes, lw=width, zorder=1, rasterized=rasterized, **style)
         )
         if routes and not firm:
             entries["either-or"] = Line2D([], [], **style)
             for route in routes if size > 8 else []:
-                arrow = {"arrowstyle": "-|>", "color": VERMILION, "lw": 0, "shrinkB": size / 2}
-                ax.annotate("", route[-1], route[-2], arrowprops=arrow, zorder=1)
+                arrow = {"arrowstyle": "-|>", "color": VERMILION, "lw": 0, "shrinkB": 0}
+                ax.annotate("", route[-2], route[-3], arrowprops=arrow, zorder=1)
     colours = _colours(subject, ax)
     hazardous = np.array([task.hazardous for task in instance.tasks])
     for chosen, marker, scale in ((~hazardous, "o", 1.0), (hazardous, "D", 0.85)):
         edge = min(0.6, size / 15)
         ax.scatter(
-            *places[chosen].T,
+            places[chosen, 0],
+            places[chosen, 1],
             (scale * size) ** 2,
             colours[chosen],
             marker=marker,
@@ -62,7 +63,8 @@ def precedence(subject: Instance | Result, ax: Axes | None = None) -> Axes:
         if len(task.id) <= size / 5.5:
             ink = "white" if colour[:3] @ (0.3, 0.59, 0.11) < 0.5 else "black"
             ax.text(
-                *place,
+                place[0],
+                place[1],
                 label(task.id),
                 ha="center",
                 va="center_baseline",
@@ -80,6 +82,13 @@ def precedence(subject: Instance | Result, ax: Axes | None = None) -> Axes:
     if entries:
         legend(ax, entries)
     return ax
+
+
+def _path(places: np.ndarray) -> np.ndarray:
+    """An arc leaves and enters a layer level, so that it never runs through another task."""
+    stub = np.array([0.28 * np.sign(places[-1, 0] - places[0, 0]), 0])
+    bends = np.stack((places - stub, places + stub), axis=1).reshape(-1, 2)
+    return np.vstack((places[0], bends[1:-1], places[-1]))
 
 
 def _colours(subject: Instance | Result, ax: Axes) -> np.ndarray:

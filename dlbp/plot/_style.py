@@ -1,9 +1,13 @@
-"""What all figures share. The colours are Okabe and Ito's, which colour-blind readers tell apart."""
+"""What all figures share.
+
+The colours are Okabe and Ito's, which colour-blind readers tell apart.
+"""
 
 from collections.abc import Iterator
 from itertools import cycle
 from typing import Any
 
+import numpy as np
 from matplotlib.axes import Axes
 
 from dlbp.text import shortened
@@ -40,7 +44,7 @@ def axis(ax: Axes | None) -> Axes:
 
 
 def inches(ax: Axes) -> tuple[float, float]:
-    box, (width, height) = ax.get_position(), ax.figure.bbox.size / ax.figure.dpi
+    box, (width, height) = ax.get_position(), np.divide(ax.figure.bbox.size, ax.figure.dpi)
     return box.width * width, box.height * height
 
 

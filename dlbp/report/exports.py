@@ -11,7 +11,7 @@ from dlbp.instances.formats.delimited import write_delimited
 from dlbp.report.document import Bar, Document, Table, cell_text
 from dlbp.text import printable
 
-_LATEX = {
+_LATEX: dict[str, str | int | None] = {
     **{special: "\\" + special for special in "#$%&_{}"},
     "\\": r"\textbackslash{}",
     "~": r"\textasciitilde{}",

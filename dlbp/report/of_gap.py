@@ -12,7 +12,8 @@ from dlbp.result import Result
 from dlbp.verdict import counted, percent, verdict
 
 _HOW_TO_READ = (
-    "A gap is taken on the first objective in which a run differs; later ones show the mean's plain "
+    "A gap is taken on the first objective in which a run differs; later ones show the "
+    "mean's plain "
     "difference. A hit also meets the objectives above it. Times are medians."
 )
 
@@ -99,7 +100,10 @@ def _outcome(report: GapReport, label: str, runs: Sequence[Result]) -> str:
             if report.exact.front_complete
             else "the exact solver's incomplete front"
         )
-        return f"{subject}: on average {percent(found)} of {whose} was found, with a hypervolume ratio of {ratio:.4f}."
+        return (
+            f"{subject}: on average {percent(found)} of {whose} was found, with a hypervolume "
+            f"ratio of {ratio:.4f}."
+        )
     if times := [time for run in runs if (time := report.seconds_to_hit(run)) is not None]:
         return (
             f"{subject}: {len(times)} hit the optimum, after {show(median(times), 3)} s (median)."

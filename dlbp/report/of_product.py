@@ -31,7 +31,10 @@ def brief(survey: Survey) -> Document:
         ),
         Section(f"Simple bounds, {survey.model} model", table=bounds),
     ]
-    subtitle = f"{counted(len(instance), 'task')}, cycle time {instance.cycle_time}, total time {instance.total_time}"
+    subtitle = (
+        f"{counted(len(instance), 'task')}, cycle time {instance.cycle_time}, total time "
+        f"{instance.total_time}"
+    )
     return Document(
         instance.name, subtitle, [], sections, [f"Data: {instance.source}."] * bool(instance.source)
     )
@@ -40,7 +43,8 @@ def brief(survey: Survey) -> Document:
 def page(survey: Survey, whole: bool = False) -> Document:
     document = brief(survey)
     document.answer = [
-        f"Under the {survey.model} model this product needs at least {counted(survey.bounds.stations, 'station')}."
+        f"Under the {survey.model} model this product needs at least "
+        f"{counted(survey.bounds.stations, 'station')}."
     ]
     document.sections.insert(0, graph_section(survey.instance))
     return document

@@ -17,6 +17,10 @@ _MOST_PLAN_ROWS = 3000
 _MOST_POINTS_SHOWN = 300
 _MOST_TASK_ENTRIES = 200_000
 _SYMBOLS = {"stations": "f1", "smoothness": "f2", "hazard": "f3", "demand": "f4", "weighted": "f5"}
+_CONVERGENCE = (
+    "The best line so far, against the bound that the solve ended with. An objective may rise when "
+    "a more important one falls."
+)
 _MEANINGS = (
     "Smoothness is the rank of SI. Hazard and demand add up the positions at which hazardous and "
     "demanded parts come off. Lower is better in all."
@@ -25,7 +29,10 @@ _MEANINGS = (
 
 def subtitle(result: Result) -> str:
     instance = result.instance
-    return f"{counted(len(instance), 'task')}, cycle time {instance.cycle_time}, {result.model} model, {result.goal}"
+    return (
+        f"{counted(len(instance), 'task')}, cycle time {instance.cycle_time}, {result.model} "
+        f"model, {result.goal}"
+    )
 
 
 def how_it_ran(result: Result) -> str:
@@ -48,7 +55,7 @@ def objectives_table(result: Result) -> Table:
         if name not in result.goal.criteria:
             return "not optimised" if result.goal.weights[OBJECTIVES.index(name)] == 0 else ""
         if result.goal.kind == "pareto":
-            return "the front's least is the bound" if proof.proved else "open"
+            return "bound met on the front" if proof.proved else "open"
         text = f"proved by {proof.engine}" if proof.proved else "open"
         return text + ", given the above" * proof.assumes_earlier
 
@@ -80,9 +87,18 @@ def _load_note(result: Result) -> str:
 
 def measures(solution: Solution) -> list[str]:
     return [
-        f"Balance delay BD {solution.balance_delay.show(3)}: the idle time of all stations together.",
-        f"Smoothness index SI {solution.smoothness_index.show(3)}: the root of the summed squared idle times.",
-        f"Balance efficiency BE {solution.balance_efficiency.show(3)}: the share of station time spent working.",
+        (
+            f"Balance delay BD {solution.balance_delay.show(3)}: the idle time of all stations "
+            "together."
+        ),
+        (
+            f"Smoothness index SI {solution.smoothness_index.show(3)}: the root of the summed "
+            "squared idle times."
+        ),
+        (
+            f"Balance efficiency BE {solution.balance_efficiency.show(3)}: the share of station "
+            "time spent working."
+        ),
     ]
 
 
@@ -112,8 +128,8 @@ def graph_section(subject: Instance | Result) -> Section:
     instance = subject.instance if isinstance(subject, Result) else subject
     depths = np.bincount(instance.precedence.depths)
     roomy = len(instance) <= 150
-    width = float(np.clip(0.42 * len(depths), 6, 16 if roomy else 10))
-    height = float(np.clip(0.3 * depths.max() + 1.4, 2.6, 12 if roomy else 7))
+    width = float(np.clip(0.55 * len(depths), 7.5, 16 if roomy else 10))
+    height = float(np.clip(0.42 * depths.max() + 2, 3, 12 if roomy else 7))
     chart = Chart(
         "precedence", lambda plot, ax: plot.precedence(subject, ax), (width, height), scrolls=True
     )
@@ -133,11 +149,13 @@ def front_section(result: Result) -> Section:
     most = max(2, min(_MOST_POINTS_SHOWN, _MOST_TASK_ENTRIES // len(instance)))
     shown = np.linspace(0, count - 1, min(count, most)).round().astype(int).tolist()
     text = [
-        "No line here is beaten in every objective by another. Choose a row or a line to see its stations."
+        "No line here is beaten in every objective by another. Choose a row or a line to see "
+        "its stations."
     ]
     if result.goal.kind != "pareto":
         text.append(
-            "The search met these on its way; ask for --objective pareto to search for the front itself."
+            "The search met these on its way; ask for --objective pareto to search for the "
+            "front itself."
         )
     if len(shown) < count:
         text.append(
@@ -156,7 +174,8 @@ def front_section(result: Result) -> Section:
     }
     chart = Chart("front", lambda plot, ax: plot.front(result, ax, shown))
     notes = [
-        f"Bars show each task's {result.model.size_name}; the full width is the cycle's. Hazardous parts are orange and outlined."
+        f"Bars show each task's {result.model.size_name}; the full width is the cycle's. "
+        "Hazardous parts are orange and outlined."
     ]
     return Section("Pareto front", text, [chart], front_table(result, shown), notes, chooser)
 
@@ -194,7 +213,7 @@ def page(result: Result, whole: bool = False) -> Document:
     sections.append(
         Section(
             "Convergence",
-            ["The best line so far, against the bound that the solve ended with."],
+            [_CONVERGENCE],
             [chart],
         )
     )

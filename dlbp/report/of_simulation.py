@@ -62,7 +62,8 @@ def brief(simulation: Simulation) -> Document:
 def page(simulation: Simulation, whole: bool = False) -> Document:
     document = brief(simulation)
     document.answer = [
-        f"With {counted(len(line.stations), 'station')} ({line.name}), {line.overrun.value:.1%} of the products overrun; "
+        f"With {counted(len(line.stations), 'station')} ({line.name}), "
+        f"{line.overrun.value:.1%} of the products overrun; "
         f"95% meet a takt time of {show(line.takt_95.value, 2)}."
         for line in simulation.lines
     ] + [ASSUMPTION]

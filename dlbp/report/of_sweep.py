@@ -46,7 +46,8 @@ def brief(swept: Sweep) -> Document:
     notes = []
     if swept.parameter == "cycle_time" and not swept.instance.cycle_time.is_crisp:
         notes.append(
-            f"The cycle time keeps the shape {swept.instance.cycle_time}; each figure is the limit that a station must meet."
+            f"The cycle time keeps the shape {swept.instance.cycle_time}; each figure is the "
+            "limit that a station must meet."
         )
     subtitle = f"{counted(len(swept.instance), 'task')}, {swept.model} model, swept over the {name}"
     return Document(swept.instance.name, subtitle, [], sections, notes)
@@ -62,7 +63,11 @@ def page(swept: Sweep, whole: bool = False) -> Document:
         point.proved and point.breakpoint_proved == point.breakpoint for point in swept.points
     )
     document.answer = [
-        f"Over this range the line needs from {min(counts)} to {counted(max(counts), 'station')}, and changes at {counted(len(swept.breakpoints), 'point')}.",
+        (
+            f"Over this range the line needs from {min(counts)} to "
+            f"{counted(max(counts), 'station')}, and changes at "
+            f"{counted(len(swept.breakpoints), 'point')}."
+        ),
         "All of this is proved."
         if proved
         else "Not all of this is proved; the tables say what is.",

@@ -1,7 +1,6 @@
 """The tuned HDABC: employed bees, onlookers and scouts over a few food sources."""
 
 from collections.abc import Iterator, Sequence
-from functools import cmp_to_key
 from itertools import count
 
 import numpy as np
@@ -83,11 +82,7 @@ class TunedColony:
         self._adopt()
 
     def _ranked(self) -> list[Source]:
-        compare = self._board.goal.compare
-        return sorted(
-            self._sources,
-            key=cmp_to_key(lambda a, b: compare(a.line.objectives, b.line.objectives)),
-        )
+        return self._board.goal.ranked(self._sources, lambda source: source.line.objectives)
 
     def _spin_wheel(self) -> Source:
         """By rank, since the values of a lexicographic goal have no common scale."""

@@ -70,7 +70,7 @@ class Neighbourhoods:
         """The line of least energy on a cooling walk; with `forget`, on its second half."""
         front = self._board.goal.kind == "pareto"
         settle = steps // 2 if forget else 0
-        recipe = Recipe(*map(as_floats, aim), heat, steps, settle, *stretch, front)
+        recipe = Recipe(as_floats(aim[0]), as_floats(aim[1]), heat, steps, settle, *stretch, front)
         walk, best = self._walk, self._best
         walk.sequence[:], walk.station_of[:] = line.sequence, line.station_of
         walk.totals["steps"] = walk.totals["uphill"] = walk.totals["swing"] = 0

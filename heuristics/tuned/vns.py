@@ -1,7 +1,6 @@
 """A bee's visit: one step of a variable neighbourhood search on a food source."""
 
 from dataclasses import dataclass, replace
-from functools import cmp_to_key
 from typing import NamedTuple
 
 import numpy as np
@@ -58,7 +57,7 @@ class Source:
 
 
 def best_of(goal: Goal, lines: list[Line]) -> Line:
-    return min(lines, key=cmp_to_key(lambda a, b: goal.compare(a.objectives, b.objectives)))
+    return goal.ranked(lines, lambda line: line.objectives)[0]
 
 
 class Vns:

@@ -18,7 +18,7 @@ def read_native(document: Any, request: Request) -> Instance:
     if isinstance(document, dict) and document.get("format") == "dlbp-result":
         check_header(document, "dlbp-result", request.file)
         document = document.get("instance")
-    entries, numbers = task_entries(document, request.file), []
+    entries, numbers = task_entries(document, request.file), list[int]()
     draft = Draft(lambda task, field: f"task entry {numbers[task]}, {field}")
     for number, entry in enumerate(entries, 1):
         try:

@@ -149,7 +149,8 @@ def _numbered(instance: Instance) -> tuple[list[str], list[str]]:
     precedence = instance.precedence
     order = precedence.natural_order
     number = {task: index for index, task in enumerate(order, 1)}
-    # An either-or group becomes its earliest member: every line for the file then suits the product.
+    # An either-or group becomes its earliest member: every line for the file then suits the
+    # product.
     arcs = {
         (min(map(number.__getitem__, group)), number[task])
         for task in order

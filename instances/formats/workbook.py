@@ -59,7 +59,7 @@ def _inspect(content: bytes, name: str) -> dict[str, list[tuple[int, int]]]:
             )
         # Reading stops at the declared size and fails on a wrong one, so the sum above holds.
         parts = {entry.filename: archive.read(entry) for entry in archive.infolist()}
-    cells, broken = _ods_extent(parts.get("content.xml", b"")), {}
+    cells, broken = _ods_extent(parts.get("content.xml", b"")), dict[str, list[tuple[int, int]]]()
     for title, path in _xlsx_sheets(parts).items():
         rows = columns = 0
         broken[title] = []
@@ -73,7 +73,8 @@ def _inspect(content: bytes, name: str) -> dict[str, list[tuple[int, int]]]:
         cells += rows * columns
     if cells > MOST_CELLS:
         raise InputError(
-            f"{name} spans {cells:,} cells; the limit is {MOST_CELLS:,}. Delete stray cells far from the table"
+            f"{name} spans {cells:,} cells; the limit is {MOST_CELLS:,}. Delete stray cells "
+            "far from the table"
         )
     return broken
 

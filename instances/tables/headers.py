@@ -84,7 +84,7 @@ def parse_columns(columns: Any) -> dict[str, str]:
         pairs = [part.split("=", 1) for part in re.split(r",(?=\s*[\w-]+\s*=)", columns)]
         if any(len(pair) < 2 for pair in pairs):
             raise InputError(f"--columns {quoted(columns)} must look like task=Nr,time=Dauer")
-        columns = {role: header for role, header in pairs}
+        columns = dict(pairs)
     named = {}
     for given, header in (columns or {}).items():
         role = given.strip().casefold().removeprefix("time_")
@@ -139,11 +139,11 @@ def find_header(
     top = list(islice(sheet.rows.items(), _MOST_ROWS_ABOVE))
     for (number, cells), below in zip_longest(top, top[1:]):
         header = _header(number, cells[:1000], named)
-        if header.roles and below and all(map(_header(*below, named).has, ESTIMATES)):
+        if header.roles and below and all(map(_header(below[0], below[1], named).has, ESTIMATES)):
             # A header of two rows: "Time" above "Min", "Mode" and "Max".
             pairs = zip_longest(cells, below[1], fillvalue="")
             joined = _header(below[0], [b if not is_empty(b) else a for a, b in pairs], named)
-            if is_wanted(joined) and not is_wanted(_header(*below, named)):
+            if is_wanted(joined) and not is_wanted(_header(below[0], below[1], named)):
                 return joined
         if is_wanted(header):
             return header
@@ -156,4 +156,4 @@ def likeliest_titles(sheet: Sheet) -> str:
         [cell for cell in cells if isinstance(cell, str) and re.search(r"[^\W\d]", cell)]
         for cells in islice(sheet.rows.values(), 30)
     ]
-    return some(map(quoted, max(rows, key=len, default=[])), 30) or "none"
+    return some(map(quoted, max([[], *rows], key=lambda row: len(row))), 30) or "none"

@@ -81,7 +81,8 @@ def _time_columns(header: Header, request: Request, where: str) -> list[int]:
         role for role, column in zip(ESTIMATES, (low, mode, high), strict=True) if column is None
     ]
     raise InputError(
-        f"{where}: a fuzzy time needs three columns, and none was found for {' or '.join(missing)}; "
+        f"{where}: a fuzzy time needs three columns, and none was found for "
+        f"{' or '.join(missing)}; "
         f"name it with --columns {missing[0]}=HEADER, or a single one with --columns time=HEADER"
     )
 

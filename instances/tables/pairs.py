@@ -48,10 +48,8 @@ def find_pairs(sheet: Sheet, named: Mapping[str, str], references: References) -
         {c: cell for c, cell in enumerate(row) if not is_empty(cell)} for row in sheet.rows.values()
     ]
     columns = {tuple(row) for row in filled}
-    if len(columns) == 1 and len(ends := columns.pop()) == 2:  # type: ignore[assignment]
-        if all(references.known(text_of(cell)) for row in filled for cell in row.values()):
-            notify(
-                f"sheet {quoted(sheet.name)} has no header; its left task is taken to come first"
-            )
-            return Pairs(sheet, 0, *ends)
-    return None
+    cells = (text_of(cell) for row in filled for cell in row.values())
+    if len(columns) != 1 or len(filled[0]) != 2 or not all(map(references.known, cells)):
+        return None
+    notify(f"sheet {quoted(sheet.name)} has no header; its left task is taken to come first")
+    return Pairs(sheet, 0, *filled[0])

@@ -81,7 +81,7 @@ class References:
 
     def _pieces(self, text: str) -> list[str]:
         """Names may hold "and" or "&", so a piece between commas is first tried whole."""
-        pieces = []
+        pieces: list[str] = []
         for part in map(str.strip, re.split(r"[,;\n]", text)):
             pieces += [part] if self.known(part) else map(str.strip, _AND.split(part))
         if sum(piece.count("(") != piece.count(")") for piece in pieces if not self.known(piece)):

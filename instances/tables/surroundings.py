@@ -9,8 +9,11 @@ from dlbp.instances.tables.grid import Cell, Row, Sheet, at, is_empty, text_of
 from dlbp.instances.tables.headers import Header
 
 _CYCLE = re.compile(
-    r"(?:(?<![^\W_])(?:(?:cycle|takt)[ _-]?time|taktzeit|zykluszeit|temps de cycle)|^(?:cycle|takt|ct|c))"
-    r"(?![^\W\d_])(?P<label>(?:[ _]?(?:[(\[][^\W\d]+[)\]]|[^\W\d]{1,7}\b))?)\s*[:=]?\s*(?P<value>[(\[]?-?\d.*)?$",
+    r"(?:(?<![^\W_])(?:(?:cycle|takt)[ _-]?time|taktzeit|zykluszeit|temps de cycle)"
+    r"|^(?:cycle|takt|ct|c))(?![^\W\d_])"
+    # A unit or a symbol, as in "Cycle time (s)" or "cycle time c =".
+    r"(?P<label>(?:[ _]?(?:[(\[][^\W\d]+[)\]]|[^\W\d]{1,7}\b))?)"
+    r"\s*[:=]?\s*(?P<value>[(\[]?-?\d.*)?$",
     re.IGNORECASE,
 )
 _TOTAL = re.compile(

@@ -31,7 +31,8 @@ def read_table(sheets: list[Sheet], request: Request) -> Instance:
     if not found:
         titles = "; ".join(likeliest_titles(sheet) for sheet in offered[:5] if sheet.rows)
         raise InputError(
-            f"{request.file}: no header row with a task and a time column. Headers found: {titles}. "
+            f"{request.file}: no header row with a task and a time column. Headers found: "
+            f"{titles}. "
             "Name the columns, as in --columns task=Nr,time=Dauer,predecessors=Vorg\u00e4nger"
         )
     if len(found) > 1:
@@ -116,7 +117,8 @@ class _Table:
         unit = SECOND if len(units) > 1 else next(iter(units), None)
         if unit == SECOND:
             notify(
-                f"{self._request.file}: times are read in seconds; so is a cycle time without a unit"
+                f"{self._request.file}: times are read in seconds; so is a cycle time without "
+                "a unit"
             )
         return unit
 
@@ -203,8 +205,10 @@ class _Table:
             for row, cells in pairs.sheet.rows.items():
                 if row > pairs.header_row:
                     try:
-                        ends = [self._references.read(at(cells, c), "") for c in pairs[2:]]
-                        link(*ends, pairs.sheet.place(row))
+                        earlier, later = (
+                            self._references.read(at(cells, c), "") for c in pairs[2:]
+                        )
+                        link(earlier, later, pairs.sheet.place(row))
                     except InputError as error:
                         self._draft.fault(pairs.sheet.place(row), error)
         return needs
@@ -223,7 +227,8 @@ class _Table:
             quoted(s.name) for s in sheets if all(s is not pairs.sheet for pairs in found)
         ]:
             notify(
-                f"{request.file}: read the sheet {quoted(self._sheet.name)}; not used: {some(unused)}"
+                f"{request.file}: read the sheet {quoted(self._sheet.name)}; not used: "
+                f"{some(unused)}"
             )
         return found
 

@@ -91,9 +91,17 @@ class Direction:
             np.empty(room, np.int32),
             slots_for(room),
         )
-        stacks = [np.empty(tasks + 1, np.int64) for _ in range(4)]
+        ready, picked, ready_before, least_skipped = np.empty((4, tasks + 1), np.int64)
         needed = np.empty(len(packing), np.int64)
-        load = Load(np.empty(tasks, np.int32), np.empty(tasks, np.bool_), *stacks, needed)
+        load = Load(
+            np.empty(tasks, np.int32),
+            np.empty(tasks, np.bool_),
+            ready,
+            picked,
+            ready_before,
+            least_skipped,
+            needed,
+        )
         over = False
         while not over:
             before = int(progress["work"])
