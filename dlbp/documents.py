@@ -35,7 +35,7 @@ def check_header(document: Any, format: str, name: str) -> None:
         kind = f"a {quoted(found)} file" if found else 'JSON without a "format" key'
         raise InputError(f"{name} is {kind}, where {format!r} is needed")
     version = document.get("version")
-    if type(version) is not int or version < 1:
+    if type(version) not in (int, float) or not version >= 1 or version % 1:
         raise InputError(f'{name}: "version" must be a whole number from 1, not {quoted(version)}')
     if version > VERSIONS[format]:
         raise InputError(

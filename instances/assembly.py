@@ -1,5 +1,6 @@
 """The last step of every reader: all faults of a file in one message, or its instance."""
 
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -74,8 +75,13 @@ def assemble(draft: Draft, request: Request) -> Instance:
     ]
     if malformed or misfits:
         error = InputError if malformed else InfeasibleError
-        raise error(list_faults(request.file, [*draft.faults, *located]))
+        raise error(list_faults(request.file, sorted([*draft.faults, *located], key=_row_of)))
     return Instance(draft.tasks, cycle, draft.name or request.name, draft.source)
+
+
+def _row_of(fault: str) -> int:
+    found = re.match(r"(?:sheet '.*?', )?(?:row|line|task entry) (\d+)", fault)
+    return int(found[1]) if found else 0
 
 
 def _misfits(draft: Draft, cycle: Triangular, request: Request, malformed: bool) -> list[Fault]:

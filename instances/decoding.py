@@ -30,7 +30,11 @@ def decode(content: bytes, name: str, encoding: str | None = None) -> str:
             f"{name}, line {line}: not valid {encoding}; save it as UTF-8, or give --encoding"
         ) from None
     if "\0" in text:
-        raise InputError(f"{name} is neither text nor a spreadsheet; save it as CSV or .xlsx")
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise InputError(
+            f"{name} is neither text nor a spreadsheet (line {line} holds a zero byte); "
+            "save it as CSV or .xlsx"
+        )
     return re.sub(r"\r?\r\n|\r", "\n", text.lstrip("\ufeff").rstrip("\x1a"))
 
 
@@ -46,6 +50,11 @@ def _encoding_of(content: bytes, name: str) -> str:
     except UnicodeError:
         if b"\0" in content:
             return "latin-1"
+        lenient = content.decode(errors="replace")
+        stray = lenient.count("\ufffd")
+        if sum(not letter.isascii() for letter in lenient) > 3 * stray:
+            # Mostly UTF-8, so any code page would garble it; decoding will name the bad line.
+            return "utf-8"
         encoding = _code_page(content)
         notify(
             f"{name} is not UTF-8 and was read as {encoding}; if names look wrong, give --encoding"

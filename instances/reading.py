@@ -72,6 +72,8 @@ def parse(content: bytes, request: Request) -> Instance:
     if is_workbook(content):
         return read_table(read_workbook(content, request.file), request)
     text = decode(content, request.file, request.encoding)
+    # Pasted from Markdown. The lines stay, empty, so that row numbers still match the file.
+    text = re.sub(r"(?m)^```\w*[ \t]*$", "", text) if text.lstrip().startswith("```") else text
     if re.match(r'\s*(\{|\[\s*[\[{"\d])', text[:10_000]):
         return read_native(parse_json(text, request.file), request)
     if salbp.is_alb(text):

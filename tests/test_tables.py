@@ -128,6 +128,7 @@ FORMS = {
     "|---|---|---|---|---|---|\n"
     "| 1 | Gehäuse | 1/3/8 | 4 | y | |\n| 2 | Battery | 1.5/2/6 | | | |\n| 3 | Guide | "
     "2/3/13.609 | 1 | | 1 and 2 |\n",
+    "fenced, with units": "```csv\n" + CSV.replace(HEADER, HEADER + "-,-,s,s,s,pcs,,\n") + "```\n",
     "xlsx": xlsx(Cover=[["Read me"]], Tasks=ROWS),
     "xls": xls(ROWS),
     "ods": ods(ROWS),
@@ -276,6 +277,7 @@ def test_durations_and_units(read, content, time, cycle):
         ("task,time\n1,inf\n", "not a number"),
         ("cycle time,12,5\ntask,time\n1,1\n", "row 1.*one number, or three"),
         ("task,time,successors\n1,1,7\n", "unknown task '7'; the nearest id is '1'"),
+        ("task,time\näöü,1\n".encode() + b"\xe4,1", "line 3: not valid utf-8"),
         ("task,time\n", "no tasks"),
         ("", "is empty"),
         (b"PK\x03\x04 broken", "damaged"),
@@ -323,6 +325,15 @@ def test_workbooks_that_would_fill_the_memory_are_refused(read):
     for content, message in ((packed, "unpacks to more than"), (wide, "stray cells")):
         with pytest.raises(dlbp.InputError, match=message):
             read(content.getvalue())
+
+
+def test_a_workbook_whose_xml_is_cut_short_is_refused(read):
+    whole, cut = zipfile.ZipFile(io.BytesIO(FORMS["ods"])), io.BytesIO()
+    with zipfile.ZipFile(cut, "w") as archive:
+        for name in whole.namelist():
+            archive.writestr(name, whole.read(name).split(b"Battery")[0])
+    with pytest.raises(dlbp.InputError, match="damaged"):
+        read(cut.getvalue())
 
 
 def test_a_long_chain_is_read(read):

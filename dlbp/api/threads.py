@@ -1,8 +1,10 @@
 """Runs the searches of a solve side by side, and keeps the main thread free for Ctrl-C."""
 
+import atexit
 import os
 import threading
 import time
+import weakref
 from collections.abc import Callable, Iterator, Sequence
 
 from dlbp.clock import Clock
@@ -11,6 +13,17 @@ from dlbp.scoreboard import Scoreboard
 Job = Callable[[], object]
 # How long stopped searches may take to hand in their lines: after Ctrl-C, and otherwise.
 _GRACE_AFTER_INTERRUPT, _GRACE = 0.4, 1.0
+
+
+_threads: "weakref.WeakSet[threading.Thread]" = weakref.WeakSet()
+
+
+@atexit.register
+def _await_stragglers() -> None:
+    """A search that is still in native code when the interpreter shuts down may crash it."""
+    for thread in list(_threads):
+        if thread.is_alive():
+            thread.join(10)
 
 
 def cores() -> int:
@@ -52,7 +65,9 @@ def run_jobs(jobs: Sequence[Job], clock: Clock, tick: Callable[[], None]) -> Non
     while time.perf_counter() < give_up and not all(end.is_set() for end in ended):
         try:
             while waiting:
-                threading.Thread(target=guarded, args=waiting.pop(0), daemon=True).start()
+                thread = threading.Thread(target=guarded, args=waiting.pop(0), daemon=True)
+                _threads.add(thread)
+                thread.start()
             tick()
             if clock.expired:
                 give_up = min(give_up, time.perf_counter() + _GRACE)

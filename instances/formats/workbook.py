@@ -5,6 +5,7 @@ import re
 import zipfile
 from collections.abc import Mapping, Sequence
 from html import unescape
+from xml.parsers import expat
 
 from dlbp.errors import InputError
 from dlbp.instances.tables.grid import Sheet, sheet_of
@@ -59,6 +60,9 @@ def _inspect(content: bytes, name: str) -> dict[str, list[tuple[int, int]]]:
             )
         # Reading stops at the declared size and fails on a wrong one, so the sum above holds.
         parts = {entry.filename: archive.read(entry) for entry in archive.infolist()}
+    for path, part in parts.items():
+        if path.endswith((".xml", ".rels")) and part:
+            _check_xml(part)
     cells, broken = _ods_extent(parts.get("content.xml", b"")), dict[str, list[tuple[int, int]]]()
     for title, path in _xlsx_sheets(parts).items():
         rows = columns = 0
@@ -77,6 +81,14 @@ def _inspect(content: bytes, name: str) -> dict[str, list[tuple[int, int]]]:
             "far from the table"
         )
     return broken
+
+
+def _check_xml(part: bytes) -> None:
+    """The reader never returns from some XML that is cut short, and it expands runs of spaces."""
+    spaces = sum(map(int, re.findall(rb'<text:s [^<>]*?c="(\d+)"', part)))
+    if b"<!ENTITY" in part or spaces > MOST_UNPACKED_BYTES:
+        raise ValueError("the XML would expand without bound")
+    expat.ParserCreate().Parse(part, True)
 
 
 def _attribute(tag: bytes, key: bytes) -> str:

@@ -10,6 +10,7 @@ from dlbp.errors import InputError, quoted, some
 Cell = Any
 Row = list[Cell]
 
+_SCIENTIFIC = re.compile(r"\d(\.\d+)?[eE]\+0\d", re.ASCII)
 _WHOLE = re.compile(r"(\d+)[.,]0+")
 
 
@@ -61,6 +62,8 @@ def text_of(cell: Cell) -> str:
 def id_of(cell: Cell) -> str:
     """1.0 is 1, also where a program has written it out as text."""
     refuse_date(cell)
+    if isinstance(cell, str) and _SCIENTIFIC.fullmatch(cell):
+        cell = float(cell)
     whole = _WHOLE.fullmatch(text_of(cell))
     return whole[1] if whole else text_of(cell)
 

@@ -60,6 +60,9 @@ _SYNONYMS = {
     "predecessor": "predecessors",
     "successor": "successors",
 }
+_UNIT_CELL = re.compile(
+    r"-*|s|secs?|seconds|mins?|minutes|h|hours|ms|pcs|units?|yes/no|y/n", re.IGNORECASE
+)
 _UNIT_AT_END = re.compile(r"( in)? (s|sec|secs|seconds|min|mins|minutes|h|hours|ms|pcs)$")
 
 
@@ -146,8 +149,21 @@ def find_header(
             if is_wanted(joined) and not is_wanted(_header(below[0], below[1], named)):
                 return joined
         if is_wanted(header):
-            return header
+            return _with_units(header, below[0], below[1]) if below else header
     return None
+
+
+def _with_units(header: Header, number: int, cells: Row) -> Header:
+    """A row that holds only units belongs to the header above it."""
+    units = [text_of(cell).strip("()[] ") for cell in cells]
+    named = any(at(units, column).strip("-") for column in header.roles.get("task", []))
+    if named or not all(map(_UNIT_CELL.fullmatch, units)):
+        return header
+    titles = [
+        f"{title} ({unit})" if title and unit.strip("-") else title
+        for title, unit in zip_longest(header.titles, units, fillvalue="")
+    ]
+    return Header(number, titles, header.roles)
 
 
 def likeliest_titles(sheet: Sheet) -> str:
@@ -156,4 +172,5 @@ def likeliest_titles(sheet: Sheet) -> str:
         [cell for cell in cells if isinstance(cell, str) and re.search(r"[^\W\d]", cell)]
         for cells in islice(sheet.rows.values(), 30)
     ]
-    return some(map(quoted, max([[], *rows], key=lambda row: len(row))), 30) or "none"
+    fullest: list[str] = max(rows, key=len, default=[])
+    return some(map(quoted, fullest), 30) or "none"

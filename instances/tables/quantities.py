@@ -25,6 +25,8 @@ _GROUPED = {
     ",": re.compile(r"[+-]?[1-9]\d{0,2}([.'\u2019\u00a0\u202f ]\d{3})+(,\d+)?"),
 }
 _TWO_WAYS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
+# The typographic minus, and full-width digits and marks.
+_PLAIN = {0x2212: "-", **{0xFEE0 + ord(mark): mark for mark in "0123456789.,-"}}
 _LONGEST = 200
 
 
@@ -73,7 +75,7 @@ class Quantities:
             return cell
         if len(cell) > _LONGEST:
             raise InputError(f"{what} {quoted(cell)} is not a number")
-        text = cell.replace("\u2212", "-")
+        text = cell.translate(_PLAIN)
         if two_ways := _TWO_WAYS.fullmatch(text):
             return self._decide(text, two_ways[1], what)
         for mark, pattern in _GROUPED.items():
