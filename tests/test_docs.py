@@ -1,0 +1,51 @@
+"""The documentation's commands and examples run, and print what it says."""
+
+import re
+import shutil
+from pathlib import Path
+
+import matplotlib
+import pytest
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
+
+
+def test_the_tutorial(run, tmp_path):
+    shutil.copy(ROOT / "docs" / "kettle.csv", tmp_path)
+    steps = "".join(blocks(ROOT / "docs" / "tutorial.md", "console")).split("$ dlbp ")[1:]
+    assert len(steps) >= 9
+    for command, *shown in map(str.splitlines, steps):
+        ran = run(command)
+        assert ran.code == 0, ran.err
+        printed = [line.split() for line in ran.out.splitlines()]
+        assert all(line.split() in printed for line in shown), ran.out
+    assert "4 stations" in (tmp_path / "kettle.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("code", [code for page in PAGES for code in blocks(page, "python")], ids=len)
+def test_python_examples_run(code, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    matplotlib.use("agg")
+    names = {}
+    exec(code, names)
+    assert any(type(value).__module__.startswith("dlbp.") for value in names.values())
+
+
+def test_the_json_example_loads(read):
+    assert read(blocks(ROOT / "docs" / "files.md", "json")[0]).precedence.has_choices
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for target in re.findall(r"\]\(([^)\s]+)\)", page.read_text(encoding="utf-8")):
+        name, _, anchor = target.partition("#")
+        path = page.parent / name if name else page
+        assert path.exists(), target
+        if anchor:
+            titles = re.findall(r"^#+ (.*)", path.read_text(encoding="utf-8"), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w-]", "", title.lower().replace(" ", "-")) for title in titles]
