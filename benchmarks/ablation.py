@@ -10,6 +10,7 @@ from common import main, row
 
 import dlbp
 from dlbp.api.colonies import Colonies
+from dlbp.api.gap import GapReport
 from dlbp.api.hdabc import search
 from dlbp.api.solve import Solve
 from dlbp.clock import Clock
@@ -63,6 +64,27 @@ def features(_: argparse.Namespace) -> None:
     )
 
 
+def times(_: argparse.Namespace) -> None:
+    """On products with a proved optimum: how often each configuration reaches it, and how soon."""
+    made = [dlbp.generate(45, order_strength=0.5, seed=seed) for seed in range(201, 205)]
+    baselines = [dlbp.exact(instance) for instance in (dlbp.load("laptop47"), *made)]
+    reports = [GapReport(baseline, ()) for baseline in baselines if baseline.status == "optimal"]
+    row("", "hits", "of", "mean seconds, a miss counting as the limit")
+    for name in (None, *Features._fields):
+        found = [
+            report.seconds_to_hit(without(name, report.exact.instance, seed))
+            for report in reports
+            for seed in range(3)
+        ]
+        seconds = fmean(SECONDS if one is None else one for one in found)
+        row(
+            f"without {name}" if name else "everything",
+            len(found) - found.count(None),
+            len(found),
+            seconds,
+        )
+
+
 def warm(_: argparse.Namespace) -> None:
     for variant in ("tuned", "paper"):
         solve = partial(dlbp.hdabc, variant=variant, time_limit=SECONDS, workers=2)
@@ -70,4 +92,4 @@ def warm(_: argparse.Namespace) -> None:
 
 
 if __name__ == "__main__":
-    main({"features": features, "warm": warm}, __doc__)
+    main({"features": features, "times": times, "warm": warm}, __doc__)

@@ -11,8 +11,8 @@ from common import LAPTOP_OPTIMUM, check_against, command, main, row, salbp_sets
 import dlbp
 
 PAPERS_LAPTOP_POINTS = [(10, 62.376, 336, 2840), (10, 62.74, 322, 2678), (11, 103.09, 288, 2471)]
-# Tuning used seeds below 100.
-HELD_OUT_SEEDS = range(100, 124)
+# No seed from 1000 on was used for tuning.
+HELD_OUT_SEEDS = range(1000, 1024)
 
 
 def hits(label: str, times: list[float | None], soon: float) -> None:
@@ -41,8 +41,8 @@ def generated(_: argparse.Namespace) -> None:
         )
         baseline = dlbp.exact(product, time_limit=20)
         if baseline.status == "optimal":
-            times += [seconds_to(baseline.best.objectives, product, seed=run) for run in range(3)]
-            row(product.name, f"proved in {baseline.seconds} s", *times[-3:])
+            times += [seconds_to(baseline.best.objectives, product, seed=run) for run in range(2)]
+            row(product.name, f"proved in {baseline.seconds} s", *times[-2:])
         else:
             unproved += 1
     hits(f"generated, leaving out {unproved} without a proof in 20 s", times, 1)

@@ -38,7 +38,7 @@ class TunedColony:
         self._archive = new_archive(board.problem, board.goal)
         moves = Neighbourhoods(board, self._archive, generator)
         self._vns = Vns(board, moves, features, generator)
-        self._scouts = Scouts(board, features, generator, place)
+        self._features, self._place = features, place
         self._front = None
         if board.goal.kind == "pareto":
             self._front = FrontSearch(board, self._archive, moves, features, generator)
@@ -49,6 +49,7 @@ class TunedColony:
 
     def steps(self, iterations: int | None) -> Iterator[int]:
         board = self._board
+        self._scouts = Scouts(board, self._features, self._generator, self._place, not iterations)
         yield from self._scouts.fly(0)
         lines = [board.best, *self._starts[: self._size // 2]]
         lines += [board.best] * (self._size - len(lines))

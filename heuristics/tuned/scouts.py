@@ -1,4 +1,4 @@
-"""Scouts build whole lines, by passes of the dynamic program within a small memory."""
+"""Scouts build whole lines, by passes of the dynamic program within a fixed memory."""
 
 from collections.abc import Iterator
 
@@ -10,9 +10,10 @@ from dlbp.models.dp.label_search import search_labels
 from dlbp.models.dp.station_search import StationSearch
 from dlbp.scoreboard import Scoreboard
 
-_MEMORY = 200 * 2**20
+_STATION_MEMORY, _LABEL_MEMORY = 200 * 2**20, 700 * 2**20
 # A label pass is cubic in the tasks when many are ready at once.
 _MOST_TASKS_FOR_LABELS = 500
+_WITHIN_REACH, _QUICK_WINS = 60, 8_000_000
 # Work before the first bee flies, for 25 tasks: enough to settle a small product outright.
 _HEAD_START = 1_000_000
 
@@ -24,23 +25,34 @@ class Scouts:
         features: Features,
         generator: np.random.Generator,
         place: tuple[int, int],
+        timed: bool,
     ) -> None:
         goal = board.goal
         self._board = board
         # Each search with its work for one unit of the bees', and the work that it is owed.
         self._shares: dict[Iterator[int], float] = {}
+        self._later_shares: dict[Iterator[int], float] = {}
+        self._work_of_bees = 0
         stations_only = goal.used == (STATIONS,)
         if features.station_scouts:
             comes_first = goal.kind == "lexicographic" and goal.used[0] == STATIONS
             share = 100 if stations_only else 4 if comes_first else 0.3
-            self._shares[StationSearch(board, _MEMORY, generator).steps(*place)] = share
+            self._shares[StationSearch(board, _STATION_MEMORY, generator).steps(*place)] = share
         few = len(board.problem) <= _MOST_TASKS_FOR_LABELS
         # Label passes are not random, so a second colony would only repeat them.
         if features.label_scouts and few and not stations_only and place[0] == 0:
-            self._shares[search_labels(board, _MEMORY)] = 0.5 if place[1] == 1 else 2
+            within_reach = len(board.problem) <= _WITHIN_REACH
+            search = search_labels(board, _LABEL_MEMORY, leap=timed and within_reach)
+            self._shares[search] = 0.5
+            if within_reach and place[1] > 1:
+                # Once the bees have had their quick wins, a wide pass finds what no move leads to.
+                self._later_shares[search] = 30
         self._owed = dict.fromkeys(self._shares, _HEAD_START * (25 / len(board.problem)) ** 2)
 
     def fly(self, work_of_bees: int) -> Iterator[int]:
+        self._work_of_bees += work_of_bees
+        if self._work_of_bees > _QUICK_WINS:
+            self._shares.update(self._later_shares)
         for search, share in self._shares.items():
             self._owed[search] += share * work_of_bees
             while self._owed[search] > 0 and (work := next(search, None)) is not None:
