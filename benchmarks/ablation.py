@@ -18,7 +18,7 @@ from dlbp.goal import Goal
 from dlbp.heuristics.tuned.vns import Features
 from dlbp.model import Model
 
-SECONDS, SEEDS = 2, range(2)
+SECONDS = 2
 Solver = Callable[..., dlbp.Result]
 
 
@@ -36,9 +36,9 @@ def without(feature: str | None, instance: dlbp.Instance, seed: int) -> dlbp.Res
     return search(Solve(instance, Model(), Goal(), Clock(SECONDS)), colonies, {})
 
 
-def tournament(solvers: dict[str, Solver]) -> None:
+def tournament(solvers: dict[str, Solver], seeds: int = 2) -> None:
     """Each solver against the first, on the same products and seeds."""
-    cases = [(instance, seed) for instance in products() for seed in SEEDS]
+    cases = [(instance, seed) for instance in products() for seed in range(seeds)]
     first: list[dlbp.Objectives] = []
     row("", "better", "equal", "worse", "extra stations", "smoothness", "hazard")
     for name, solve in solvers.items():
@@ -86,9 +86,11 @@ def times(_: argparse.Namespace) -> None:
 
 
 def warm(_: argparse.Namespace) -> None:
-    for variant in ("tuned", "paper"):
+    for variant, seeds in (("tuned", 4), ("paper", 2)):
         solve = partial(dlbp.hdabc, variant=variant, time_limit=SECONDS, workers=2)
-        tournament({f"{variant}, cold": solve, f"{variant}, warm": partial(solve, warm_start=True)})
+        tournament(
+            {f"{variant}, cold": solve, f"{variant}, warm": partial(solve, warm_start=True)}, seeds
+        )
 
 
 if __name__ == "__main__":

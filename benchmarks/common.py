@@ -6,7 +6,6 @@ import json
 import os
 import subprocess
 import sys
-import time
 import warnings
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
@@ -16,6 +15,14 @@ import dlbp
 from dlbp.goal import Goal
 
 LAPTOP_OPTIMUM = dlbp.Objectives(10, 62.32708985539528, 272, 2614)
+# A child's peak memory starts at its parent's, so a small process stands in between.
+_MEASURE = """
+import resource, subprocess, sys, time
+started = time.perf_counter()
+subprocess.run(sys.argv[1:], check=True)
+peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
+print(time.perf_counter() - started, peak, file=sys.stderr)
+"""
 Rows = Callable[[argparse.Namespace], None]
 
 
@@ -62,18 +69,14 @@ def row(*cells: object) -> None:
 
 def command(*arguments: object, environment: Mapping[str, str] | None = None) -> Timed:
     """A whole dlbp process: its output, its wall time and its peak memory (on Linux)."""
-    started = time.perf_counter()
-    process = subprocess.Popen(
-        [sys.executable, "-m", "dlbp", *map(str, arguments)],
-        stdout=subprocess.PIPE,
-        stderr=subprocess.DEVNULL,
-        env={**os.environ, **(environment or {})},
+    words = [sys.executable, "-c", _MEASURE, sys.executable, "-m", "dlbp", *map(str, arguments)]
+    done = subprocess.run(
+        words, capture_output=True, text=True, env={**os.environ, **(environment or {})}
     )
-    output = process.stdout.read() if process.stdout else b""
-    _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        raise SystemExit(f"dlbp {arguments} failed")
-    return Timed(output.decode(), time.perf_counter() - started, usage.ru_maxrss / 1024)
+    if done.returncode:
+        raise SystemExit(f"dlbp {arguments} failed: {done.stderr}")
+    seconds, kilobytes = map(float, done.stderr.split()[-2:])
+    return Timed(done.stdout, seconds, kilobytes / 1024)
 
 
 def salbp_sets(arguments: argparse.Namespace) -> dict[str, list[Known]]:

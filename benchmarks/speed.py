@@ -23,8 +23,8 @@ FIXED_WORK = """
 import dlbp
 for _ in range(3):
     print(dlbp.hdabc("laptop47", variant="paper", iterations=5000, workers=1).seconds)
-    print(dlbp.hdabc("laptop47", iterations=4, workers=1).seconds)
-    print(dlbp.exact("laptop47", engine="dp", workers=1, weights="1,8,1,1").seconds)
+    print(dlbp.hdabc("laptop47", iterations=6, workers=1).seconds)
+    print(dlbp.exact("laptop47", engine="dp", workers=1, weights="1,20,1,1").seconds)
 """
 
 

@@ -48,6 +48,8 @@ class Scoreboard:
         self.bounds: dict[str, Bound] = {}
         self.history = [Improvement(round(clock.elapsed, 6), first.objectives)]
         self.evaluations = 0
+        # Of the label passes that have ended, so that a later search need not repeat them.
+        self.widest_pass = 0
         self._keep_front = keep_front or goal.kind == "pareto"
         self._compared = list(goal.used) if goal.kind == "pareto" else list(range(len(OBJECTIVES)))
         self._points: NDArray[np.float64] = np.empty((0, len(OBJECTIVES)))
@@ -62,7 +64,8 @@ class Scoreboard:
         for line in self.front:
             child.offer(line)
         child.bounds, child._floors = dict(self.bounds), dict(self._floors)
-        child.front_proved_by, child._parent = self.front_proved_by, self
+        child.front_proved_by, child.widest_pass = self.front_proved_by, self.widest_pass
+        child._parent = self
         return child
 
     def frozen(self) -> "Scoreboard":

@@ -87,7 +87,8 @@ def test_a_stopped_campaign_resumes(tmp_path, undisturbed, stop):
         "1",
     ]
     with subprocess.Popen(
-        [sys.executable, "-m", "dlbp", "bench", "laptop47", *options, "--out", tmp_path, "--quiet"]
+        [sys.executable, "-m", "dlbp", "bench", "laptop47", *options, "--out", tmp_path, "--quiet"],
+        cwd=tmp_path,
     ) as process:
         wait_for(lambda: saved(tmp_path))
         workers = psutil.Process(process.pid).children()

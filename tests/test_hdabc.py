@@ -98,6 +98,11 @@ def test_a_full_archive_thins_out_and_stays_non_dominated():
     assert np.ptp(points[:, 2]) > 450
 
 
+def test_random_keys_can_express_the_papers_phone_line(phone_optimum):
+    result = dlbp.hdabc("phone25", variant="abc", iterations=30_000, workers=1)
+    assert result.best.objectives[:2] == phone_optimum.best.objectives[:2]
+
+
 def test_the_published_colony_finds_the_papers_phone_line(phone_optimum):
     result = dlbp.hdabc("phone25", variant="paper", iterations=5000, workers=1)
     assert result.best.objectives == phone_optimum.best.objectives

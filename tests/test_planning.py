@@ -139,3 +139,15 @@ def test_fewer_stations_cost_risk(phone):
     fuzzy, *others = dlbp.simulate(phone, results, takt=18).lines
     assert fuzzy.overrun.value == 0
     assert all(line.overrun.low > 0.05 for line in others)
+
+
+def test_an_alpha_sweep_of_fine_times_stays_within_the_limits_on_numbers():
+    tasks = [Task("a", (40, 50.001, 70)), Task("b", (40, 50, 70))]
+    swept = dlbp.sweep(Instance(tasks, (100, 110, 120)), alpha="0:1")
+    assert [(p.value, p.stations) for p in swept.breakpoints] == [(20 / Fraction("29.999"), 1)]
+
+
+def test_a_start_is_never_lost_in_the_search_for_the_cycle_time():
+    start = dlbp.exact("phone25-crisp", stations=6)
+    result = dlbp.hdabc("phone25-crisp", stations=6, start=start, time_limit=0)
+    assert (result.cycle_search.capacity, result.best.objectives) == (27, start.best.objectives)

@@ -371,3 +371,11 @@ def test_from_a_graph_and_back():
     assert dlbp.from_graph(graph, 9).task("2").predecessors == ("1",)
     either = Instance([Task("a", 1), Task("b", 1), Task("c", 1, predecessors=[("a", "b")])], 3)
     assert dlbp.from_graph(either.graph) == either
+
+
+def test_a_task_may_follow_all_others(read):
+    ids = [f"task{k}" for k in range(15_000)]
+    table = (
+        "task;time;predecessors\n" + "".join(f"{id};1;\n" for id in ids) + f"z;1;{', '.join(ids)}"
+    )
+    assert len(read(table).task("z").predecessors) == len(ids)

@@ -8,7 +8,7 @@ import numpy as np
 
 from dlbp.api import compilation
 from dlbp.api.solve import Solve
-from dlbp.api.threads import drive
+from dlbp.api.threads import Job, drive
 from dlbp.clock import Clock
 from dlbp.problem import Line
 from dlbp.scoreboard import Scoreboard
@@ -31,9 +31,17 @@ class Colonies(NamedTuple):
         return [compilation.PUBLISHED]
 
     def run(
-        self, solve: Solve, board: Scoreboard, clock: Clock, starts: Sequence[Line] = ()
+        self,
+        solve: Solve,
+        board: Scoreboard,
+        clock: Clock,
+        starts: Sequence[Line] = (),
+        prelude: Job | None = None,
     ) -> dict[str, Any]:
-        """What the colonies counted, summed."""
+        """What the colonies counted, summed.
+
+        The first worker does the `prelude` before its colony.
+        """
         # Hearing from each other would make the result depend on how the threads are timed.
         exchange = self.variant == "tuned" and self.settings.get("exchange", True)
         apart = self.iterations is not None or not exchange
@@ -41,6 +49,8 @@ class Colonies(NamedTuple):
         counts: list[dict[str, Any]] = []
 
         def forage(worker: int) -> None:
+            if prelude and worker == 0:
+                prelude()
             colony = self._colony(boards[worker], worker, starts)
             drive(
                 colony.steps(self.iterations), boards[worker] if self.iterations else board, clock

@@ -5,7 +5,8 @@ import os
 import subprocess
 import sys
 import threading
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -47,11 +48,23 @@ def prepare(modules: Iterable[str], *, load: bool = True) -> None:
         missing = [module for module in wanted if not _marker(module).exists()]
         if missing:
             notify("compiling the solver, which happens once and takes up to 20 seconds")
-            _compile_apart(missing)
+            with _alone():
+                _compile_apart([module for module in missing if not _marker(module).exists()])
         for module in wanted if load else ():
             # Loads from the cache; if a process failed, compiles here and shows why.
             warm_up(module)
             _loaded.add(module)
+
+
+@contextmanager
+def _alone() -> Iterator[None]:
+    """Processes that start together, such as a cluster's workers, wait for one to compile."""
+    with (cache_folder() / "lock").open("w") as lock:
+        with suppress(ImportError, OSError):
+            import fcntl
+
+            fcntl.flock(lock, fcntl.LOCK_EX)
+        yield
 
 
 def start_python(module: str, call: str, **options: Any) -> "subprocess.Popen[bytes]":

@@ -4,9 +4,11 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 
 import numpy as np
 
+from dlbp.api.plans import Plan, numbered
 from dlbp.api.solve import Solve, open_board
 from dlbp.clock import Clock
 from dlbp.errors import InputError, check_whole
@@ -60,7 +62,9 @@ def heaviest(problem: Problem, line: Line) -> int:
     return int(np.add.reduceat(problem.sizes[line.sequence], [0, *line.ends[:-1]]).max())
 
 
-def shortest_cycle(solve: Solve, stations: int, search: Search, repeatable: bool = False) -> Line:
+def shortest_cycle(
+    solve: Solve, stations: int, starts: list[Plan], search: Search, repeatable: bool = False
+) -> Line:
     """Set the solve's instance to the shortest cycle time found, and return a line that meets
     it.
     """
@@ -76,6 +80,10 @@ def shortest_cycle(solve: Solve, stations: int, search: Search, repeatable: bool
     least = max(base.capacity, -(-total // stations))
     # Filled in any order, all stations but the last are within the longest task of being full.
     line = _holding(base, least + base.capacity).fill(base.precedence.natural_order)
+    given = [base.line(*numbered(solve.instance, plan.stations)) for plan in starts]
+    line = min(
+        (one for one in (line, *given) if len(one.ends) <= stations), key=partial(heaviest, base)
+    )
     reached, seconds = heaviest(base, line), 0.0
     while least < reached and not clock.expired:
         # A capacity that a probe cannot decide is skipped, and tried again for longer next round.

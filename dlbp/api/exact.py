@@ -7,7 +7,7 @@ from dlbp.api.cycle import shortest_cycle
 from dlbp.api.engines import ENGINES, Engines
 from dlbp.api.options import EXACT_SECONDS, bytes_from, instance_from, seconds_from, workers_from
 from dlbp.api.solve import OnProgress, Solve, open_board
-from dlbp.api.starts import offer_starts
+from dlbp.api.starts import offer_starts, read_starts
 from dlbp.clock import Clock
 from dlbp.errors import check_choice, check_whole
 from dlbp.goal import Goal
@@ -46,17 +46,16 @@ def exact(
     product = instance_from(instance, cycle_time)
     solve = Solve(product, Model.of(model, alpha), goal, Clock(seconds), progress)
 
-    known = []
+    known, plans = [], read_starts(product, start)
     if stations is not None:
         solve.compile(engines.modules())
         known.append(
-            shortest_cycle(solve, stations, partial(engines.run, solve, phase="cycle time"))
+            shortest_cycle(solve, stations, plans, partial(engines.run, solve, phase="cycle time"))
         )
     problem = Problem.of(solve.instance, solve.model)
     known = [problem.line(line.sequence, line.ends) for line in known]
     board = open_board(problem, solve.goal, solve.clock, known)
-    if start is not None:
-        offer_starts(solve, board, start)
+    offer_starts(solve, board, plans)
     solve.compile(engines.modules())
     clock = solve.search_clock()
     engines.run(solve, board, clock)

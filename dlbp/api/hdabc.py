@@ -7,7 +7,7 @@ from dlbp.api.colonies import VARIANTS, Colonies
 from dlbp.api.cycle import shortest_cycle
 from dlbp.api.options import colony_limits, instance_from, seconds_from, workers_from
 from dlbp.api.solve import OnProgress, Solve, open_board
-from dlbp.api.starts import WARM_START_MODULES, offer_starts
+from dlbp.api.starts import WARM_START_MODULES, offer_starts, read_starts
 from dlbp.api.starts import warm_start as warm_lines
 from dlbp.clock import Clock
 from dlbp.errors import InputError, check_choice, check_whole
@@ -71,22 +71,29 @@ def search(
 ) -> Result:
     tuned, repeatable = colonies.variant == "tuned", colonies.iterations is not None
     modules = [*colonies.modules(), *(WARM_START_MODULES if warm else [])]
-    found = None
+    found, plans = None, read_starts(solve.instance, start)
     if stations is not None:
         solve.compile(modules)
-        found = shortest_cycle(solve, stations, partial(colonies.run, solve), repeatable)
+        found = shortest_cycle(solve, stations, plans, partial(colonies.run, solve), repeatable)
     problem = Problem.of(solve.instance, solve.model)
     starts = [problem.line(found.sequence, found.ends)] if found else []
     # A published variant is there to be compared, so no better heuristic may stand in for it.
     greedy = first_lines if tuned else listed_order
     few = len(problem) <= _MOST_TASKS_FOR_A_SIDE_FRONT
     board = open_board(problem, solve.goal, solve.clock, starts, keep_front=few, greedy=greedy)
-    if start is not None:
-        starts += offer_starts(solve, board, start)
+    starts += offer_starts(solve, board, plans)
     solve.compile(modules)
-    if warm:
-        starts = warm_lines(solve, board, colonies) + starts
-    solve.statistics.update(colonies.run(solve, board, solve.search_clock(), starts))
+    clock = solve.search_clock()
+
+    def seed_from_exact_solves() -> None:
+        starts[:0] = warm_lines(solve, board, colonies)
+
+    # Tuned colonies take up each other's lines, so the others need not wait for the warm start.
+    meanwhile = warm and tuned and not repeatable
+    if warm and not meanwhile:
+        solve.run("warm start", [seed_from_exact_solves], board, clock)
+    prelude = seed_from_exact_solves if meanwhile else None
+    solve.statistics.update(colonies.run(solve, board, clock, starts, prelude))
 
     settings = {
         "variant": colonies.variant,

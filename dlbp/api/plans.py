@@ -5,14 +5,18 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
+
 from dlbp.documents import check_header, read_numbers
 from dlbp.errors import InputError, quoted
 from dlbp.files import name_of, parse_json, read_bytes
 from dlbp.goal import OBJECTIVES
+from dlbp.instance import Instance
 from dlbp.instances.decoding import decode
 from dlbp.instances.work_plan import read_work_plan
 from dlbp.limits import MOST_RESULT_BYTES
 from dlbp.model import Model
+from dlbp.problem import Ints
 from dlbp.result import Result
 from dlbp.solution import Solution
 from dlbp.task import to_id
@@ -36,6 +40,12 @@ class Plan:
     def chosen_cycle_time(self) -> Any:
         """The cycle time, if it was set for this line rather than taken from the product."""
         return self.cycle_time if self.cycle_time_given else None
+
+
+def numbered(instance: Instance, stations: Stations) -> tuple[Ints, Ints]:
+    """The tasks' numbers in order, and where each station that is not empty ends."""
+    sequence = np.array([instance.numbers[task] for held in stations for task in held])
+    return sequence, np.cumsum([len(held) for held in stations if held])
 
 
 def read_document(content: bytes, name: str) -> Any:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from dlbp.api.options import instance_from
-from dlbp.api.plans import Plan, plans_in
+from dlbp.api.plans import Plan, numbered, plans_in
 from dlbp.documents import header
 from dlbp.errors import InputError, check_whole, list_faults, notify
 from dlbp.exact_numbers import show, to_exact
@@ -150,8 +150,8 @@ def simulate(
         raise InputError("the takt time must be above zero")
 
     times = np.array([[float(part) for part in task.time] for task in product.tasks])
-    orders = [[product.numbers[task] for held in plan.stations for task in held] for plan in plans]
-    starts = [np.cumsum([0, *map(len, plan.stations[:-1])]) for plan in plans]
+    orders, ends = zip(*(numbered(product, plan.stations) for plan in plans), strict=True)
+    starts = [[0, *own[:-1]] for own in ends]
     overruns = [np.zeros(len(plan.stations), np.int64) for plan in plans]
     slowest, generator = np.empty((len(plans), products)), np.random.default_rng(seed)
     # A station of crisp tasks that fills the takt exactly must not overrun by a rounding error.

@@ -25,7 +25,7 @@ from dlbp.validation.checker import Checker
 from dlbp.version import VERSION
 
 _MOST_IMPROVEMENTS = 200
-_SECONDS_TO_FINISH_A_TASK = 7e-5
+_SECONDS_TO_FINISH_A_TASK = 1e-4
 _SECONDS_TO_FINISH_A_FRONT = 0.5
 
 

@@ -1,21 +1,18 @@
 """Lines to start from: a user's earlier results, and the warm start's exact solves."""
 
-import math
 from collections.abc import Iterator
-from itertools import accumulate
 from typing import Any
-
-import numpy as np
 
 from dlbp.api import compilation
 from dlbp.api.colonies import Colonies
-from dlbp.api.engines import Engines, dynamic_program
-from dlbp.api.plans import plans_in
+from dlbp.api.engines import dynamic_program
+from dlbp.api.plans import Plan, numbered, plans_in
 from dlbp.api.solve import Solve, open_board
 from dlbp.api.threads import drive
 from dlbp.clock import Clock
 from dlbp.errors import InputError, list_faults, notify
 from dlbp.goal import Goal
+from dlbp.instance import Instance
 from dlbp.model import Model
 from dlbp.models.turns import finish
 from dlbp.problem import Ints, Line, Problem
@@ -42,21 +39,33 @@ def _cut_anew(board: Scoreboard, sequence: Ints, clock: Clock) -> list[Line]:
     return lines
 
 
-def offer_starts(solve: Solve, board: Scoreboard, start: Any) -> list[Line]:
-    """A start that fits is taken as it is. One from another model or cycle time is cut anew."""
-    checker, lines = Checker(solve.instance, solve.model), []
-    for plan in plans_in(start):
-        for rank, stations in enumerate([plan.stations, *plan.front]):
+def read_starts(instance: Instance, start: Any) -> list[Plan]:
+    """Refuses what is not an order of this product's tasks, whatever the model."""
+    plans = [] if start is None else plans_in(start)
+    for plan in plans:
+        checker = Checker(instance, Model())
+        for stations in (plan.stations, *plan.front):
             violations = checker.violations(stations)
             if broken := [str(found) for found in violations if found.constraint in (5, 8)]:
                 raise InputError(list_faults(f"the start {plan.name}", broken))
-            sequence = np.array(
-                [solve.instance.numbers[task] for held in stations for task in held]
-            )
+    return plans
+
+
+def offer_starts(solve: Solve, board: Scoreboard, plans: list[Plan]) -> list[Line]:
+    """A start that fits is taken as it is. One from another model or cycle time is cut anew."""
+    lines = []
+    for plan in plans:
+        checker = Checker(solve.instance, solve.model)
+        for rank, stations in enumerate([plan.stations, *plan.front]):
+            violations = checker.violations(stations)
+            sequence, ends = numbered(solve.instance, stations)
             if not violations:
-                lines.append(board.problem.line(sequence, list(accumulate(map(len, stations)))))
+                lines.append(board.problem.line(sequence, ends))
             if rank == 0 and (violations or plan.model not in (None, solve.model)):
-                notify(f"the start {plan.name} keeps its sequence, and is cut into stations anew")
+                if not solve.cycle_search:
+                    notify(
+                        f"the start {plan.name} keeps its sequence, and is cut into stations anew"
+                    )
                 solve.compile([compilation.LABELS])
                 lines += _cut_anew(board, sequence, solve.clock.share(0.2))
             elif violations:
@@ -87,16 +96,11 @@ def warm_start(solve: Solve, board: Scoreboard, colonies: Colonies) -> list[Line
     started = solve.clock.elapsed
 
     def run(target: Scoreboard, part: float) -> None:
-        own = clock if repeatable else clock.share(part, most=60 * part)
-        if tuned and not repeatable:
-            Engines("dp", colonies.workers, colonies.seed, _MEMORY).run(
-                solve, target, own, "warm start"
-            )
-            return
-        # The dynamic program alone: a published variant must not get help from the tuned one.
         program = dynamic_program(target, _MEMORY, colonies.seed)
-        work = part * _REPEATABLE_WORK if repeatable else math.inf
-        solve.run("warm start", [lambda: drive(program, target, own, work)], target, own)
+        if repeatable:
+            drive(program, target, clock, part * _REPEATABLE_WORK)
+        else:
+            drive(program, target, clock.share(part, most=60 * part))
 
     run(board, 0.8)
     lines = [board.best]

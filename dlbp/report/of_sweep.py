@@ -1,6 +1,7 @@
 """The report on a sweep."""
 
-from dlbp.api.sweep import Sweep, SweepPoint
+from dlbp.api.breakpoints import SweepPoint
+from dlbp.api.sweep import Sweep
 from dlbp.exact_numbers import is_short_decimal, show
 from dlbp.report.document import Chart, Document, Section, Table, yes_no
 from dlbp.verdict import counted

@@ -28,12 +28,12 @@ def _random_fitting(product: Product, scratch: Scratch, count: int, room: int) -
 
 
 @inlined
-def _least_key_fitting(product: Product, scratch: Scratch, count: int, room: int) -> int:
+def _least_key(scratch: Scratch, count: int) -> int:
+    """Whether it fits or not: the keys can then express every sequence that N1 to N5 can reach."""
     chosen, least = -1, 2.0
     for place in range(count):
-        task = scratch.ready[place]
-        if product.tasks[task].size <= room and scratch.keys[-1, task] < least:
-            chosen, least = place, scratch.keys[-1, task]
+        if scratch.keys[-1, scratch.ready[place]] < least:
+            chosen, least = place, scratch.keys[-1, scratch.ready[place]]
     return chosen
 
 
@@ -55,7 +55,7 @@ def rebuild(product: Product, scratch: Scratch, sequence: Array, start: int, sto
     place = start
     while place < stop:
         if len(scratch.keys):
-            chosen = _least_key_fitting(product, scratch, count, room)
+            chosen = _least_key(scratch, count)
         else:
             chosen = _random_fitting(product, scratch, count, room)
         if chosen < 0:

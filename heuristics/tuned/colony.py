@@ -100,7 +100,6 @@ class TunedColony:
         elif best is not self._adopted:
             self._adopted, ranked = best, self._ranked()
             if goal.compare(best.objectives, ranked[0].line.objectives) < 0:
-                # While the line is still improving fast, one long descent beats several short ones.
                 ranked[-1].line, ranked[-1].failures = best, 0
 
     def _replace_exhausted(self) -> Iterator[int]:

@@ -14,6 +14,7 @@ from dlbp.limits import MOST_CELLS
 _ALIGNED = "  "
 _DELIMITERS = ("\t", ";", ",", "|", _ALIGNED)
 _SAMPLE_ROWS = 220
+_LONGEST_CELL = 2**20
 # A spreadsheet would run these as a formula. A leading apostrophe keeps them text.
 _FORMULA = re.compile(r"'*[\s]*[=+\-@]|'*[\t\r]")
 
@@ -45,6 +46,8 @@ def _rows(text: str, delimiter: str, name: str, *, strict: bool) -> Iterator[tup
                 parts = re.split(r" {2,}" if delimiter == _ALIGNED else r"(?<!\\)\|", line.strip())
                 yield number, [part.replace("\\|", "|") for part in parts]
         return
+    # One cell may list every task.
+    csv.field_size_limit(max(csv.field_size_limit(), _LONGEST_CELL))
     # The line past the end shows whether a quote was left open.
     reader = csv.reader(io.StringIO(f"{text}\n\n"), delimiter=delimiter, skipinitialspace=True)
     last_line, number = text.count("\n") + 2, 0

@@ -143,7 +143,7 @@ def search_labels(board: Scoreboard, memory: int, *, leap: bool = False) -> Iter
     """
     goal, limit = board.goal, widest(len(board.problem), memory)
     search = LabelSearch(board.problem, goal)
-    width = min(4, limit)
+    width = min(GROWTH * max(1, board.widest_pass), limit)
     while width:
         ways, started, improved = rankings(goal, rivals_on(board)), board.clock.elapsed, False
         for ranking in ways if width <= 256 else ways[:1]:
@@ -162,6 +162,7 @@ def search_labels(board: Scoreboard, memory: int, *, leap: bool = False) -> Iter
                 board.prove_front(ENGINE)
             if board.solved:
                 return
+        board.widest_pass = width
         growth, seconds = float(GROWTH), board.clock.elapsed - started
         if leap and not improved and seconds > 0.25:
             growth = max(growth, board.clock.left / (2 * seconds))
