@@ -155,6 +155,7 @@ def _result(document: dict[str, Any], name: str) -> Result:
         versions=dict(document["versions"]),
     )
     _check_claims(result, name)
+    _check_figures(result)
     return result
 
 
@@ -173,3 +174,13 @@ def _check_claims(result: Result, name: str) -> None:
             raise InputError(
                 f"{name} is a damaged result: its bound on {key} does not match its line"
             )
+
+
+def _check_figures(result: Result) -> None:
+    """Those that reports print as numbers, beyond the ones that are converted on reading."""
+    figures = [result.settings.get("workers", 1), *(result.cycle_search or ())]
+    figures += [value for step in result.convergence for value in step.objectives]
+    if warm := result.statistics.get("warm_start"):
+        figures += [warm["seconds"], *warm["objectives"].values()]
+    if not all(isinstance(figure, int | float) and abs(figure) < 1e30 for figure in figures):
+        raise ValueError("something else stands where a number belongs")
