@@ -56,7 +56,6 @@ def start(_: argparse.Namespace) -> None:
             median(command(*words).seconds for _ in range(5)),
         )
     for words in (
-        ("exact",),
         ("hdabc", "--variant", "paper"),
         ("hdabc", "--variant", "paper", "--warm-start"),
     ):
@@ -65,6 +64,16 @@ def start(_: argparse.Namespace) -> None:
                 f"first dlbp {' '.join(words)}: seconds",
                 command(*words, *quick, environment={"DLBP_CACHE_DIR": cache}).seconds,
             )
+
+
+def first_answer(_: argparse.Namespace) -> None:
+    for words in ("exact phone25 --engine cpsat", "exact phone25", "exact phone25 --workers 1"):
+        with tempfile.TemporaryDirectory() as cache:
+            timed = command(*words.split(), environment={"DLBP_CACHE_DIR": cache})
+        row(f"first dlbp {words}: seconds", timed.seconds)
+    with tempfile.TemporaryDirectory() as cache:
+        timed = command("compile", environment={"DLBP_CACHE_DIR": cache})
+    row("dlbp compile: seconds, MB of the largest process", timed.seconds, round(timed.megabytes))
 
 
 def planning(_: argparse.Namespace) -> None:
@@ -127,7 +136,7 @@ def campaigns(_: argparse.Namespace) -> None:
 
 
 if __name__ == "__main__":
-    parts = (evaluations, start, planning, files, campaigns)
+    parts = (evaluations, start, first_answer, planning, files, campaigns)
     main(
         {part.__name__: part for part in parts},
         __doc__,

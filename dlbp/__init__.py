@@ -32,7 +32,8 @@ _HOMES = {
     "results.solution": "Solution",
     "solving.functions": "exact hdabc",
     "solving.request": "Progress",
-    "storage": "load_result save",
+    "storage.results": "load_result",
+    "storage.saving": "save",
     "studies.gap": "GapReport gap",
     "studies.simulate": "Simulation simulate",
     "studies.sweep": "Sweep sweep",
@@ -55,7 +56,8 @@ if TYPE_CHECKING:
     from dlbp.results.solution import Solution
     from dlbp.solving.functions import exact, hdabc
     from dlbp.solving.request import Progress
-    from dlbp.storage import load_result, save
+    from dlbp.storage.results import load_result
+    from dlbp.storage.saving import save
     from dlbp.studies.gap import GapReport, gap
     from dlbp.studies.simulate import Simulation, simulate
     from dlbp.studies.sweep import Sweep, sweep

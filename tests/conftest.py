@@ -4,6 +4,7 @@ import shutil
 import signal
 import subprocess
 import sys
+import warnings
 from pathlib import Path
 from typing import NamedTuple
 
@@ -12,10 +13,19 @@ from playwright.sync_api import sync_playwright
 
 import dlbp
 from dlbp import cli
+from dlbp.base.stopping import Stop
+from dlbp.solving import compilation
 
 # A shell starts a background job with Ctrl-C ignored, which the commands under test would inherit.
 signal.signal(signal.SIGINT, signal.default_int_handler)
 SAMPLES = Path(__file__).parent / "samples"
+
+
+def pytest_configure(config):
+    """Before any worker starts, so that no test depends on what is compiled yet."""
+    if not hasattr(config, "workerinput"):
+        with warnings.catch_warnings(action="ignore"):
+            compilation.compile_all(compilation.EVERYTHING, Stop())
 
 
 class Ran(NamedTuple):

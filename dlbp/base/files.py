@@ -8,10 +8,11 @@ import stat
 import sys
 from collections.abc import Iterable
 from contextlib import suppress
+from itertools import chain, count
 from pathlib import Path
 from typing import Any
 
-from dlbp.base.errors import InputError
+from dlbp.base.errors import InputError, notify
 from dlbp.base.limits import MOST_FILE_BYTES, MOST_NESTING
 
 PathLike = str | os.PathLike[str]
@@ -122,20 +123,32 @@ def make_folder(folder: PathLike) -> Path:
     return _expanded(folder)
 
 
-def write_atomically(destination: PathLike, content: str | bytes) -> None:
-    """Whatever happens, the file holds either all of `content` or what it held before."""
+def unused_name(path: Path) -> Path:
+    """A name that the user did not give must not replace a file."""
+    names = chain([path], (path.with_stem(f"{path.stem}-{number}") for number in count(2)))
+    return next(name for name in names if not exists(name))
+
+
+def write_atomically(
+    destination: PathLike, content: str | bytes, *, exactly_there: bool = False
+) -> None:
+    """Whatever happens, the file holds either all of `content` or what it held before.
+
+    Windows will not replace a file that is open in Excel. The content then gets another name,
+    unless dlbp must find it `exactly_there` again.
+    """
     data = content.encode(errors="replace") if isinstance(content, str) else content
     path = _expanded(destination)
     try:
         if _is_stream(path):
             path.write_bytes(data)
         else:
-            _replace(_target(path), data)
+            _replace(_target(path), data, exactly_there)
     except (OSError, ValueError) as error:
         raise InputError(f"cannot write {destination}: {_reason(error)}") from None
 
 
-def _replace(path: Path, data: bytes) -> None:
+def _replace(path: Path, data: bytes, exactly_there: bool) -> None:
     temporary = _temporary_beside(path)
     try:
         with temporary.open("xb") as file:
@@ -144,7 +157,13 @@ def _replace(path: Path, data: bytes) -> None:
             os.fsync(file.fileno())
         if path.exists():
             shutil.copymode(path, temporary)
-        temporary.replace(path)
+        try:
+            temporary.replace(path)
+        except PermissionError:
+            if exactly_there:
+                raise
+            other = temporary.replace(unused_name(path))
+            notify(f"{path.name} may be open in another program, so this was saved as {other}")
     finally:
         temporary.unlink(missing_ok=True)
 

@@ -19,7 +19,7 @@ from dlbp.results.result import Result
 from dlbp.solving.appraisal import rough_line
 from dlbp.solving.functions import exact
 from dlbp.solving.request import HDABC_SECONDS, OnProgress, Request
-from dlbp.storage import result_from_dict
+from dlbp.storage.results import result_from_dict
 from dlbp.studies.survey import bounds_of
 from dlbp.validation.checker import Checker
 

@@ -7,16 +7,17 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
-from filelock import FileLock, Timeout
 from platformdirs import user_state_path
 
 from dlbp.base.errors import InputError
 from dlbp.base.files import check_writable, exists, make_folder, place_of, write_atomically
+from dlbp.base.locks import NoLocks, try_lock
 from dlbp.product.documents import instance_to_dict
 from dlbp.product.instance import Instance
-from dlbp.storage import load_document
+from dlbp.storage.results import load_document
 
 VARIABLE = "DLBP_BOARD_DIR"
+_MOST_BOARDS = 50
 
 
 def boards_folder() -> Path:
@@ -40,20 +41,24 @@ class Shelf:
 
     def __init__(self, product: Instance) -> None:
         mark = hashlib.sha256(json.dumps(instance_to_dict(product)).encode()).hexdigest()[:16]
-        for number in count(1):
-            self.folder = make_folder(boards_folder() / f"{mark}-{number}")
-            self._lock = FileLock(self.folder / "lock", timeout=0, thread_local=False)
-            try:
-                self._lock.acquire()
-            except Timeout:
-                continue
-            break
+        try:
+            for number in range(1, _MOST_BOARDS + 1):
+                self.folder = make_folder(boards_folder() / f"{mark}-{number}")
+                if lock := try_lock(self.folder / "lock"):
+                    self._lock = lock
+                    return
+        except NoLocks as error:
+            raise InputError(
+                f"the board cannot keep your edits in {boards_folder()}: {error}; "
+                f"name a folder on a local disk in {VARIABLE}"
+            ) from None
+        raise InputError(f"{_MOST_BOARDS} boards of {product.name} are open; close one")
 
     def read(self, name: str) -> Any:
         return load_document(self.folder / name) if exists(self.folder / name) else None
 
     def write(self, name: str, text: str) -> None:
-        write_atomically(self.folder / name, text)
+        write_atomically(self.folder / name, text, exactly_there=True)
 
     def set_aside(self, name: str) -> Path:
         """What cannot be read is kept, since a person may still make something of it."""

@@ -33,6 +33,7 @@ COMMANDS = (
     "reproduce",
     "sweep",
     "simulate",
+    "compile",
 )
 
 app = typer.Typer(

@@ -30,6 +30,9 @@ def run(
     from dlbp.base.errors import InputError, notify
     from dlbp.board.office import Office
     from dlbp.board.server import Server
+    from dlbp.solving.compilation import FOR_EXTRAS, PLAIN
+    from dlbp.solving.compiler import Compiler
+    from dlbp.solving.request import Budget
 
     start, office = given.pop("start", None), Office(given)
     if instance is None and start is not None:
@@ -46,5 +49,7 @@ def run(
     if not given.get("no_browser"):
         # A browser in the terminal would not return until it is closed.
         threading.Thread(target=webbrowser.open, args=[server.address], daemon=True).start()
-    with suppress(KeyboardInterrupt):
+    # One core stays free for the page.
+    workers, modules = max(1, Budget.of(given).workers - 1), [*PLAIN, *FOR_EXTRAS]
+    with suppress(KeyboardInterrupt), Compiler(modules, workers):
         server.run()

@@ -25,7 +25,7 @@ from dlbp.report.terminal import print_document
 from dlbp.results.result import Result
 from dlbp.solving.plans import CHANGES
 from dlbp.solving.request import OnProgress
-from dlbp.storage import RESULT_FORMATS, save
+from dlbp.storage.saving import RESULT_FORMATS, save
 
 REPORT_FORMATS = ("json", "csv")
 RESUME = "interrupted; the finished runs are saved, and the same command resumes"

@@ -1,10 +1,8 @@
 """dlbp report"""
 
-from itertools import chain, count
 from pathlib import Path
 from typing import Annotated
 
-from dlbp.base.files import exists
 from dlbp.cli import options as o
 
 
@@ -19,7 +17,7 @@ def run(
     results: Annotated[
         list[str],
         o.argument(
-            "RESULT...", "A saved result or gap report; or an exact result and runs to compare."
+            "RESULT...", "A saved result, gap report, sweep or simulation; or results to compare."
         ),
     ],
     given: o.Given,
@@ -29,12 +27,14 @@ def run(
     With no destination given, the page is written beside the first file.
     """
     from dlbp.base.errors import check_choice, notify
+    from dlbp.base.files import unused_name
     from dlbp.cli.console import REPORT_FORMATS, Delivery
     from dlbp.report import exports
     from dlbp.report.figures import FORMATS, write_figures
     from dlbp.report.reports import document_of
     from dlbp.results.result import Result
-    from dlbp.storage import RESULT_FORMATS, load_together
+    from dlbp.storage.saving import RESULT_FORMATS
+    from dlbp.storage.studies import load_together
 
     figures, tables = given.get("figures"), given.get("tables")
     figure_format = given.get("figure_format", "pdf")
@@ -45,7 +45,7 @@ def run(
     if given.get("output", "").lower().endswith(".html") and "html" not in given:
         given["html"] = given.pop("output")
     if not given.keys() & {"html", "figures", "tables", "json", "output"} and results[0] != "-":
-        given["html"] = unused_name(Path(results[0]).with_suffix(".html"))
+        given["html"] = str(unused_name(Path(results[0]).with_suffix(".html")))
         notify(f"writing {given['html']}")
     formats = RESULT_FORMATS if isinstance(subject, Result) else REPORT_FORMATS
     Delivery.of(results, given, formats).deliver(subject)
@@ -53,9 +53,3 @@ def run(
         write_figures(document_of(subject), figures, figure_format)
     for format in table_formats if tables else ():
         exports.write_tables(document_of(subject, whole=True), str(tables), format)
-
-
-def unused_name(path: Path) -> str:
-    """A name that the user did not give must not replace a file."""
-    names = chain([path], (path.with_stem(f"{path.stem}-{number}") for number in count(2)))
-    return str(next(name for name in names if not exists(name)))

@@ -11,6 +11,7 @@ from dlbp.base.errors import InputError, check_choice, check_whole, notify
 from dlbp.base.exact_numbers import Number
 from dlbp.base.files import PathLike, check_apart
 from dlbp.base.machine import cores
+from dlbp.base.stopping import Stop
 from dlbp.experiments.cluster import run_on_cluster
 from dlbp.experiments.folder import Folder, Run
 from dlbp.experiments.jobs import ALGORITHMS, EXACT, Job, Key, modules_for
@@ -24,6 +25,7 @@ from dlbp.product.fuzzy import Time
 from dlbp.product.instance import Instance, to_cycle_time
 from dlbp.product.mix import MixGiven
 from dlbp.results.tolerances import Within
+from dlbp.search.extras import is_extended
 from dlbp.solving import compilation
 from dlbp.solving.request import (
     HDABC_SECONDS,
@@ -126,7 +128,7 @@ def bench(
         for algorithm in algorithms
         if algorithm != EXACT or run == 0
     ]
-    extended = bool(chosen.extensions) or any(one.rules or one.mix for one in usable.values())
+    extended = any(is_extended(one, chosen) for one in usable.values())
     done, modules = folder.finished(keys), modules_for(algorithms, extended)
     jobs = [Job(key, usable[key.instance], request, modules) for key in keys if key not in done]
     interrupted = False
@@ -173,7 +175,7 @@ def _work(
 ) -> None:
     """`place` is a scheduler's address, or a number of local processes."""
     if isinstance(place, int):
-        compilation.prepare(jobs[0].modules, load=False)
+        compilation.compile_all(jobs[0].modules, Stop(), place)
     outcomes = run_locally(jobs, place) if isinstance(place, int) else run_on_cluster(jobs, place)
     planned, started, report = len(done) + len(jobs), time.monotonic(), progress or (lambda _: None)
     report(Tally(len(done), planned, None))

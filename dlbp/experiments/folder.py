@@ -14,7 +14,7 @@ from dlbp.base.files import TEMPORARY_SUFFIX, PathLike, make_folder, to_json, wr
 from dlbp.experiments.jobs import Key
 from dlbp.product.documents import check_header, header
 from dlbp.results.objectives import TABLE, Improvement, Objectives, costs
-from dlbp.storage import load_document, result_from_dict
+from dlbp.storage.results import load_document, result_from_dict
 
 MANIFEST = "campaign.json"
 
@@ -92,7 +92,7 @@ class Folder:
         elif any((self.path / name).exists() for name in ("runs", "summary.csv", "report.html")):
             raise InputError(f"{path} holds runs or a report but no {MANIFEST}; give another --out")
         if wanted != stored:
-            write_atomically(manifest, to_json(wanted) + "\n")
+            write_atomically(manifest, to_json(wanted) + "\n", exactly_there=True)
         for leftover in self.path.glob(f"runs/*/.*{TEMPORARY_SUFFIX}"):
             leftover.unlink(missing_ok=True)
 
@@ -119,7 +119,7 @@ class Folder:
         document, path = json.loads(text), run_file(self.path, key)
         result_from_dict(document, f"run {key.seed} of {key.algorithm} on {key.instance}")
         make_folder(path.parent)
-        write_atomically(path, text)
+        write_atomically(path, text, exactly_there=True)
         return _run(key, document)
 
 

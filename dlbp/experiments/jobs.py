@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from dlbp.base.errors import DlbpError
 from dlbp.product.instance import Instance
+from dlbp.search.problem import tiny_problem
 from dlbp.solving import compilation
 from dlbp.solving.colonies import VARIANTS, Colonies
 from dlbp.solving.engines import Engines
@@ -53,7 +54,7 @@ def solver_for(algorithm: str) -> Engines | Colonies:
 
 
 def modules_for(algorithms: list[str], extended: bool) -> list[str]:
-    plain = compilation.tiny_problem()
+    plain = tiny_problem()
     modules = [module for name in algorithms for module in solver_for(name).modules(plain)]
     return modules + compilation.FOR_EXTRAS * (extended and compilation.TUNED in modules)
 
@@ -71,7 +72,7 @@ def perform(job: Job) -> Outcome:
             warnings.simplefilter("ignore")
             # All of the campaign's code at once, so that no compiler competes with a timed run
             # later.
-            compilation.prepare(job.modules)
+            compilation.prepare(job.modules, workers=1)
             result = run(job.instance, request, solver_for(job.key.algorithm))
     except Exception as error:  # One failing run must not end the campaign.
         return Outcome(error=str(error) if isinstance(error, DlbpError) else repr(error))

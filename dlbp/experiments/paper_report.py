@@ -10,7 +10,7 @@ from dlbp.experiments.summary import Campaign, interval, means_chart, tests_sect
 from dlbp.report.document import Chart, Document, Section, Table, seconds_cell
 from dlbp.results.result import Result
 from dlbp.results.solution import Solution
-from dlbp.storage import load_result
+from dlbp.storage.results import load_result
 from dlbp.studies.gap import GapReport
 
 PRODUCTS = ("phone25", "laptop47")

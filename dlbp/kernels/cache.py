@@ -8,6 +8,7 @@ import atexit
 import hashlib
 import os
 import platform
+import re
 import shutil
 import sys
 import tempfile
@@ -22,6 +23,9 @@ import platformdirs
 VARIABLE = "DLBP_CACHE_DIR"
 _LOCK, _DAYS_KEPT = "lock", 30
 _PACKAGES = ("dlbp.kernels", "dlbp.models", "dlbp.heuristics")
+_COMPILED = re.compile(r"^@(kernel|helper|inlined)$", re.MULTILINE)
+_IMPORT = re.compile(r"^from (dlbp\.\S+) import (\([^)]*\)|.*)", re.MULTILINE)
+_CONSTANT = re.compile(r"\b[A-Z][A-Z_]+\b")
 
 
 def _processor() -> str:
@@ -43,18 +47,39 @@ def source_digest(files: list[Path]) -> str:
 
 
 def kernel_sources() -> list[Path]:
+    """The files with compiled functions, and all from which a constant can reach those."""
     folders = [Path(import_module(package).__path__[0]).resolve() for package in _PACKAGES]
     files = [file for folder in folders for file in sorted(folder.rglob("*.py"))]
-    compiled = [file for file in files if b"dlbp.kernels.jit" in file.read_bytes()]
-    return [*compiled, folders[0] / "jit.py", folders[0].parent / "results" / "objectives.py"]
+    found = [file for file in files if _COMPILED.search(file.read_text("utf-8"))]
+    found += [folders[0] / "jit.py", folders[0] / "internals.py"]
+    for file in found:
+        for module, names in _IMPORT.findall(file.read_text("utf-8")):
+            if _CONSTANT.search(names) and (source := _source_of(module)) not in found:
+                found.append(source)
+    return found
+
+
+def _source_of(module: str) -> Path:
+    """Without importing it, since it may be the very module that is being compiled."""
+    places = (Path(root, *module.split(".")[1:]) for root in import_module("dlbp").__path__)
+    files = (file for place in places for file in (place.with_suffix(".py"), place / "__init__.py"))
+    return next(file.resolve() for file in files if file.exists())
+
+
+def _root() -> Path:
+    named = os.environ.get(VARIABLE) or os.environ.get("NUMBA_CACHE_DIR")
+    return Path(named or platformdirs.user_cache_dir("dlbp"))
+
+
+def is_temporary() -> bool:
+    return cache_folder().parent != _root()
 
 
 @cache
 def cache_folder() -> Path:
     """In the user's cache; where that cannot be written, a folder for this process alone."""
-    root = os.environ.get(VARIABLE) or os.environ.get("NUMBA_CACHE_DIR")
     name = source_digest(kernel_sources())
-    folder = Path(root or platformdirs.user_cache_dir("dlbp")) / name
+    folder = _root() / name
     try:
         folder.mkdir(parents=True, exist_ok=True)
         # This also dates the folder, as one that is in use.

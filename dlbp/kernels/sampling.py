@@ -5,7 +5,6 @@ import math
 import numpy as np
 
 from dlbp.kernels.jit import Floats, Ints, inlined, kernel
-from dlbp.search.problem import Problem
 
 
 @kernel
@@ -41,6 +40,6 @@ def _triangular(low: float, mode: float, high: float, share: float) -> float:
     return low + root if rising else high - root
 
 
-def warm_up(_problem: Problem) -> None:
+def warm_up() -> None:
     one = np.zeros((1, 1), np.int64)
     add_up(np.ones((1, 1, 3)), one[0], np.zeros((1, 1)), one, np.zeros((1, 1)))

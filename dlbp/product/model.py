@@ -138,6 +138,10 @@ class Model:
         long = [
             i for i, size in enumerate(sizes) if size > capacity and (needed[i] or not self.partial)
         ]
+        if not long and min(sizes) > capacity:
+            # A line does at least one task, and its first has no predecessor.
+            first = (index for index, task in enumerate(tasks) if not task.predecessors)
+            long = [min(first, key=sizes.__getitem__, default=0)]
         if not long:
             return []
         least, most = (

@@ -81,7 +81,8 @@ def _tables(swept: Sweep, with_lines: bool) -> Document:
         )
     kind, *more = swept.model.split(", ")
     setting = ", ".join([f"{kind} model", *more])
-    subtitle = f"{counted(len(swept.instance), 'task')}, {setting}, swept over the {name}"
+    tasks = f"{counted(len(swept.instance), 'task')}, " * any(one.result for one in swept.points)
+    subtitle = f"{tasks}{setting}, swept over the {name}"
     return Document(swept.instance.name, subtitle, [], sections, notes)
 
 

@@ -152,3 +152,8 @@ class Extras:
             needed=self.needed[tasks],
             gains=self.gains[tasks],
         )
+
+
+def is_extended(instance: Instance, model: Model) -> bool:
+    """Whether its problem may have extras."""
+    return bool(instance.rules or model.extensions or len(instance.mix) > 1)

@@ -18,9 +18,10 @@ from dlbp.product.instance import Instance
 from dlbp.product.model import Model
 from dlbp.product.precedence import Precedence
 from dlbp.product.rules import Rule
+from dlbp.product.task import Task
 from dlbp.results.objectives import Objectives, costs
 from dlbp.results.placement import Placement
-from dlbp.search.extras import Extras
+from dlbp.search.extras import Extras, is_extended
 from dlbp.search.extras import Ints as Ints
 from dlbp.search.line import LEFT
 from dlbp.search.line import Line as Line
@@ -79,10 +80,12 @@ class Problem:
         demands, demand_scale = _whole([task.demand for task in instance.tasks])
         _check_numbers(instance, model, sizes[0], times[2], time_scale, demands)
         # Loads are multiples of the sizes' common divisor, so the capacity may be rounded down.
-        step = math.gcd(*sizes[1:]) or sizes[0]
+        step = math.gcd(*sizes[1:])
+        if not 0 < step <= sizes[0]:
+            step = math.gcd(step, sizes[0])
         columns = _undominated(np.array(sizes[1:], np.int64).reshape(len(binding), -1) // step)
         rows, extras = np.array(times[3:], np.int64).reshape(-1, 3), None
-        if rules or model.extensions or constraints or len(shares) > 1:
+        if constraints or is_extended(instance, model):
             extras = Extras.of(instance, model, rules, columns, rows[count:], constraints)
         return cls(
             times=rows[:count],
@@ -277,6 +280,11 @@ class Problem:
             precedence=self.precedence.within(sequence.tolist(), start, stop),
             extras=self.extras and self.extras.among(tasks),
         )
+
+
+def tiny_problem(layout: str = "straight") -> Problem:
+    """For calling a kernel once, which compiles or loads it."""
+    return Problem.of(Instance([Task("a", 1), Task("b", 1)], 1), Model(layout=layout))
 
 
 def _work(instance: Instance, rules: Sequence[Rule], kind: str) -> list[Triangular]:

@@ -172,7 +172,8 @@ class Scoreboard:
     def prove_front(self, engine: str) -> None:
         with self._lock:
             self.front_proved_by = self.front_proved_by or engine
-            for index in self.goal.used:
+            # It is empty where no line is within the goal's limits.
+            for index in self.goal.used if self.front else ():
                 least = min(costs(line.objectives)[index] for line in self.front)
                 self.raise_bound(ALL_OBJECTIVES[index], Bound(least, engine))
         if self._parent:

@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from typing import NoReturn
 
 import numpy as np
 
-from dlbp.base.errors import InputError
+from dlbp.base.errors import InfeasibleError, InputError
 from dlbp.base.exact_numbers import Exact, plain
 from dlbp.base.limits import DECIMALS, LARGEST_SQUARE_SUM
 from dlbp.base.text import counted
@@ -133,6 +134,17 @@ class _Asker:
         line, certain = self.ask(_all_in_one(base), solve.clock.share(0.8))
         return line or (self._explain() if certain else give_up(solve))
 
+    def refuse_lines_of_no_time(self, base: Problem) -> None:
+        solve = self._solve
+        short = solve.instance.with_cycle_time(Triangular.crisp(base.size_unit / 2))
+        with suppress(InfeasibleError):
+            problem = Problem.of(short, solve.model, solve.request.constraints)
+            if self.ask(problem, solve.clock.share(0.5))[0]:
+                raise InputError(
+                    f"{short.name}: a line that does only tasks of no time fits any cycle time, so "
+                    "none is the shortest; mark the tasks that must be done as required"
+                )
+
     def _explain(self) -> NoReturn:
         solve = self._solve
 
@@ -178,6 +190,8 @@ def shortest_cycle(solve: Solve, stations: int, starts: list[Plan], solver: Solv
         if repeatable:
             break
         seconds = max(_FIRST_SECONDS, 4 * seconds)
+    if reached == 1 and solve.model.partial:
+        asker.refuse_lines_of_no_time(base)
     solve.instance = at_capacity(solve.instance, solve.model, reached * base.size_unit)
     solve.goal = replace(solve.goal, most_stations=int(stations))
     figures = (plain(value * base.size_unit) for value in (reached, least))

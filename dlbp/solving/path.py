@@ -1,19 +1,27 @@
 """The path that `exact` and `hdabc` share, from a request to its result."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
-from dlbp.base.stopping import stoppable
+from dlbp.base.errors import InfeasibleError
+from dlbp.base.stopping import Stop, stoppable
+from dlbp.product.instance import Instance
 from dlbp.product.rules import Rule
 from dlbp.results.goal import Goal
 from dlbp.results.objectives import SMOOTHNESS, STATIONS
 from dlbp.results.result import Result
 from dlbp.search.clock import Clock
+from dlbp.search.extras import is_extended
 from dlbp.search.problem import Line, Problem
 from dlbp.search.scoreboard import Scoreboard
+from dlbp.solving import compilation
+from dlbp.solving.compiler import Compiler
 from dlbp.solving.complete import complete_disassembly
 from dlbp.solving.conflicts import explain, give_up
 from dlbp.solving.cycle import shortest_cycle
+from dlbp.solving.engines import Engines
 from dlbp.solving.first_line import find_first_line
 from dlbp.solving.plans import Plan
 from dlbp.solving.request import Request, Source
@@ -22,12 +30,46 @@ from dlbp.solving.solver import Solver
 from dlbp.solving.starts import offer_starts, read_starts
 from dlbp.solving.unconstrained import start_unconstrained
 
+_MOST_TASKS_TO_TRY, _MOST_SECONDS_TO_TRY = 60, 12
+
 
 def run(source: Source, request: Request, solver: Solver) -> Result:
     instance = request.product(source)
     plans = read_starts(instance, request.start, request.model)
     with stoppable(hold=True) as stop:
+        if solver == Engines("auto") and (modules := _worth_a_try(instance, request)):
+            found = _try_while_compiling(instance, request, plans, modules, stop)
+            if found and (found.status == "optimal" or found.interrupted):
+                return replace(found, settings=found.settings | _settings(request, solver))
         return _run(Solve(instance, request, stop), plans, solver)
+
+
+def _worth_a_try(instance: Instance, request: Request) -> list[str]:
+    """What `auto` has yet to compile, if the product is so small that CP-SAT may be sooner."""
+    if len(instance) > _MOST_TASKS_TO_TRY or request.constraints:
+        return []
+    extended = is_extended(instance, request.model)
+    return compilation.uncompiled([*compilation.PLAIN, *compilation.FOR_EXTRAS * extended])
+
+
+def _try_while_compiling(
+    instance: Instance, request: Request, plans: list[Plan], modules: list[str], stop: Stop
+) -> Result | None:
+    """Without a proof it waits for the compiler, and none of its time counts."""
+    budget = request.budget
+    seconds = min(_MOST_SECONDS_TO_TRY, math.inf if budget.seconds is None else budget.seconds)
+    own = request.with_budget(seconds=seconds, workers=budget.workers - budget.workers // 2)
+    with Compiler(modules, budget.workers // 2) as compiler:
+        try:
+            found = _run(Solve(instance, own, stop), plans, Engines("cpsat"))
+        except InfeasibleError as error:
+            if error.proved or stop.requested:
+                raise
+            found = None
+        if not found or found.status != "optimal":
+            compiler.workers = budget.workers
+            compilation.await_compiler(compiler, stop)
+    return replace(found, stopped_by="interrupt") if found and stop.requested else found
 
 
 def _run(solve: Solve, plans: list[Plan], solver: Solver) -> Result:
@@ -40,7 +82,7 @@ def _run(solve: Solve, plans: list[Plan], solver: Solver) -> Result:
     starts = [problem.line(found.sequence, found.ends)] if found else []
     asked, solve.goal = solve.goal, solve.goal.turn({}) if solve.goal.within else solve.goal
     board = solver.open(solve, problem, starts)
-    starts += offer_starts(solve, board, plans)
+    starts += offer_starts(solve, board, plans, recuts=modules != [compilation.CPSAT])
     solve.compile(modules)
     if request.constraints:
         start_unconstrained(solve, board, solver)
@@ -48,6 +90,10 @@ def _run(solve: Solve, plans: list[Plan], solver: Solver) -> Result:
     if request.model.partial:
         solve.statistics["complete_disassembly"] = complete_disassembly(solve, solver)
     board, end = _take_turns(solve, asked, solver, board, starts)
+    return solve.result(board, solver.name, _settings(request, solver), end)
+
+
+def _settings(request: Request, solver: Solver) -> dict[str, Any]:
     budget = request.budget
     settings = {
         **solver.settings(request),
@@ -58,7 +104,7 @@ def _run(solve: Solve, plans: list[Plan], solver: Solver) -> Result:
     }
     if constraints := request.constraints:
         settings["constraints"] = getattr(constraints, "__name__", type(constraints).__name__)
-    return solve.result(board, solver.name, settings, end)
+    return settings
 
 
 def _need_a_line(solve: Solve, board: Scoreboard, solver: Solver) -> None:

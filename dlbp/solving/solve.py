@@ -68,7 +68,7 @@ class Solve:
 
     def compile(self, modules: Iterable[str]) -> None:
         started = time.perf_counter()
-        compilation.prepare(modules, self._stop)
+        compilation.prepare(modules, self._stop, self.budget.workers)
         self.clock.leave_out(time.perf_counter() - started)
 
     def aside(self) -> "Solve":

@@ -47,8 +47,10 @@ def read_starts(instance: Instance, start: Any, model: Model) -> list[Plan]:
     return plans
 
 
-def offer_starts(solve: Solve, board: Scoreboard, plans: list[Plan]) -> list[Line]:
-    """A start that fits is taken as it is. One from another model or cycle time is cut anew."""
+def offer_starts(solve: Solve, board: Scoreboard, plans: list[Plan], recuts: bool) -> list[Line]:
+    """A start that fits is taken as it is. One from another model or cycle time is cut anew:
+    by filling each station and, if the solver `recuts`, by compiled code too.
+    """
     lines, problem, numbers = [], board.problem, solve.instance.numbers
     for plan in plans:
         checker = Checker(solve.instance, solve.model)
@@ -62,8 +64,8 @@ def offer_starts(solve: Solve, board: Scoreboard, plans: list[Plan]) -> list[Lin
                     notify(
                         f"the start {plan.name} keeps its sequence, and is cut into stations anew"
                     )
-                solve.compile([compilation.LABELS])
-                lines += cut_anew(board, sequence, solve.clock.share(0.2))
+                solve.compile([compilation.LABELS] * recuts)
+                lines += cut_anew(board, sequence, solve.clock.share(0.2 * recuts))
             elif violations and problem.admits(filled := problem.fill(sequence)):
                 lines.append(filled)
     return offered(board, _meeting_constraints(solve, board, lines))

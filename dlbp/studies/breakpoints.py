@@ -57,6 +57,7 @@ class SweepPoint:
             "breakpoint": self.breakpoint,
             "breakpoint_proved": self.breakpoint_proved,
             "result": self.result.to_dict() if self.result else None,
+            **({"reason": self.reason} if self.reason else {}),
         }
 
 
@@ -106,6 +107,10 @@ class Solver:
         return bool(point.result or (self.failure and self.failure.proved))
 
     @property
+    def most_stations(self) -> int:
+        return len(self.instance)
+
+    @property
     def counts_stations(self) -> bool:
         return self.request.goal.priority[0] == "stations"
 
@@ -114,8 +119,8 @@ class Solver:
         return self.point(alpha, self.solve(f"alpha {show(alpha)}", model=model, **goal))
 
 
-def _count(point: SweepPoint) -> int:
-    return point.stations or 0
+def _count(point: SweepPoint) -> float:
+    return point.stations or math.inf
 
 
 def over_cycle_times(solver: Solver, grid: list[Exact], model: Model) -> list[SweepPoint]:
@@ -131,17 +136,19 @@ def over_cycle_times(solver: Solver, grid: list[Exact], model: Model) -> list[Sw
             if solver.settled(point := solver.point(value, result)):
                 found[value] = point
     for left, right in pairwise(list(found.values()) * solver.counts_stations):
-        stations = _count(left) - 1
-        while stations >= _count(right) > 0 and not solver.over:
-            point = replace(right, breakpoint=True)
+        # After a point without a line, the first to have one saves no station, but is listed.
+        saves, stations = bool(left.result), (left.stations or solver.most_stations + 1) - 1
+        while stations >= _count(right) and not solver.over:
+            point = replace(right, breakpoint=saves)
             result = solver.solve(
                 f"{stations} stations", model=model, stations=stations, start=right.result
             )
             if result and result.cycle_search:
                 value = model.size(result.instance.cycle_time)
                 if left.value < value <= right.value:
-                    point = SweepPoint(value, result, True, result.cycle_search.proved)
-            found[point.value], stations = point, min(stations, _count(point)) - 1
+                    point = SweepPoint(value, result, saves, saves and result.cycle_search.proved)
+            found[point.value], saves = point, True
+            stations = min(stations, point.stations or stations) - 1
     return [found[value] for value in sorted(found)]
 
 
@@ -150,7 +157,7 @@ def over_alphas(solver: Solver, grid: list[Exact]) -> list[SweepPoint]:
     found = {point.value: point for point in points if solver.settled(point)}
     for pair in pairwise(list(found.values()) * solver.counts_stations):
         fewer, more = sorted(pair, key=_count)
-        while 0 < _count(fewer) < _count(more) and not solver.over:
+        while _count(fewer) < _count(more) and not solver.over:
             edge, fewer = _edge(solver, fewer, more)
             found[edge.value] = edge
     return [found[value] for value in sorted(found)]
@@ -176,7 +183,8 @@ def _edge(solver: Solver, inside: SweepPoint, outside: SweepPoint) -> tuple[Swee
             )
     proved = beyond.proved and solver.settled(beyond) and not solver.over
     result = line if solver.over else solver.at_alpha(last, start=line.best).result
-    return SweepPoint(simplest(end), result, True, proved), beyond
+    saves = bool(beyond.result)
+    return SweepPoint(simplest(end), result, saves, saves and proved), beyond
 
 
 def _finest_step(instance: Instance) -> Fraction:

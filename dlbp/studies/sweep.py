@@ -147,7 +147,7 @@ def sweep(
     with stoppable(hold=True) as stop:
         roomy = product.with_cycle_time(max(1, longest_time(product.tasks).high))
         posed = Problem.of(roomy, request.model, request.constraints)
-        compilation.prepare(engines.modules(posed), stop)
+        compilation.prepare(engines.modules(posed), stop, request.budget.workers)
         solver = Solver(product, Clock(request.budget.seconds, stop=stop), solves, request, engines)
         points = (
             over_alphas(solver, grid)

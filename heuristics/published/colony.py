@@ -10,7 +10,7 @@ from dlbp.kernels.archive import members, new_archive
 from dlbp.kernels.product import pack
 from dlbp.kernels.scoring import aim_of, as_floats
 from dlbp.results.goal import Goal
-from dlbp.search.problem import Line, Problem
+from dlbp.search.problem import Line, Problem, tiny_problem
 from dlbp.search.scoreboard import Scoreboard
 
 _TASK_VISITS_IN_A_SLICE = 400_000
@@ -72,5 +72,6 @@ class PublishedColony:
         return {"iterations": hive.state["iterations"], "improvements": hive.improvements}
 
 
-def warm_up(problem: Problem) -> None:
+def warm_up() -> None:
+    problem = tiny_problem()
     forage(_new_colony(problem, Goal(), "paper", Settings(), np.random.default_rng(0)), 1, 1)

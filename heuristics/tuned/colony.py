@@ -17,7 +17,7 @@ from dlbp.models.turns import finish
 from dlbp.results.goal import Goal
 from dlbp.results.objectives import STATIONS
 from dlbp.search.clock import Clock
-from dlbp.search.problem import Line, Problem
+from dlbp.search.problem import Line, tiny_problem
 from dlbp.search.scoreboard import Scoreboard
 
 SOURCES = 4
@@ -144,7 +144,8 @@ class TunedColony:
         return {"iterations": self._iterations}
 
 
-def warm_up(problem: Problem) -> None:
+def warm_up() -> None:
+    problem = tiny_problem()
     line, goal = largest_first(problem), Goal()
     archive = new_archive(problem, goal)
     moves = Neighbourhoods(

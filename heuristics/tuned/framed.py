@@ -19,7 +19,7 @@ from dlbp.results.goal import Goal
 from dlbp.results.objectives import STATIONS
 from dlbp.search.clock import Clock
 from dlbp.search.line import LEFT
-from dlbp.search.problem import Ints, Line, Problem
+from dlbp.search.problem import Ints, Line, tiny_problem
 from dlbp.search.scoreboard import Scoreboard
 
 _SLICE, _WORK_OF_A_STEP = 40_000, 2
@@ -157,6 +157,7 @@ def repairs(board: Scoreboard, generator: np.random.Generator) -> FramedNeighbou
     return FramedNeighbourhoods(board, new_archive(board.problem, board.goal), generator)
 
 
-def warm_up(problem: Problem) -> None:
+def warm_up() -> None:
+    problem = tiny_problem("u")
     board = Scoreboard(problem, Goal(), Clock(), problem.no_line)
     finish(repairs(board, np.random.default_rng(0)).first_line(), Clock())  # type: ignore[arg-type]

@@ -33,7 +33,7 @@ from dlbp.results.objectives import DEMAND, HAZARD
 from dlbp.search.clock import Clock
 from dlbp.search.extras import Extras
 from dlbp.search.line import LEFT
-from dlbp.search.problem import Ints, Line, Problem
+from dlbp.search.problem import Ints, Line, Problem, tiny_problem
 from dlbp.search.traits import Trait
 
 HOLDS_FOR = (
@@ -153,7 +153,8 @@ class ExtendedSearch:
         return self._problem.line_at(sequence, places)
 
 
-def warm_up(problem: Problem) -> None:
+def warm_up() -> None:
+    problem = tiny_problem("u")
     finish(
         ExtendedSearch(problem, Goal()).run(1, 1, lambda: as_points([problem.no_line.objectives])),
         Clock(),

@@ -27,7 +27,7 @@ from dlbp.models.twins import with_twin_arcs
 from dlbp.product.precedence import Precedence
 from dlbp.results.goal import Goal
 from dlbp.results.objectives import SMOOTHNESS, STATIONS
-from dlbp.search.problem import Line, Problem
+from dlbp.search.problem import Line, Problem, tiny_problem
 from dlbp.search.scoreboard import Scoreboard
 from dlbp.search.traits import Trait
 
@@ -180,7 +180,8 @@ def search_labels(
         width = int(min(growth * width, limit)) if width < limit else 0
 
 
-def warm_up(problem: Problem) -> None:
+def warm_up() -> None:
+    problem = tiny_problem()
     stops_at(np.ones((1, 1), bool), np.ones((1, 1), bool))
     for _ in recut(problem, Goal(), np.array(problem.precedence.natural_order), 1):
         pass

@@ -21,7 +21,7 @@ from dlbp.models.twins import with_twin_arcs
 from dlbp.results.goal import Goal
 from dlbp.results.objectives import SMOOTHNESS_TOLERANCE
 from dlbp.search.clock import Clock
-from dlbp.search.problem import Line, Problem
+from dlbp.search.problem import Line, Problem, tiny_problem
 from dlbp.search.scoreboard import Bound, Scoreboard
 from dlbp.search.traits import Trait
 
@@ -187,7 +187,8 @@ def smooth(
     return problem.line(sequence, ends)
 
 
-def warm_up(problem: Problem) -> None:
+def warm_up() -> None:
+    problem = tiny_problem()
     finish(
         Pass(problem, len(problem), finish(find_prices(problem, len(problem)), Clock()), False).run(
             1, lambda: 1.0

@@ -22,7 +22,7 @@ from dlbp.models.dp.station_rules import dominators, lifted_sizes
 from dlbp.models.packing import Measure, linear_measure, measures
 from dlbp.models.turns import take_turns
 from dlbp.product.precedence import Precedence
-from dlbp.search.problem import Ints, Line, Problem
+from dlbp.search.problem import Ints, Line, Problem, tiny_problem
 from dlbp.search.scoreboard import Scoreboard
 from dlbp.search.traits import Trait
 
@@ -222,7 +222,8 @@ class StationSearch:
             yield 0
 
 
-def warm_up(problem: Problem) -> None:
+def warm_up() -> None:
+    problem = tiny_problem()
     packing = [Measure(problem.sizes, problem.capacity)]
     for _ in Direction(problem, problem.sizes, FORWARD).run(1, 1, packing, _STYLES[0]):
         pass

@@ -157,3 +157,8 @@ def test_an_edit_to_any_kernel_file_changes_the_cache(tmp_path):
         os.utime(source, (1, 1))
         digests.add(source_digest([source]))
     assert len(digests) == 2
+
+
+def test_a_missing_instance_is_named_as_missing(run):
+    ran = run("exact")
+    assert ran.code == 2 and "Missing argument" in ran.err

@@ -22,7 +22,8 @@ from dlbp.instances.work_plan import read_work_plan
 from dlbp.instances.writing import WRITERS, render
 from dlbp.product.documents import VERSIONS
 from dlbp.report.reports import document_of
-from dlbp.storage import load_saved, result_from_dict
+from dlbp.storage.results import result_from_dict
+from dlbp.storage.studies import load_saved
 
 ALB = (
     "<number of tasks>\r\n3\r\n\r\n<cycle time>\r\n10\r\n\r\n<order strength>\r\n0,667\r\n<task "

@@ -7,7 +7,7 @@ import numba.core.cpu as cpu
 for name in ("_nrt", "forceinline"):
     delattr(next(one for one in cpu.CPUTargetOptions.__mro__ if name in vars(one)), name)
 import dlbp, dlbp.solving.compilation as compilation
-compilation._compile_apart = lambda *_: None
+compilation.compile_all = lambda *_: None
 print(dlbp.hdabc("phone25", variant="paper", iterations=300, workers=1).best.objectives.stations)
 """
 

@@ -1,70 +1,26 @@
-"""Saves results and instances by the ending of a file's name, and opens saved results."""
+"""Opens saved results."""
 
 import json
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
 from dlbp.base.errors import InputError, list_faults
-from dlbp.base.files import PathLike, name_of, read_bytes, write_atomically
+from dlbp.base.files import PathLike, name_of, read_bytes
 from dlbp.base.limits import MOST_RESULT_BYTES
 from dlbp.instances.assembly import Reading
-from dlbp.instances.formats.delimited import write_delimited
 from dlbp.instances.formats.native import read_native
-from dlbp.instances.formats.workbook import write_workbook
-from dlbp.instances.work_plan import plan_rows
-from dlbp.instances.writing import format_of, save_instance
 from dlbp.product.documents import check_header
-from dlbp.product.instance import Instance
 from dlbp.product.model import Model
 from dlbp.results.findings import CycleSearch, Proof
 from dlbp.results.goal import Goal
 from dlbp.results.objectives import TABLE, Improvement, Objectives
 from dlbp.results.result import Result
 from dlbp.results.tolerances import Allowance
-from dlbp.results.verdict import verdict
-from dlbp.solving.plans import CHANGES, plan_from_document, read_document
-from dlbp.studies.gap import GapReport, compare
+from dlbp.solving.plans import plan_from_document, read_document
 from dlbp.validation.checker import Checker, misstated
-
-RESULT_FORMATS = ("json", "csv", "tsv", "xlsx")
-
-
-def save(item: Instance | Result, path: PathLike) -> None:
-    """An instance in any format that can be written; a result as JSON or as a work plan."""
-    if isinstance(item, Instance):
-        save_instance(item, path)
-        return
-    format = format_of(path, RESULT_FORMATS, otherwise="json")
-    if format == "json":
-        item.save(path)
-        return
-    given = [name for name in ("cycle_time", *CHANGES) if item.settings.get(f"{name}_given")]
-    rows = plan_rows(item.instance, item.best.placement, item.model, given)
-    if format == "xlsx":
-        write_atomically(path, write_workbook({"Work plan": rows, **_other_sheets(item)}))
-    else:
-        write_atomically(path, write_delimited(rows, "\t" if format == "tsv" else ","))
-
-
-def _other_sheets(result: Result) -> dict[str, Any]:
-    summary: list[Any] = [
-        ("item", "value"),
-        ("product", result.instance.name),
-        ("cycle", str(result.instance.cycle_time)),
-        ("goal", str(result.goal)),
-        ("status", result.status),
-        *result.best.objectives.named().items(),
-        ("in words", " ".join(verdict(result))),
-    ]
-    if result.goal.kind != "pareto":
-        return {"Summary": summary}
-    front = [
-        (*one.objectives.named().values(), " | ".join(map(", ".join, one.stations)))
-        for one in result.front
-    ]
-    return {"Summary": summary, "Front": [(*result.best.objectives.named(), "line"), *front]}
 
 
 def load_document(source: PathLike) -> Any:
@@ -79,43 +35,25 @@ def load_result(source: PathLike) -> Result:
     return result_from_dict(load_document(source), name_of(source))
 
 
-def load_saved(source: PathLike) -> Result | GapReport:
-    """A saved result or gap report."""
-    document, name = load_document(source), name_of(source)
-    if not (isinstance(document, dict) and document.get("format") == "dlbp-gap"):
-        return result_from_dict(document, name)
-    check_header(document, "dlbp-gap", name)
-    groups = [document.get(key) for key in ("runs", "cold_runs")]
-    if not all(isinstance(group, list) for group in groups):
-        raise InputError(f'{name} is a damaged gap report: "runs" and "cold_runs" must be lists')
-    runs, cold = (tuple(result_from_dict(run, name) for run in group or ()) for group in groups)
-    return GapReport(result_from_dict(document.get("exact"), name), runs, cold)
-
-
-def load_together(sources: Sequence[PathLike]) -> Result | GapReport:
-    """One saved result or gap report as it is; several as the gap report that they make."""
-    saved = list(map(load_saved, sources))
-    if len(saved) == 1:
-        return saved[0]
-    groups = (
-        [one] if isinstance(one, Result) else [one.exact, *one.runs, *one.cold_runs]
-        for one in saved
-    )
-    return compare([result for group in groups for result in group])
-
-
-def result_from_dict(document: Any, name: str) -> Result:
-    check_header(document, "dlbp-result", name)
+@contextmanager
+def opening(document: Any, kind: str, name: str) -> Iterator[None]:
+    """Whatever is missing or of the wrong type in a document becomes a plain error."""
+    check_header(document, f"dlbp-{kind}", name)
     try:
-        # Python's reader lets NaN and Infinity through, which no result holds.
+        # Python's reader lets NaN and Infinity through, which no document of ours holds.
         json.dumps(document, allow_nan=False)
-        return _result(document, name)
+        yield
     except InputError:
         raise
     except KeyError as error:
-        raise InputError(f"{name} is not a whole result: the key {error} is missing") from None
-    except (TypeError, ValueError, AttributeError, OverflowError) as error:
-        raise InputError(f"{name} is a damaged result: {error}") from None
+        raise InputError(f"{name} is not a whole {kind}: the key {error} is missing") from None
+    except (TypeError, ValueError, AttributeError, ArithmeticError, IndexError) as error:
+        raise InputError(f"{name} is a damaged {kind}: {error}") from None
+
+
+def result_from_dict(document: Any, name: str) -> Result:
+    with opening(document, "result", name):
+        return _result(document, name)
 
 
 def _result(document: dict[str, Any], name: str) -> Result:

@@ -1,0 +1,1 @@
+"""Saving, and opening what was saved."""
