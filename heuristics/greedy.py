@@ -7,9 +7,9 @@ from itertools import islice, permutations
 
 import numpy as np
 
-from dlbp.models import heads
-from dlbp.models.blocks import Blend, blend_for, blocks
-from dlbp.models.profit import paying_sequences
+from dlbp.models.bounds.positions import Blend, blend_for, blocks
+from dlbp.models.bounds.profit import paying_sequences
+from dlbp.models.bounds.station_windows import MOST_TASKS_FOR_PAIRS, as_matrix
 from dlbp.results.goal import Goal
 from dlbp.search.extras import Extras
 from dlbp.search.problem import Ints, Line, Problem
@@ -45,7 +45,7 @@ class _RuledStation(_Station):
     def __init__(self, problem: Problem, extras: Extras) -> None:
         super().__init__(problem)
         self._sizes, self._zones = problem.padded_type_sizes.tolist(), extras.zones.tolist()
-        self._allowed = extras.allowed
+        self._allowed, self._fit = extras.allowed, problem.fit
         self._avoids: dict[int, list[int]] = defaultdict(list)
         for pair in extras.apart.tolist():
             for task, other in permutations(pair):
@@ -53,7 +53,7 @@ class _RuledStation(_Station):
         self._clear()
 
     def _clear(self) -> None:
-        self._rooms = [self._capacity] * len(self._sizes[0])
+        self._loads = [0] * len(self._sizes[0])
         self._zone, self._barred = 0, set[int]()
 
     def open_next(self) -> None:
@@ -67,7 +67,7 @@ class _RuledStation(_Station):
     def _takes(self, task: int) -> bool:
         zone = self._zones[task]
         mixes_zones = zone and self._zone and zone != self._zone
-        fits = all(map(operator.le, self._sizes[task], self._rooms))
+        fits = self._fit.holds(max(map(operator.add, self._sizes[task], self._loads)))
         return fits and not (mixes_zones or task in self._barred or self._is_too_early(task))
 
     def _is_too_early(self, task: int) -> bool:
@@ -76,7 +76,7 @@ class _RuledStation(_Station):
 
     def add(self, size: int, task: int) -> None:
         super().add(size, task)
-        self._rooms = list(map(operator.sub, self._rooms, self._sizes[task]))
+        self._loads = list(map(operator.add, self._loads, self._sizes[task]))
         self._zone = self._zone or self._zones[task]
         self._barred.update(self._avoids.get(task, ()))
 
@@ -107,7 +107,7 @@ def largest_first(problem: Problem) -> Line:
 def urgent_first(problem: Problem, blend: Blend) -> Line:
     """Head for the hazardous and demanded parts, whatever that does to the stations."""
     ranks = np.argsort([block.head for block in blocks(problem, blend)])
-    if len(problem) <= heads.MOST_TASKS_FOR_PAIRS:
+    if len(problem) <= MOST_TASKS_FOR_PAIRS:
         ranks += len(problem) * _batches(problem, blend)
     return problem.fill(problem.precedence.order(ranks.tolist()))
 
@@ -115,7 +115,7 @@ def urgent_first(problem: Problem, blend: Blend) -> Line:
 def _batches(problem: Problem, blend: Blend) -> Ints:
     """Again and again, take the task that pays best for itself and the ancestors it still needs."""
     weights = blend[0] / sum(blend) * problem.hazards + blend[1] / sum(blend) * problem.demands
-    opens = heads.as_matrix(problem.precedence.descendants) | np.eye(len(problem), dtype=bool)
+    opens = as_matrix(problem.precedence.descendants) | np.eye(len(problem), dtype=bool)
     gains, lengths = weights @ opens, opens.sum(axis=0)
     batches = np.full(len(problem), -1)
     while (waiting := batches < 0).any():

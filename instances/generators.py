@@ -62,19 +62,19 @@ def generate(
     _check_shares(
         order_strength=order_strength, fuzziness=fuzziness, hazardous=hazardous, demanded=demanded
     )
-    chance = random.Random(int(seed))
-    before = _graph(tasks, order_strength, chance).before
-    modes = [round(3 * 30 ** (chance.random() ** 1.2)) for _ in range(tasks)]
+    rng = random.Random(int(seed))
+    before = _graph(tasks, order_strength, rng).before
+    modes = [round(3 * 30 ** (rng.random() ** 1.2)) for _ in range(tasks)]
     crisp = [
         Task(t + 1, modes[t], predecessors=[o + 1 for o in sorted(before[t])]) for t in range(tasks)
     ]
     cycle = max(*modes, round(_TASKS_PER_STATION * sum(modes) / tasks))
     shares = {"fuzziness": fuzziness, "hazardous": hazardous, "demanded": demanded}
-    product = _fuzzy_version(Instance(crisp, cycle), chance, **shares)
+    product = _fuzzy_version(Instance(crisp, cycle), rng, **shares)
     settings = ", ".join(f"{name} {value}" for name, value in shares.items())
     source = f"Generated: order strength {order_strength}, {settings}, seed {seed}"
     instance = Instance(product.tasks, product.cycle_time, f"random-{tasks}-{seed}", source)
-    return _extended(instance.with_cycle_time(cycle_time), chance, partial, mix)
+    return _extended(instance.with_cycle_time(cycle_time), rng, partial, mix)
 
 
 def fuzzify(
@@ -97,8 +97,8 @@ def fuzzify(
         raise InputError(f"{instance.name} has fuzzy times already")
     if instance.mix:
         raise InputError(f"{instance.name} is a mix; only a single product can be made fuzzy")
-    chance = random.Random(int(seed))
-    product = _fuzzy_version(instance, chance, fuzziness, hazardous, demanded)
+    rng = random.Random(int(seed))
+    product = _fuzzy_version(instance, rng, fuzziness, hazardous, demanded)
     source = f"{instance.name} with fuzziness {fuzziness}, seed {seed}. {instance.source}".strip()
     fuzzy = replace(
         instance,
@@ -107,39 +107,39 @@ def fuzzify(
         name=f"{instance.name}-fuzzy",
         source=source,
     )
-    return _extended(fuzzy, chance, partial, mix)
+    return _extended(fuzzy, rng, partial, mix)
 
 
 def _extended(
-    instance: Instance, chance: random.Random, partial: bool, mix: MixGiven | None
+    instance: Instance, rng: random.Random, partial: bool, mix: MixGiven | None
 ) -> Instance:
     """Drawn last, so that a seed gives the same graph and times with and without."""
     if partial:
-        instance = _with_economics(instance, chance)
-    return _with_types(instance, parse_mix(mix), chance) if mix else instance
+        instance = _with_economics(instance, rng)
+    return _with_types(instance, parse_mix(mix), rng) if mix else instance
 
 
-def _with_economics(instance: Instance, chance: random.Random) -> Instance:
+def _with_economics(instance: Instance, rng: random.Random) -> Instance:
     """A third of the parts are worth more than their time costs, and the rest less."""
     tasks = []
     for task in instance.tasks:
         rent = _STATION_COST * task.time.mode / instance.cycle_time.high
-        worth = (1 + 4 * chance.random()) if chance.random() < 1 / 3 else 0.8 * chance.random()
+        worth = (1 + 4 * rng.random()) if rng.random() < 1 / 3 else 0.8 * rng.random()
         revenue, cost = (
-            Fraction(round(100 * rent * share), 100) for share in (worth, 0.3 * chance.random())
+            Fraction(round(100 * rent * share), 100) for share in (worth, 0.3 * rng.random())
         )
         tasks.append(replace(task, revenue=revenue, cost=cost))
     return replace(instance, tasks=tuple(tasks), station_cost=_STATION_COST)
 
 
-def _with_types(instance: Instance, mix: Mix, chance: random.Random) -> Instance:
+def _with_types(instance: Instance, mix: Mix, rng: random.Random) -> Instance:
     """The first type keeps its times. Another lacks one task in seven, and differs by up to 40%."""
     tasks: list[Task] = []
     for task in instance.tasks:
         times = {mix[0][0]: task.time}
         for kind, _ in mix[1:]:
-            factor = 0.6 + 0.8 * chance.random()
-            if chance.random() > 1 / 7 or not tasks:
+            factor = 0.6 + 0.8 * rng.random()
+            if rng.random() > 1 / 7 or not tasks:
                 time = Triangular(*(round(part * factor) or part for part in task.time))
                 fits = time.low <= time.mode <= time.high and all(
                     map(operator.le, time, instance.cycle_time)
@@ -149,12 +149,12 @@ def _with_types(instance: Instance, mix: Mix, chance: random.Random) -> Instance
     return replace(instance, tasks=tuple(tasks), mix=mix)
 
 
-def _some_of(count: int, share: float, chance: random.Random) -> set[int]:
-    return set(sorted(range(count), key=lambda _: chance.random())[: round(share * count)])
+def _some_of(count: int, share: float, rng: random.Random) -> set[int]:
+    return set(sorted(range(count), key=lambda _: rng.random())[: round(share * count)])
 
 
 def _fuzzy_version(
-    instance: Instance, chance: random.Random, fuzziness: float, hazardous: float, demanded: float
+    instance: Instance, rng: random.Random, fuzziness: float, hazardous: float, demanded: float
 ) -> Instance:
     """On average a time reaches `fuzziness` above its mode, and two thirds of that below."""
 
@@ -166,7 +166,7 @@ def _fuzzy_version(
         )
 
     count = len(instance)
-    risky, wanted = _some_of(count, hazardous, chance), _some_of(count, demanded, chance)
+    risky, wanted = _some_of(count, hazardous, rng), _some_of(count, demanded, rng)
     has_hazard = any(task.hazardous for task in instance.tasks)
     has_demand = any(task.demand for task in instance.tasks)
     tasks = [
@@ -174,13 +174,13 @@ def _fuzzy_version(
             task,
             time=spread(
                 task.time.mode,
-                fuzziness * (1 + 2 * chance.random()) / 3,
-                fuzziness * (0.5 + chance.random()),
+                fuzziness * (1 + 2 * rng.random()) / 3,
+                fuzziness * (0.5 + rng.random()),
             ),
             hazardous=task.hazardous if has_hazard else index in risky,
             demand=task.demand
             if has_demand
-            else (index in wanted) * (1 + int(_MOST_DEMAND * chance.random())),
+            else (index in wanted) * (1 + int(_MOST_DEMAND * rng.random())),
         )
         for index, task in enumerate(instance.tasks)
     ]
@@ -188,11 +188,11 @@ def _fuzzy_version(
     return Instance(tasks, replace(cycle, high=max(cycle.high, longest_time(tasks).high)))
 
 
-def _graph(tasks: int, order_strength: float, chance: random.Random) -> Precedence:
+def _graph(tasks: int, order_strength: float, rng: random.Random) -> Precedence:
     """Each task follows up to two earlier ones: more often, then nearer, as `density` rises to
     2.
     """
-    draws = [[(chance.random(), chance.random()) for _ in range(2)] for _ in range(tasks)]
+    draws = [[(rng.random(), rng.random()) for _ in range(2)] for _ in range(tasks)]
 
     def graph_at(density: float) -> Precedence:
         reach = tasks ** min(1, 2 - density)

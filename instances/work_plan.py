@@ -45,9 +45,9 @@ class _Entry(NamedTuple):
 
 def task_rows(instance: Instance, placement: Placement, model: Model) -> list[list[object]]:
     """Titles, and a row for each task. Its time is the mean of a mix, with the increments paid."""
-    workload, turns = Workload(instance, model, placement), model.layout == "u"
+    workload, u_line = Workload(instance, model, placement), model.layout == "u"
     positions = {task: position for position, task in enumerate(placement.sequence, 1)}
-    titles = ["station", *["side"] * turns, "position", "task", "description", *TIME_TITLES]
+    titles = ["station", *["side"] * u_line, "position", "task", "description", *TIME_TITLES]
     titles += [*(f"type {kind}" for kind, _ in instance.mix), "hazardous", "demand"]
     rows: list[list[object]] = [[*titles, *["revenue", "cost"] * model.partial]]
     places: list[tuple[int | str, str, str]] = [
@@ -59,7 +59,7 @@ def task_rows(instance: Instance, placement: Placement, model: Model) -> list[li
     places += [(LEFT, "", id) for id in instance.numbers if id not in positions]
     for station, side, id in places:
         task, by_type = instance.task(id), workload.by_type([id]) if instance.mix else {}
-        row: list[object] = [station, *[side] * turns, positions.get(id, ""), id, task.description]
+        row: list[object] = [station, *[side] * u_line, positions.get(id, ""), id, task.description]
         row += time_cells(workload.mean([id]))
         row += [str(time) if task.time_for(kind) else "" for kind, time in by_type.items()]
         row += ["yes" if task.hazardous else "no", plain(task.demand)]

@@ -4,17 +4,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from dlbp.models.bounds import post_least_stations, post_simple_bounds
-from dlbp.models.profit import paying_sequences
+from dlbp.models.bounds.profit import paying_sequences
+from dlbp.models.bounds.simple import post_least_stations, post_simple_bounds
 from dlbp.results.goal import Goal
 from dlbp.results.objectives import OBJECTIVES
 from dlbp.search.line import LEFT
 from dlbp.search.problem import Ints, Line
 from dlbp.search.scoreboard import Scoreboard
-from dlbp.search.traits import Trait
+from dlbp.search.traits import ONLY_FORBID, Trait
 
-# These only forbid lines, and leave the objectives of the others as they are.
-_BOUNDS_HOLD_FOR = Trait.EITHER_OR | Trait.RULES | Trait.TYPES | Trait.CONSTRAINTS
 _STATIONS_ONLY = Goal(priority=("stations",))
 
 
@@ -29,9 +27,9 @@ class Relaxation(Scoreboard):
 
     def offer(self, line: Line) -> None:
         super().offer(line)
-        real, places = self._real, np.full(len(self._real.problem), LEFT)
-        places[self._tasks] = line.places(len(self._tasks))
-        draft = real.problem.line_at(self._tasks[line.sequence], places)
+        real, sides = self._real, np.full(len(self._real.problem), LEFT)
+        sides[self._tasks] = line.sides(len(self._tasks))
+        draft = real.problem.line_at(self._tasks[line.sequence], sides)
         if real.problem.admits(draft):
             real.offer(draft)
         elif line is self.best:
@@ -39,21 +37,23 @@ class Relaxation(Scoreboard):
 
     def report_bounds(self) -> None:
         real = self._real
-        if not real.problem.suits(_BOUNDS_HOLD_FOR):
+        if not real.problem.suits(ONLY_FORBID):
             return
         post_least_stations(real, self.least_stations, self.bounds["stations"].engine)
         if self.goal is real.goal:
             real.take_bounds_of(self)
 
 
-def relaxations(board: Scoreboard, stations_only: bool) -> Iterator[Relaxation]:
+def relaxations(scoreboard: Scoreboard, stations_only: bool) -> Iterator[Relaxation]:
     """Of all tasks; or of those that pay, at one price of room after another."""
-    problem, goal = board.problem, board.goal
+    problem, goal = scoreboard.problem, scoreboard.goal
     if Trait.PARTIAL in problem.traits:
         for tasks in paying_sequences(problem):
-            yield Relaxation(board, tasks, _STATIONS_ONLY)
+            yield Relaxation(scoreboard, tasks, _STATIONS_ONLY)
     else:
         usable = not stations_only and not goal.limits and goal.objectives == OBJECTIVES
         yield Relaxation(
-            board, np.array(problem.precedence.natural_order), goal if usable else _STATIONS_ONLY
+            scoreboard,
+            np.array(problem.precedence.natural_order),
+            goal if usable else _STATIONS_ONLY,
         )

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from dlbp.models.heads import MOST_TASKS_FOR_PAIRS
+from dlbp.models.bounds.station_windows import MOST_TASKS_FOR_PAIRS
 from dlbp.results.goal import Goal
 from dlbp.results.objectives import DEMAND, HAZARD
 from dlbp.search.problem import Line, Problem

@@ -18,45 +18,45 @@ MODELS = [Model("fuzzy"), Model("ranked"), Model("deterministic"), Model("alpha-
 
 def random_product(seed, tasks=None, either_or=None, longest=7):
     """Few distinct times, so that twins and ties are common; zero times and decimals too."""
-    chance = random.Random(seed)
-    tasks = tasks or chance.randint(1, 7)
-    either_or = chance.random() < 0.4 if either_or is None else either_or
-    unit = chance.choice([1, 1, 1, Fraction(1, 4)])
-    spread = chance.choice([0, 2, 3])
+    rng = random.Random(seed)
+    tasks = tasks or rng.randint(1, 7)
+    either_or = rng.random() < 0.4 if either_or is None else either_or
+    unit = rng.choice([1, 1, 1, Fraction(1, 4)])
+    spread = rng.choice([0, 2, 3])
 
     def time():
-        mode = chance.randint(0 if chance.random() < 0.1 else 1, longest)
-        parts = (max(0, mode - chance.randint(0, spread)), mode, mode + chance.randint(0, spread))
+        mode = rng.randint(0 if rng.random() < 0.1 else 1, longest)
+        parts = (max(0, mode - rng.randint(0, spread)), mode, mode + rng.randint(0, spread))
         return [part * unit for part in parts]
 
-    kinds = [time() for _ in range(chance.randint(2, 2 * tasks))]
-    ids, density, listed = list(map(str, range(tasks))), chance.choice([0.05, 0.2, 0.4]), []
+    kinds = [time() for _ in range(rng.randint(2, 2 * tasks))]
+    ids, density, listed = list(map(str, range(tasks))), rng.choice([0.05, 0.2, 0.4]), []
     for index, id in enumerate(ids):
-        before = [other for other in ids[:index] if chance.random() < density]
-        if either_or and index and chance.random() < 0.5:
+        before = [other for other in ids[:index] if rng.random() < density]
+        if either_or and index and rng.random() < 0.5:
             # One earlier task keeps the product feasible; the other may close a cycle.
-            before.append((chance.choice(ids[:index]), chance.choice(ids)))
-        demand = chance.choice([0, 0, 1, 2, 5, 1.5])
-        listed.append(Task(id, chance.choice(kinds), "", demand, chance.random() < 0.35, before))
-    chance.shuffle(listed)
-    extra = chance.randint(1, longest) * unit
+            before.append((rng.choice(ids[:index]), rng.choice(ids)))
+        demand = rng.choice([0, 0, 1, 2, 5, 1.5])
+        listed.append(Task(id, rng.choice(kinds), "", demand, rng.random() < 0.35, before))
+    rng.shuffle(listed)
+    extra = rng.randint(1, longest) * unit
     return Instance(
         listed, [max(parts) + extra for parts in zip(*(t.time for t in listed), strict=True)]
     )
 
 
 def random_goal(seed):
-    chance = random.Random(seed)
-    priority = chance.sample(OBJECTIVES, chance.randint(1, 4))
-    weights = [chance.choice([0, 1, 1, 3, 10]) for _ in range(3)] + [chance.choice([0.1, 1])]
-    chance.shuffle(weights)
+    rng = random.Random(seed)
+    priority = rng.sample(OBJECTIVES, rng.randint(1, 4))
+    weights = [rng.choice([0, 1, 1, 3, 10]) for _ in range(3)] + [rng.choice([0.1, 1])]
+    rng.shuffle(weights)
     goals = [
         Goal(),
         Goal.of(priority=priority),
         Goal.of(priority=priority),
         Goal.of(weights=weights),
     ]
-    return chance.choice([*goals, Goal.of("pareto"), Goal.of("pareto", priority)])
+    return rng.choice([*goals, Goal.of("pareto"), Goal.of("pareto", priority)])
 
 
 def seen(time, model):
@@ -113,7 +113,7 @@ def all_scores(instance, model):
 
 def key(goal, score):
     if goal.kind == "weighted":
-        return (sum(weight * value for weight, value in zip(goal.weights, score, strict=True)),)
+        return (sum(weight * value for weight, value in zip(goal.weights, score[:4], strict=True)),)
     return tuple(round(score[OBJECTIVES.index(name)], 8) for name in goal.priority)
 
 
@@ -148,7 +148,7 @@ def fewest_stations(instance, model, capacity=None):
     return min(layer.values())[0]
 
 
-def poor_board(instance, model, goal):
+def poor_scoreboard(instance, model, goal):
     """With the worst of starts and no bounds, so that an engine has to do all the work."""
     problem = Problem.of(instance, model)
     alone = problem.line(problem.precedence.natural_order, range(1, len(problem) + 1))

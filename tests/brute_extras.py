@@ -17,43 +17,41 @@ EXTENSIONS = ("rules", "partial", "mix", "u", "slowed")
 
 def random_case(seed, wanted=None):
     """A product, a model and a goal, with some of the extensions."""
-    chance = random.Random(f"extras {seed}")
-    wanted = wanted or chance.sample(EXTENSIONS, chance.choice([1, 1, 2, 2, 3, 5]))
-    base = random_product(seed, chance.randint(2, 4 if "u" in wanted else 5) + (seed % 5 == 0))
+    rng = random.Random(f"extras {seed}")
+    wanted = wanted or rng.sample(EXTENSIONS, rng.choice([1, 1, 2, 2, 3, 5]))
+    base = random_product(seed, rng.randint(2, 4 if "u" in wanted else 5) + (seed % 5 == 0))
     ids, tasks = list(base.numbers), []
     for number, task in enumerate(base.tasks):
-        other, fields = chance.choice([id for id in ids if id != task.id]), {}
-        if "rules" in wanted and chance.random() < 0.5:
-            allowed = chance.choice(["1", "2", "2-", "1, 3", "1-2", "3-"])
+        other, fields = rng.choice([id for id in ids if id != task.id]), {}
+        if "rules" in wanted and rng.random() < 0.5:
+            allowed = rng.choice(["1", "2", "2-", "1, 3", "1-2", "3-"])
             rules = {"together_with": other, "apart_from": other, "allowed_stations": allowed}
-            fields.update([chance.choice([*rules.items(), *(("exclusive_zone", z) for z in "ab")])])
+            fields.update([rng.choice([*rules.items(), *(("exclusive_zone", z) for z in "ab")])])
         if "partial" in wanted:
-            fields.update(
-                revenue=chance.choice([0, 0, 2, 5.5, 9, -1]), cost=chance.choice([0, 1, 2])
-            )
-            fields.update(required=chance.random() < 0.1, hazardous=chance.random() < 0.15)
-        if "slowed" in wanted and chance.random() < 0.6:
+            fields.update(revenue=rng.choice([0, 0, 2, 5.5, 9, -1]), cost=rng.choice([0, 1, 2]))
+            fields.update(required=rng.random() < 0.1, hazardous=rng.random() < 0.15)
+        if "slowed" in wanted and rng.random() < 0.6:
             fields["slowed_by"] = {
-                chance.choice([i for i in ids if i != task.id]): chance.choice([1, 2, (0, 1, 2)])
+                rng.choice([i for i in ids if i != task.id]): rng.choice([1, 2, (0, 1, 2)])
             }
         if "mix" in wanted:
-            times = {"A": task.time, "B": chance.choice(base.tasks).time}
-            lacking = chance.choice("AB---") if number else "-"
+            times = {"A": task.time, "B": rng.choice(base.tasks).time}
+            lacking = rng.choice("AB---") if number else "-"
             fields["time"] = {kind: time for kind, time in times.items() if kind != lacking}
         tasks.append(replace(task, **fields))
-    mix = {"A": chance.randint(1, 3), "B": 1} if "mix" in wanted else None
-    instance = Instance(tasks, base.cycle_time, station_cost=chance.choice([0, 1.5, 4]), mix=mix)
+    mix = {"A": rng.randint(1, 3), "B": 1} if "mix" in wanted else None
+    instance = Instance(tasks, base.cycle_time, station_cost=rng.choice([0, 1.5, 4]), mix=mix)
     model = replace(
-        chance.choice(MODELS),
+        rng.choice(MODELS),
         partial="partial" in wanted,
         layout="u" if "u" in wanted else "straight",
-        fit=chance.choice(["each", "each", "average"]) if mix else "each",
+        fit=rng.choice(["each", "each", "average"]) if mix else "each",
     )
     names = ALL_OBJECTIVES if model.partial else OBJECTIVES
-    priority = chance.sample(names, chance.randint(1, len(names)))
-    weights = [chance.choice([0, 1, 3]) for _ in names[1:]]
-    weights.insert(chance.randrange(len(names)), 1)
-    asked = chance.choice(
+    priority = rng.sample(names, rng.randint(1, len(names)))
+    weights = [rng.choice([0, 1, 3]) for _ in names[1:]]
+    weights.insert(rng.randrange(len(names)), 1)
+    asked = rng.choice(
         [
             {},
             {},
@@ -76,14 +74,14 @@ def _sequences(instance, partial, done=()):
             yield from _sequences(instance, partial, (*done, task))
 
 
-def _stations_along(length, turns):
+def _stations_along(length, u_line):
     """For each position its station, in every way that leaves no station empty."""
     found = set()
     for count in range(1, length + 1):
-        way = [*range(count), *reversed(range(count * turns))]
-        for stops in combinations_with_replacement(way, length):
-            if len(set(stops)) == count:
-                found.add(stops)
+        way = [*range(count), *reversed(range(count * u_line))]
+        for cuts in combinations_with_replacement(way, length):
+            if len(set(cuts)) == count:
+                found.add(cuts)
     return found
 
 

@@ -8,7 +8,7 @@ import pytest
 
 ROOT = Path(__file__).parent.parent
 LAYERS = [
-    "base version",
+    "base version options",
     "product",
     "results",
     "instances validation",

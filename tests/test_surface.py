@@ -1,24 +1,33 @@
-"""What release 0.1.0 offered and stored keeps working."""
+"""What each release offered and stored keeps working."""
 
 import inspect
 import json
 import shutil
+import time
 from operator import attrgetter
 
+import httpx
 import pytest
 import typer
 from conftest import SAMPLES
 
 import dlbp
 from dlbp import cli
+from dlbp.options import GOAL, PROBLEM
+from dlbp.studies.gap import GapOptions
+from dlbp.studies.sweep import SweepOptions
 
-RELEASED = json.loads((SAMPLES / "surface-0.1.0.json").read_text())
+RELEASES = {path.stem: json.loads(path.read_text()) for path in sorted(SAMPLES.glob("surface-*"))}
 RADIO = SAMPLES / "dlbp-instance-1.json"
 
 
-@pytest.mark.parametrize("name", RELEASED["names"])
-def test_names_keep_their_parameters_and_members(name):
-    value, released = attrgetter(name)(dlbp), RELEASED["names"][name]
+def released_as(kind):
+    return [(release, name) for release, surface in RELEASES.items() for name in surface[kind]]
+
+
+@pytest.mark.parametrize(("release", "name"), released_as("names"))
+def test_names_keep_their_parameters_and_members(release, name):
+    value, released = attrgetter(name)(dlbp), RELEASES[release]["names"][name]
     assert set(released.get("members", ())) <= set(dir(value))
     if "parameters" not in released:
         return
@@ -36,10 +45,10 @@ def test_names_keep_their_parameters_and_members(name):
     assert all(now[parameter].default is not inspect.Parameter.empty for parameter in added)
 
 
-@pytest.mark.parametrize("command", RELEASED["flags"])
-def test_commands_keep_their_flags(command):
+@pytest.mark.parametrize(("release", "command"), released_as("flags"))
+def test_commands_keep_their_flags(release, command):
     now = typer.main.get_command(cli.app).commands[command].params
-    assert set(RELEASED["flags"][command]) <= {flag for one in now for flag in one.opts}
+    assert set(RELEASES[release]["flags"][command]) <= {flag for one in now for flag in one.opts}
 
 
 def test_a_half_finished_campaign_resumes(tmp_path):
@@ -64,3 +73,31 @@ def test_a_simulation_keeps_its_keys():
     now = dlbp.simulate(RADIO, SAMPLES / "work-plan-1.csv", products=200).to_dict()
     assert now.keys() >= stored.keys() and now["lines"][0].keys() >= stored["lines"][0].keys()
     assert (now["version"], now["takt"]) == (1, stored["takt"])
+
+
+@pytest.mark.parametrize("function", ["exact", "hdabc", "bench", "validate", "gap", "sweep"])
+def test_the_typed_keywords_are_those_of_the_table_of_options(function):
+    passed_on = {"gap": GapOptions, "sweep": SweepOptions}.get(function)
+    keywords = {*inspect.signature(getattr(dlbp, function)).parameters}
+    keywords |= set(getattr(passed_on, "__annotations__", ()))
+    assert keywords >= {*PROBLEM, *(GOAL if function != "validate" else ())}
+
+
+def keys_in(document, path=""):
+    if isinstance(document, dict):
+        for key, value in document.items():
+            yield from (f"{path}.{key}", *keys_in(value, f"{path}.{key}"))
+    elif isinstance(document, list):
+        yield from (key for value in document for key in keys_in(value, path))
+
+
+def test_the_boards_routes_answer_as_released(board):
+    """The sample has each request of a short sitting, and the keys of its released answer."""
+    own = httpx.Client(base_url=board(), trust_env=False, timeout=60)
+    for route, body, keys in json.loads((SAMPLES / "board-routes-dd12856.json").read_text()):
+        content = body if isinstance(body, str) else json.dumps(body)
+        answer = own.get(route) if body is None else own.post(route, content=content)
+        assert answer.status_code == 200, route
+        assert not keys or set(keys) <= set(keys_in(answer.json())), route
+        while own.get("progress").json():
+            time.sleep(0.05)

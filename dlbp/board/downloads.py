@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from dlbp.base.files import to_json
-from dlbp.board.desk import Desk
+from dlbp.board.open_product import OpenProduct
 from dlbp.instances.formats.delimited import write_delimited
 from dlbp.instances.formats.workbook import write_workbook
 from dlbp.instances.work_plan import plan_rows
@@ -13,27 +13,27 @@ from dlbp.results.result import Result
 from dlbp.solving.appraisal import appraise
 
 
-def _result(desk: Desk) -> Result:
+def _result(opened: OpenProduct) -> Result:
     """The solver's own, with its proofs, as long as its line is on the board."""
-    question, line = desk.question, desk.step.line
+    question, line = opened.question, opened.step.line
     if question.result and question.result.best.placement.sides == line.sides:
         return question.result
     return appraise(question.instance, question.request, line)
 
 
-def _plan(desk: Desk) -> list[list[object]]:
+def _plan(opened: OpenProduct) -> list[list[object]]:
     """Of an invalid line too, so that no work is lost."""
-    request = desk.question.request
+    request = opened.question.request
     given = [name.removesuffix("_given") for name, there in request.given.items() if there]
-    return plan_rows(desk.question.instance, desk.step.line, request.model, given)
+    return plan_rows(opened.question.instance, opened.step.line, request.model, given)
 
 
-DOWNLOADS: dict[str, Callable[[Desk], str | bytes]] = {
-    "plan.xlsx": lambda desk: write_workbook({"Work plan": _plan(desk)}),
-    "plan.csv": lambda desk: write_delimited(_plan(desk)),
-    "result.json": lambda desk: to_json(_result(desk).to_dict()) + "\n",
-    "report.html": lambda desk: to_html(_result(desk)),
-    "product.xlsx": lambda desk: render(desk.question.instance, "xlsx"),
-    "product.csv": lambda desk: render(desk.question.instance, "csv"),
-    "product.json": lambda desk: render(desk.question.instance, "json"),
+DOWNLOADS: dict[str, Callable[[OpenProduct], str | bytes]] = {
+    "plan.xlsx": lambda opened: write_workbook({"Work plan": _plan(opened)}),
+    "plan.csv": lambda opened: write_delimited(_plan(opened)),
+    "result.json": lambda opened: to_json(_result(opened).to_dict()) + "\n",
+    "report.html": lambda opened: to_html(_result(opened)),
+    "product.xlsx": lambda opened: render(opened.question.instance, "xlsx"),
+    "product.csv": lambda opened: render(opened.question.instance, "csv"),
+    "product.json": lambda opened: render(opened.question.instance, "json"),
 }

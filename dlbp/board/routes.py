@@ -17,24 +17,25 @@ from starlette.routing import Mount, Route
 from dlbp.base.errors import DlbpError, InputError
 from dlbp.base.files import parse_json
 from dlbp.base.limits import MOST_FILE_BYTES
-from dlbp.board.desk import Desk
 from dlbp.board.downloads import DOWNLOADS
-from dlbp.board.office import READING, Office
+from dlbp.board.open_product import OpenProduct
 from dlbp.board.steps import task_in
 from dlbp.board.view import about_task, view_of
+from dlbp.board.workspace import Workspace
 from dlbp.instances.bundled import SOURCES
+from dlbp.options import READING
 
 _MOST_EDIT_BYTES = 2**20
 _TYPES = {"html": "text/html", "css": "text/css", "js": "text/javascript", "svg": "image/svg+xml"}
-Handler = Callable[[Office, Request, bytes], Any]
+Handler = Callable[[Workspace, Request, bytes], Any]
 
 
 @contextmanager
-def _desk(office: Office) -> Iterator[Desk]:
-    if not (desk := office.desk):
+def _locked(workspace: Workspace) -> Iterator[OpenProduct]:
+    if not (opened := workspace.opened):
         raise InputError("no product is open")
-    with desk.lock:
-        yield desk
+    with opened.lock:
+        yield opened
 
 
 def _object(body: bytes) -> dict[str, Any]:
@@ -44,46 +45,48 @@ def _object(body: bytes) -> dict[str, Any]:
     return document
 
 
-def _view(office: Office, *_: object) -> Any:
-    if not office.desk:
+def _view(workspace: Workspace, *_: object) -> Any:
+    if not workspace.opened:
         return None
-    with _desk(office) as desk:
-        return view_of(desk)
+    with _locked(workspace) as opened:
+        return view_of(opened)
 
 
-def _progress(office: Office, *_: object) -> Any:
-    return job.progress if office.desk and (job := office.desk.job) else None
+def _progress(workspace: Workspace, *_: object) -> Any:
+    return job.progress if workspace.opened and (job := workspace.opened.job) else None
 
 
-def _task(office: Office, request: Request, _body: bytes) -> Any:
-    with _desk(office) as desk:
-        return about_task(desk, task_in(desk.product, request.query_params.get("id")))
+def _task(workspace: Workspace, request: Request, _body: bytes) -> Any:
+    with _locked(workspace) as opened:
+        return about_task(opened, task_in(opened.product, request.query_params.get("id")))
 
 
-def _edit(office: Office, _request: Request, body: bytes) -> Any:
-    with _desk(office) as desk:
-        desk.apply(_object(body))
-        return view_of(desk)
+def _edit(workspace: Workspace, _request: Request, body: bytes) -> Any:
+    with _locked(workspace) as opened:
+        opened.apply(_object(body))
+        return view_of(opened)
 
 
-def _open(office: Office, _request: Request, body: bytes) -> Any:
-    office.open_bundled(_object(body).get("name"))
-    return _view(office)
+def _open(workspace: Workspace, _request: Request, body: bytes) -> Any:
+    workspace.open_bundled(_object(body).get("name"))
+    return _view(workspace)
 
 
-def _upload(office: Office, request: Request, body: bytes) -> Any:
+def _upload(workspace: Workspace, request: Request, body: bytes) -> Any:
     asked = request.query_params
-    office.open_upload(
+    workspace.open_upload(
         body, asked.get("name", ""), {key: asked[key] for key in READING if asked.get(key)}
     )
-    return _view(office)
+    return _view(workspace)
 
 
-def _download(file: str, office: Office, *_: object) -> Response:
-    with _desk(office) as desk:
-        stem = re.sub(r"[^\w-]+", "-", desk.product.name, flags=re.ASCII)[:60].strip("-") or "line"
+def _download(file: str, workspace: Workspace, *_: object) -> Response:
+    with _locked(workspace) as opened:
+        stem = (
+            re.sub(r"[^\w-]+", "-", opened.product.name, flags=re.ASCII)[:60].strip("-") or "line"
+        )
         headers = {"Content-Disposition": f'attachment; filename="{stem}-{file}"'}
-        content = DOWNLOADS[file](desk)
+        content = DOWNLOADS[file](opened)
     content = content.encode(errors="replace") if isinstance(content, str) else content
     return Response(content, headers=headers, media_type="application/octet-stream")
 
@@ -102,7 +105,7 @@ def _json(document: Any, status: int = 200) -> Response:
 
 
 def _endpoint(
-    office: Office, handler: Handler, limit: int = _MOST_EDIT_BYTES
+    workspace: Workspace, handler: Handler, limit: int = _MOST_EDIT_BYTES
 ) -> Callable[[Request], Awaitable[Response]]:
     async def endpoint(request: Request) -> Response:
         body = await _body(request, limit)
@@ -111,7 +114,7 @@ def _endpoint(
                 {"error": f"the file is larger than {limit // 2**20} MB, which is the limit"}, 413
             )
         try:
-            answer = await run_in_threadpool(handler, office, request, body)
+            answer = await run_in_threadpool(handler, workspace, request, body)
         except DlbpError as error:
             return _json({"error": str(error)}, 400)
         return answer if isinstance(answer, Response) else _json(answer)
@@ -126,17 +129,17 @@ def _page_routes() -> Iterator[Route]:
         yield Route(path, lambda _, content=content, kind=kind: Response(content, media_type=kind))
 
 
-def application(office: Office, token: str) -> Starlette:
+def application(workspace: Workspace, token: str) -> Starlette:
     routes = [
-        Route("/view", _endpoint(office, _view)),
-        Route("/progress", _endpoint(office, _progress)),
-        Route("/task", _endpoint(office, _task)),
+        Route("/view", _endpoint(workspace, _view)),
+        Route("/progress", _endpoint(workspace, _progress)),
+        Route("/task", _endpoint(workspace, _task)),
         Route("/bundled", lambda _: _json(list(SOURCES))),
-        Route("/edit", _endpoint(office, _edit), methods=["POST"]),
-        Route("/open", _endpoint(office, _open), methods=["POST"]),
-        Route("/upload", _endpoint(office, _upload, MOST_FILE_BYTES), methods=["POST"]),
+        Route("/edit", _endpoint(workspace, _edit), methods=["POST"]),
+        Route("/open", _endpoint(workspace, _open), methods=["POST"]),
+        Route("/upload", _endpoint(workspace, _upload, MOST_FILE_BYTES), methods=["POST"]),
         *(
-            Route(f"/download/{file}", _endpoint(office, partial(_download, file)))
+            Route(f"/download/{file}", _endpoint(workspace, partial(_download, file)))
             for file in DOWNLOADS
         ),
         *_page_routes(),

@@ -8,14 +8,14 @@ import uvicorn
 
 from dlbp.base.errors import InputError, check_whole
 from dlbp.board.guard import Guard
-from dlbp.board.office import Office
 from dlbp.board.routes import application
+from dlbp.board.workspace import Workspace
 
 
 class Server:
     """It listens from the moment it is made, so `address` can be opened before it is `run`."""
 
-    def __init__(self, office: Office, port: int = 0) -> None:
+    def __init__(self, workspace: Workspace, port: int = 0) -> None:
         check_whole("the port", port, 0, 65535)
         try:
             self._socket = socket.create_server(("127.0.0.1", port))
@@ -28,8 +28,8 @@ class Server:
         self._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         port, token = self._socket.getsockname()[1], secrets.token_urlsafe(24)
         host = "127.0.0.1" + f":{port}" * (port != 80)
-        self.address, self._office = f"http://{host}/{token}/", office
-        app = Guard(application(office, token), host, token)
+        self.address, self._workspace = f"http://{host}/{token}/", workspace
+        app = Guard(application(workspace, token), host, token)
         config = uvicorn.Config(
             app,
             lifespan="off",
@@ -45,4 +45,4 @@ class Server:
         try:
             self._server.run([self._socket])
         finally:
-            self._office.close()
+            self._workspace.close()

@@ -7,28 +7,14 @@ from functools import cached_property
 from typing import Any
 
 from dlbp.base.errors import InputError, check_choice, check_whole, quoted
+from dlbp.options import CHANGES, CYCLE, GOAL, MODEL
 from dlbp.product.instance import Instance
 from dlbp.product.task import PAIR_RULES, STATION_RULES
 from dlbp.results.placement import Placement
-from dlbp.studies.moves import Place, moved
+from dlbp.studies.dragging import Place, moved
 
 # What the page may set. They are keywords of `exact`, and none names a file.
-SETTINGS = (
-    "model",
-    "alpha",
-    "cycle_time",
-    "stations",
-    "layout",
-    "partial",
-    "station_cost",
-    "mix",
-    "fit",
-    "objective",
-    "priority",
-    "weights",
-    "within",
-    "time_limit",
-)
+SETTINGS = (*MODEL, *CHANGES, *CYCLE, *GOAL, "time_limit")
 # In seconds, since JSON has no infinity.
 _ENDLESS = 10**9
 Edit = dict[str, Any]
@@ -129,9 +115,9 @@ def _set(step: Step, _instance: Instance, edit: Edit) -> Step:
     }
     if options.get("time_limit") == math.inf:
         options["time_limit"] = _ENDLESS
-    turns = str(options.get("layout")).lower() == "u"
+    u_line = str(options.get("layout")).lower() == "u"
     return replace(
-        step, options=options, line=step.line if turns else Placement(step.line.stations, [])
+        step, options=options, line=step.line if u_line else Placement(step.line.stations, [])
     )
 
 

@@ -3,19 +3,19 @@
 from typing import Any
 
 from dlbp.base.exact_numbers import plain, show
-from dlbp.board.desk import Desk, Question
+from dlbp.board.open_product import OpenProduct, Question
 from dlbp.product.mix import show_mix
 from dlbp.product.task import alternatives
 from dlbp.results.objectives import Objectives
 from dlbp.results.placement import Placement, Workload
 from dlbp.results.verdict import verdict
-from dlbp.studies.moves import open_places
+from dlbp.studies.dragging import open_places
 
 _MOST_POINTS = 1000
 
 
-def view_of(desk: Desk) -> dict[str, Any]:
-    question, line = desk.question, desk.step.line
+def view_of(opened: OpenProduct) -> dict[str, Any]:
+    question, line = opened.question, opened.step.line
     instance, model, result = question.instance, question.request.model, question.result
     violations, workload = question.checker.violations(line), Workload(instance, model, line)
     # An overrun or a broken rule leaves the objectives well defined, though they do not count.
@@ -28,12 +28,12 @@ def view_of(desk: Desk) -> dict[str, Any]:
     return {
         "name": instance.name,
         "setting": f"{len(instance):,} tasks, cycle time {cycle}, {model.title}",
-        "notices": desk.notices,
-        "options": desk.step.options,
+        "notices": opened.notices,
+        "options": opened.step.options,
         "defaults": {
-            "cycle_time": str(desk.product.cycle_time).strip("()"),
-            "station_cost": show(desk.product.station_cost),
-            "mix": show_mix(desk.product.mix),
+            "cycle_time": str(opened.product.cycle_time).strip("()"),
+            "station_cost": show(opened.product.station_cost),
+            "mix": show_mix(opened.product.mix),
             "priority": ",".join(question.request.goal.priority),
         },
         "turns": model.layout == "u",
@@ -63,11 +63,11 @@ def view_of(desk: Desk) -> dict[str, Any]:
             }
             for point in range(0, len(front), 1 + len(front) // _MOST_POINTS)
         ],
-        "failure": desk.failure
-        and {"text": str(desk.failure), "tasks": getattr(desk.failure, "tasks", [])},
-        "solving": desk.job.progress if desk.job else None,
-        "canUndo": desk.at > 0,
-        "canRedo": desk.at < len(desk.steps) - 1,
+        "failure": opened.failure
+        and {"text": str(opened.failure), "tasks": getattr(opened.failure, "tasks", [])},
+        "solving": opened.job.progress if opened.job else None,
+        "canUndo": opened.at > 0,
+        "canRedo": opened.at < len(opened.steps) - 1,
     }
 
 
@@ -137,9 +137,9 @@ def _objectives(question: Question, objectives: Objectives | None) -> list[dict[
     ]
 
 
-def about_task(desk: Desk, id: str) -> dict[str, Any]:
+def about_task(opened: OpenProduct, id: str) -> dict[str, Any]:
     """What must come before and after it, and where it may go."""
-    question = desk.question
+    question = opened.question
     instance, number = question.instance, question.instance.numbers[id]
 
     def among(bits: int) -> list[str]:
@@ -151,5 +151,5 @@ def about_task(desk: Desk, id: str) -> dict[str, Any]:
         "before": among(instance.precedence.ancestors[number]),
         "after": among(instance.precedence.descendants[number]),
         "either": [group for group in groups if len(group) > 1],
-        "places": list(open_places(instance, question.request.model, desk.step.line, id)),
+        "places": list(open_places(instance, question.request.model, opened.step.line, id)),
     }

@@ -5,14 +5,15 @@ from typing import Annotated
 import typer
 
 from dlbp.cli import options as o
+from dlbp.options import GOAL, PROBLEM, READING
 
 
 @o.takes(
     "time_limit iterations scheduler",
-    o.PROBLEM,
-    o.GOAL,
+    PROBLEM,
+    GOAL,
     "memory_limit workers seed",
-    o.READING,
+    READING,
     "json html quiet",
     variants=(
         str,

@@ -3,15 +3,16 @@
 from typing import Annotated
 
 from dlbp.cli import options as o
+from dlbp.options import GOAL, PROBLEM, READING
 
 
 @o.takes(
     "start",
-    o.PROBLEM,
+    PROBLEM,
     "stations",
-    o.GOAL,
+    GOAL,
     "time_limit workers seed",
-    o.READING,
+    READING,
     port=(int, "N", "The port on 127.0.0.1 (default: any that is free)."),
     no_browser=(bool, "", "Only print the address."),
     time_limit="For each solve (default: 10).",
@@ -28,22 +29,22 @@ def run(
     from contextlib import suppress
 
     from dlbp.base.errors import InputError, notify
-    from dlbp.board.office import Office
     from dlbp.board.server import Server
+    from dlbp.board.workspace import Workspace
     from dlbp.solving.compilation import FOR_EXTRAS, PLAIN
     from dlbp.solving.compiler import Compiler
     from dlbp.solving.request import Budget
 
-    start, office = given.pop("start", None), Office(given)
+    start, workspace = given.pop("start", None), Workspace(given)
     if instance is None and start is not None:
         raise InputError("--start needs the instance that its line is for")
-    server = Server(office, given.get("port", 0))
+    server = Server(workspace, given.get("port", 0))
     if instance is None:
-        office.reopen_last()
+        workspace.reopen_last()
     else:
-        office.open_source(instance, start)
+        workspace.open_source(instance, start)
     print(server.address, flush=True)
-    for text in office.desk.notices if office.desk else ():
+    for text in workspace.opened.notices if workspace.opened else ():
         notify(text)
     notify("the board runs until Ctrl-C, and keeps your edits")
     if not given.get("no_browser"):

@@ -11,10 +11,11 @@ from dlbp.base.errors import InputError, check_choice
 from dlbp.base.files import check_apart, check_writable, to_json, write_atomically
 from dlbp.base.stopping import stoppable
 from dlbp.base.text import printable
-from dlbp.cli.options import OUTPUT, READING, Given, take
+from dlbp.cli.options import Given, take
 from dlbp.instances.bundled import SOURCES
 from dlbp.instances.reading import load
 from dlbp.instances.writing import WRITERS, format_of, render
+from dlbp.options import CHANGES, OUTPUT, READING
 from dlbp.product.fuzzy import Time
 from dlbp.product.instance import Instance
 from dlbp.product.model import Model
@@ -23,7 +24,6 @@ from dlbp.report.progress import describe, duration, status_line
 from dlbp.report.reports import document_of
 from dlbp.report.terminal import print_document
 from dlbp.results.result import Result
-from dlbp.solving.plans import CHANGES
 from dlbp.solving.request import OnProgress
 from dlbp.storage.saving import RESULT_FORMATS, save
 

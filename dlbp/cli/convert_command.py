@@ -3,9 +3,10 @@
 from typing import Annotated
 
 from dlbp.cli import options as o
+from dlbp.options import READING
 
 
-@o.takes("to cycle_time station_cost mix", o.READING)
+@o.takes("to cycle_time station_cost mix", READING)
 def run(
     instance: o.Instance,
     target: Annotated[

@@ -1,16 +1,17 @@
 """dlbp exact"""
 
 from dlbp.cli import options as o
+from dlbp.options import GOAL, OUTPUT, PROBLEM, READING
 
 
 @o.takes(
     "engine",
-    o.PROBLEM,
+    PROBLEM,
     "stations",
-    o.GOAL,
+    GOAL,
     "start time_limit memory_limit workers seed",
-    o.READING,
-    o.OUTPUT,
+    READING,
+    OUTPUT,
 )
 def run(instance: o.Instance, given: o.Given) -> None:
     """Find the best line and prove it, or bound it."""

@@ -1,15 +1,16 @@
 """dlbp gap"""
 
 from dlbp.cli import options as o
+from dlbp.options import GOAL, OUTPUT, PROBLEM, READING
 
 
 @o.takes(
     "variant warm_start engine",
-    o.PROBLEM,
-    o.GOAL,
+    PROBLEM,
+    GOAL,
     "time_limit iterations memory_limit workers seed",
-    o.READING,
-    o.OUTPUT,
+    READING,
+    OUTPUT,
     runs=(int, "N", "HDABC runs, with successive seeds (default: 10)."),
     no_cold=(bool, "", "With --warm-start, skip the cold runs of the same seeds."),
     time_limit="For the exact solve (default: 60) and each run (10).",

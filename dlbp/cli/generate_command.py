@@ -3,11 +3,12 @@
 from typing import Annotated
 
 from dlbp.cli import options as o
+from dlbp.options import READING
 
 
 @o.takes(
     "cycle_time seed output to",
-    o.READING,
+    READING,
     tasks=(int, "N", "The number of tasks (default: 40)."),
     order_strength=(float, "SHARE", "Pairs of tasks with a fixed order (0.4)."),
     fuzziness=(float, "SHARE", "How far a time reaches above its mode (0.25)."),

@@ -1,16 +1,17 @@
 """dlbp hdabc"""
 
 from dlbp.cli import options as o
+from dlbp.options import GOAL, OUTPUT, PROBLEM, READING
 
 
 @o.takes(
     "variant warm_start start",
-    o.PROBLEM,
+    PROBLEM,
     "stations",
-    o.GOAL,
+    GOAL,
     "time_limit iterations workers seed",
-    o.READING,
-    o.OUTPUT,
+    READING,
+    OUTPUT,
     time_limit="For the whole solve (default: 10; none with --iterations).",
     bees=(int, "N", "Published variants: food sources (default: tasks)."),
     limit=(int, "N", "Published variants: failures before a scout (100)."),

@@ -1,10 +1,12 @@
-"""The options that commands share. Each stands once, and a command names those that it takes."""
+"""Gives each command the options that it names."""
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Annotated, Any
 
 import typer
+
+from dlbp.options import OPTIONS
 
 
 def option(name: str, metavar: str, help: str) -> Any:
@@ -19,68 +21,23 @@ Instance = Annotated[str, argument("INSTANCE", "A bundled name, a file, or - for
 Out = Annotated[str, option("--out", "DIR", "The campaign's folder. The same command resumes it.")]
 Given = dict[str, Any]
 
-# The type, placeholder and help of each. An option that is not given is not passed on.
-_OPTIONS: dict[str, tuple[type, str, str]] = {
-    "columns": (
-        str,
-        "ROLE=HEADER,...",
-        "A table's columns by header, letter or number: task=Nr,time=C.",
-    ),
-    "range": (str, "A5:F40", "The cells that hold the table."),
-    "sheet": (str, "NAME", "The sheet of a workbook, by name or number."),
-    "encoding": (str, "NAME", "The encoding of a text file, such as cp1250."),
-    "model": (str, "NAME", "fuzzy (default), ranked, deterministic or alpha-cut."),
-    "alpha": (str, "A", "The level of the alpha-cut model, from 0 to 1."),
-    "cycle_time": (str, "C", "18, or low,mode,high such as 12,15,18."),
-    "partial": (bool, "", "Leave the tasks that do not pay, and maximise profit."),
-    "station_cost": (str, "COST", "With --partial, what a station costs for each product."),
-    "mix": (str, "TYPE=N,...", "The quantities of the product types: A=3,B=1."),
-    "fit": (str, "NAME", "What must fit in a mix: each type (default), or their average."),
-    "layout": (str, "NAME", "straight (default) or u."),
-    "stations": (int, "M", "Find the shortest cycle time that M stations allow."),
-    "objective": (str, "KIND", "lexicographic (default), weighted or pareto."),
-    "weights": (
-        str,
-        "W,W,W,W",
-        "For stations, smoothness, hazard, demand and any profit (default: equal).",
-    ),
-    "priority": (str, "NAMES", "Any order or subset of stations,smoothness,hazard,demand,profit."),
-    "within": (
-        str,
-        "NAME=SLACK,...",
-        "Let later objectives cost this much: smoothness=1%,stations=1.",
-    ),
-    "engine": (str, "NAME", "auto (default), cpsat or dp."),
-    "variant": (str, "NAME", "tuned (default), paper, dabc or abc."),
-    "warm_start": (bool, "", "Seed the colony from exact solves."),
-    "start": (str, "RESULT", "An earlier result or work plan to start from."),
-    "time_limit": (float, "SECONDS", "For the whole solve (default: 60)."),
-    "iterations": (int, "N", "Stop after N colony cycles; makes a run repeatable."),
-    "memory_limit": (str, "SIZE", "For the dynamic program (default: 4GB, or half of the memory)."),
-    "workers": (int, "N", "Cores to use (default: all)."),
-    "seed": (int, "N", "The random seed (default: 0)."),
-    "scheduler": (str, "ADDRESS", "Run on this Dask cluster, on a trusted network."),
-    "to": (str, "FORMAT", "The format, where no file name gives it (default: csv)."),
-    "json": (bool, "", "Print one JSON document and nothing else."),
-    "output": (str, "FILE", "Save the result as .json, or its work plan as .xlsx, .csv or .tsv."),
-    "html": (str, "FILE", "Write a self-contained report page."),
-    "quiet": (bool, "", "Show no progress."),
-}
-READING = "columns range sheet encoding"
-PROBLEM = "model alpha cycle_time partial station_cost mix fit layout"
-GOAL = "objective weights priority within"
-OUTPUT = "json output html quiet"
 REPORT_OUTPUT = "Save everything as .json, or the main table as .csv."
 
 
-def takes(*names: str, **own: str | tuple[type, str, str]) -> Callable[[Callable[..., None]], Any]:
+def _listed(names: Iterable[str]) -> list[str]:
+    return names.split() if isinstance(names, str) else list(names)
+
+
+def takes(
+    *names: Iterable[str], **own: str | tuple[type, str, str]
+) -> Callable[[Callable[..., None]], Any]:
     """Gives a command these options, as its parameter `given`.
 
     `own` has another help for a shared option, or all of one that only this command takes.
     """
-    table = {name: _OPTIONS[name] for name in " ".join(names).split()}
+    table: dict[str, Any] = {name: OPTIONS[name] for group in names for name in _listed(group)}
     for name, entry in own.items():
-        table[name] = (*_OPTIONS[name][:2], entry) if isinstance(entry, str) else entry
+        table[name] = (*OPTIONS[name][:2], entry) if isinstance(entry, str) else entry
 
     def decorate(function: Callable[..., None]) -> Any:
         def command(**values: Any) -> None:
@@ -112,6 +69,6 @@ def _parameter(name: str, kind: Any, metavar: str, help: str) -> inspect.Paramet
     )
 
 
-def take(given: Given, names: str) -> Given:
+def take(given: Given, names: Iterable[str]) -> Given:
     """Removes these options from those given, and returns them."""
-    return {name: given.pop(name) for name in names.split() if name in given}
+    return {name: given.pop(name) for name in _listed(names) if name in given}

@@ -4,10 +4,11 @@ from pathlib import Path
 from typing import Annotated
 
 from dlbp.cli import options as o
+from dlbp.options import OUTPUT
 
 
 @o.takes(
-    o.OUTPUT,
+    OUTPUT,
     figures=(str, "DIR", "Write each figure into this folder."),
     figure_format=(str, "NAME", "pdf (default), svg or png."),
     tables=(str, "DIR", "Write each table into this folder."),

@@ -1,9 +1,10 @@
 """dlbp show"""
 
 from dlbp.cli import options as o
+from dlbp.options import OUTPUT, PROBLEM, READING
 
 
-@o.takes(o.PROBLEM, o.READING, o.OUTPUT, output=o.REPORT_OUTPUT)
+@o.takes(PROBLEM, READING, OUTPUT, output=o.REPORT_OUTPUT)
 def run(instance: o.Instance, given: o.Given) -> None:
     """Show a product's tasks, graph measures and simple bounds."""
     from dlbp.cli.console import REPORT_FORMATS, Delivery, read

@@ -3,12 +3,13 @@
 from typing import Annotated
 
 from dlbp.cli import options as o
+from dlbp.options import OUTPUT, READING
 
 
 @o.takes(
     "seed cycle_time mix",
-    o.READING,
-    o.OUTPUT,
+    READING,
+    OUTPUT,
     takt=(str, "TIME", "The takt time (default: the most likely cycle time)."),
     products=(int, "N", "Products to draw (default: 100,000)."),
     output=o.REPORT_OUTPUT,

@@ -1,13 +1,14 @@
 """dlbp sweep"""
 
 from dlbp.cli import options as o
+from dlbp.options import OUTPUT, PROBLEM, READING
 
 
 @o.takes(
-    o.PROBLEM,
+    PROBLEM,
     "priority within engine time_limit memory_limit workers seed",
-    o.READING,
-    o.OUTPUT,
+    READING,
+    OUTPUT,
     cycle_time=(str, "FROM:TO[:STEP]", "The range, such as 18:40; or one cycle time."),
     alpha=(str, "FROM:TO[:STEP]", "The range, such as 0:1:0.1; or one level."),
     time_limit="For the whole sweep (default: 60).",

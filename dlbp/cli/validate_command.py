@@ -5,9 +5,10 @@ from typing import Annotated
 import typer
 
 from dlbp.cli import options as o
+from dlbp.options import PROBLEM, READING
 
 
-@o.takes(o.PROBLEM, o.READING, "json quiet")
+@o.takes(PROBLEM, READING, "json quiet")
 def run(
     instance: o.Instance,
     result: Annotated[str, o.argument("RESULT", 'A result, a work plan, or {"stations": [...]}.')],
@@ -26,7 +27,7 @@ def run(
 
     plan, as_json = plan_from(result), o.take(given, "json quiet").get("json")
     reading = plan.changes | given
-    o.take(given, o.READING)
+    o.take(given, READING)
     product = read(instance, reading, given.get("cycle_time") or plan.chosen_cycle_time)
     validation = validate(product, plan, **given)
     lines = [to_json(validation.to_dict())] if as_json else map(printable, lines_of(validation))

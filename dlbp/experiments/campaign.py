@@ -27,13 +27,7 @@ from dlbp.product.mix import MixGiven
 from dlbp.results.tolerances import Within
 from dlbp.search.extras import is_extended
 from dlbp.solving import compilation
-from dlbp.solving.request import (
-    HDABC_SECONDS,
-    Request,
-    Source,
-    default_memory,
-    refuse_constraints,
-)
+from dlbp.solving.request import HDABC_SECONDS, Request, Source, default_memory, refuse_constraints
 
 
 class Tally(NamedTuple):

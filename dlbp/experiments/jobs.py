@@ -11,10 +11,7 @@ from dlbp.solving import compilation
 from dlbp.solving.colonies import VARIANTS, Colonies
 from dlbp.solving.engines import Engines
 from dlbp.solving.path import run
-from dlbp.solving.request import (
-    EXACT_SECONDS,
-    Request,
-)
+from dlbp.solving.request import EXACT_SECONDS, Request
 
 EXACT, WARM = "exact", "+warm"
 ATTEMPTS = 3

@@ -196,10 +196,8 @@ def _figures(studies: Studies, offset: int, name: str) -> list[Section]:
 def _figure_6(studies: Studies) -> Section:
     campaign, charts, rows = studies.campaigns["lexicographic"], [], []
     for name in PRODUCTS:
-        optimum, cells = (
-            studies.optimum(name),
-            [campaign.cell(name, one) for one in (*RIVALS, "tuned")],
-        )
+        optimum = studies.optimum(name)
+        cells = [campaign.cell(name, one) for one in (*RIVALS, "tuned")]
         marks = {
             f"{name}: {_claim(optimum)}": optimum.value("smoothness"),
             "published": published.TABLE_7[name][1],

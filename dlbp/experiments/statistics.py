@@ -92,7 +92,7 @@ def _places(goal: Goal, runs: Sequence[Run]) -> list[int]:
 
 def cells_of(goal: Goal, runs: Sequence[Run], known: Mapping[str, float] | None) -> list[Cell]:
     """For the runs of one instance."""
-    # A tolerance is measured from the best value that any run found in its turn.
+    # A tolerance is measured from the best value that any run found in its stage.
     limits = {one.objective: min(run.limits[one.objective] for run in runs) for one in goal.within}
     goal = replace(goal, limits=tuple(limits.items()))
     places = _places(goal, runs)

@@ -6,8 +6,19 @@ from typing import NamedTuple
 import numpy as np
 
 from dlbp.kernels.jit import Floats, Ints, Record, fields, helper, inlined, kernel, record
-from dlbp.kernels.scoring import COSTS, Aim, Score, aim_of, as_floats, covers, exceeds, row, set_row
+from dlbp.kernels.scoring import (
+    Aim,
+    Score,
+    aim_of,
+    as_floats,
+    covers,
+    each_cost,
+    exceeds,
+    row,
+    set_row,
+)
 from dlbp.results.goal import Goal
+from dlbp.results.objectives import COSTS
 from dlbp.search.problem import Line, Problem
 
 _STATE = fields("count last_cover", "grain")
@@ -24,7 +35,7 @@ class Archive(NamedTuple):
     points: Floats
     margins: Floats
     sequences: Ints
-    station_labels: Ints
+    labels: Ints
 
 
 def new_archive(problem: Problem, goal: Goal) -> Archive:
@@ -41,21 +52,19 @@ def new_archive(problem: Problem, goal: Goal) -> Archive:
     return Archive(aim, record(_STATE), np.empty((room, COSTS)), np.zeros(COSTS), *lines)
 
 
-def line_of(problem: Problem, sequence: Ints, station_labels: Ints, score: Floats) -> Line:
+def line_of(problem: Problem, sequence: Ints, labels: Ints, score: Floats) -> Line:
     """A kernel's line: a station ends wherever the label of the next task differs.
 
-    With extras, the labels are places as `Line.places` has them.
+    With extras, the labels are sides as `Line.sides` has them.
     """
     if problem.extras:
-        return problem.line_at(sequence, station_labels, claimed=score)
-    ends = np.flatnonzero(np.diff(station_labels[sequence], append=-1)) + 1
+        return problem.line_at(sequence, labels, claimed=score)
+    ends = np.flatnonzero(np.diff(labels[sequence], append=-1)) + 1
     return problem.line(sequence, ends, claimed=score)
 
 
 def member(problem: Problem, archive: Archive, index: int) -> Line:
-    return line_of(
-        problem, archive.sequences[index], archive.station_labels[index], archive.points[index]
-    )
+    return line_of(problem, archive.sequences[index], archive.labels[index], archive.points[index])
 
 
 def members(problem: Problem, archive: Archive) -> Iterator[Line]:
@@ -63,17 +72,15 @@ def members(problem: Problem, archive: Archive) -> Iterator[Line]:
 
 
 def deposit(archive: Archive, line: Line) -> None:
-    places = line.places(archive.sequences.shape[1])
-    sequence = np.concatenate((line.sequence, np.flatnonzero(places < 0)))
-    _deposit(
-        archive, as_floats(line.objectives), sequence.astype(np.int32), places.astype(np.int32)
-    )
+    sides = line.sides(archive.sequences.shape[1])
+    sequence = np.concatenate((line.sequence, np.flatnonzero(sides < 0)))
+    _deposit(archive, as_floats(line.costs), sequence.astype(np.int32), sides.astype(np.int32))
 
 
 @kernel
-def _deposit(archive: Archive, score: Score, sequence: Ints, station_labels: Ints) -> None:
+def _deposit(archive: Archive, score: Score, sequence: Ints, labels: Ints) -> None:
     if is_new(archive, score):
-        store(archive, score, sequence, station_labels)
+        store(archive, score, sequence, labels)
 
 
 @inlined
@@ -93,7 +100,7 @@ def is_new(archive: Archive, score: Score) -> bool:
 
 
 @helper
-def store(archive: Archive, score: Score, sequence: Ints, station_labels: Ints) -> None:
+def store(archive: Archive, score: Score, sequence: Ints, labels: Ints) -> None:
     """Add a line that `is_new`, in place of those that it dominates."""
     state = archive.state
     before = state.count
@@ -102,7 +109,7 @@ def store(archive: Archive, score: Score, sequence: Ints, station_labels: Ints) 
             _remove(archive, index)
     if state.count == before and state.grain > 0 and _is_crowded(archive, score, before):
         return
-    _write(archive, state.count, score, sequence, station_labels)
+    _write(archive, state.count, score, sequence, labels)
     state.count += 1
     while state.count == len(archive.points):
         state.grain = max(0.002, 1.2 * state.grain)
@@ -117,16 +124,14 @@ def store(archive: Archive, score: Score, sequence: Ints, station_labels: Ints) 
                 _remove(archive, index)
 
 
+@each_cost
+def _blurred(score: Score, margins: Floats, cost: int) -> float:
+    return score[cost] + margins[cost]
+
+
 @helper
 def _is_crowded(archive: Archive, score: Score, among: int) -> bool:
-    margin = archive.margins
-    blurred = (
-        score[0] + margin[0],
-        score[1] + margin[1],
-        score[2] + margin[2],
-        score[3] + margin[3],
-        score[4] + margin[4],
-    )
+    blurred = _blurred(score, archive.margins)
     for index in range(among):  # noqa: SIM110 - numba has no generators
         if covers(archive.aim, row(archive.points, index), blurred):
             return True
@@ -138,7 +143,7 @@ def _remove(archive: Archive, index: int) -> None:
     archive.state.count -= 1
     last = archive.state.count
     score = row(archive.points, last)
-    _write(archive, index, score, archive.sequences[last], archive.station_labels[last])
+    _write(archive, index, score, archive.sequences[last], archive.labels[last])
 
 
 @helper
@@ -146,4 +151,4 @@ def _write(archive: Archive, index: int, score: Score, sequence: Ints, labels: I
     set_row(archive.points, index, score)
     for position in range(len(sequence)):
         archive.sequences[index, position] = sequence[position]
-        archive.station_labels[index, position] = labels[position]
+        archive.labels[index, position] = labels[position]

@@ -17,7 +17,7 @@ LINE = fields("restricted numbered partial u_line slowed station_cost", "profit_
 PAYER, OBSTACLE, LOW, MODE, HIGH, SIZES = range(6)
 
 
-class Extras(NamedTuple):
+class PackedExtras(NamedTuple):
     """`line.numbered` is the last station number that a rule tells apart from those after it."""
 
     tasks: Records
@@ -27,10 +27,12 @@ class Extras(NamedTuple):
     line: Record
 
 
-def pack_extras(problem: Problem) -> Extras:
+def pack_extras(problem: Problem) -> PackedExtras:
     if not (extras := problem.extras):
         nothing = np.zeros((0, 1), np.int64)
-        return Extras(np.zeros(0, TASK), np.zeros(0, np.int32), nothing, nothing, record(LINE))
+        return PackedExtras(
+            np.zeros(0, TASK), np.zeros(0, np.int32), nothing, nothing, record(LINE)
+        )
     runs: list[list[list[int]]] = [[[] for _ in range(6)] for _ in range(len(problem))]
     for run, pairs in enumerate((extras.together, extras.apart)):
         for first, second in pairs.tolist():
@@ -55,7 +57,7 @@ def pack_extras(problem: Problem) -> Extras:
         station_cost=extras.station_cost,
         profit_scale=extras.profit_scale,
     )
-    return Extras(
+    return PackedExtras(
         np.ascontiguousarray(tasks, np.int64).view(TASK).ravel(),
         np.array(links, np.int32),
         np.ascontiguousarray(extras.type_sizes, np.int64),
@@ -65,7 +67,7 @@ def pack_extras(problem: Problem) -> Extras:
 
 
 @inlined
-def stations_off(extras: Extras, task: int, number: int) -> int:
+def stations_off(extras: PackedExtras, task: int, number: int) -> int:
     """How far the station `number`, counted from 1, is from the nearest that `task` may be in."""
     own = extras.tasks[task]
     nearest = 0 if own.allowed == own.pays else ONWARD

@@ -44,10 +44,8 @@ def cached_in(folder: Path) -> Iterator[None]:
 
 def compiled_once(function: Any) -> Any:
     """Otherwise numba compiles a function anew for each constant that it is called with."""
-    template, plain = (
-        getattr(function, "get_call_template", None),
-        getattr(numba.types, "unliteral", None),
-    )
+    template = getattr(function, "get_call_template", None)
+    plain = getattr(numba.types, "unliteral", None)
     if template and plain:
         function.get_call_template = lambda given, *more: template(list(map(plain, given)), *more)
     elif hasattr(function, "py_func"):

@@ -1,18 +1,35 @@
-"""The objectives and the goal, for compiled code. A score is the tuple of a line's five costs."""
+"""The objectives and the goal, for compiled code. A score is a line's `Costs`, as floats."""
 
 import math
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from dlbp.kernels.jit import Floats, Record, inlined
 from dlbp.results.goal import Goal
-from dlbp.results.objectives import SMOOTHNESS, SMOOTHNESS_TOLERANCE, WEIGHTED_TOLERANCE, costs
+from dlbp.results.objectives import (
+    ALL_OBJECTIVES,
+    COSTS,
+    DEMAND,
+    FURTHER,
+    HAZARD,
+    PROFIT,
+    SMOOTHNESS,
+    SMOOTHNESS_TOLERANCE,
+    STATIONS,
+    TABLE,
+    WEIGHTED_TOLERANCE,
+    costs,
+)
 
-Score = tuple[float, float, float, float, float]
+Score = tuple[float, ...]
 Triple = tuple[int, int, int]
-COSTS = 5
+# What completes the score of a plain line.
+NO_FURTHER = (0.0,) * len(FURTHER)
+_SLACK = tuple(1 + TABLE[name].tolerance for name in ALL_OBJECTIVES)
+# Those that most often tell two lines apart come first.
+_TELLING = (DEMAND, SMOOTHNESS, HAZARD, STATIONS, *range(PROFIT, COSTS))
 
 
 class Aim(NamedTuple):
@@ -36,8 +53,7 @@ def aim_of(goal: Goal) -> Aim:
 
 
 def as_floats(values: Sequence[float] | Floats) -> Score:
-    first, second, third, fourth, fifth = (float(one) + 0.0 for one in costs(values))  # type: ignore[arg-type]
-    return first, second, third, fourth, fifth
+    return tuple(float(one) + 0.0 for one in costs(values))  # type: ignore[arg-type]
 
 
 def as_points(scores: Sequence[Sequence[float]]) -> Floats:
@@ -61,38 +77,47 @@ def smoothness(line: Record, low: int, mode: int, high: int) -> float:
     return (math.sqrt(low) + 2 * math.sqrt(mode) + math.sqrt(high)) / (4 * line.time_scale)
 
 
-@inlined
-def row(points: Floats, index: int) -> Score:
-    own = points[index]
-    return own[0], own[1], own[2], own[3], own[4]
+def each_cost(entry: Callable[..., float], length: int = COSTS) -> Callable[[Any, Any], Score]:
+    """Compiles `entry(a, b, cost)` into a function of a and b that gives a whole score.
+
+    numba cannot build a tuple in a loop, so each length is a function of its own.
+    """
+    shorter = each_cost(entry, length - 1) if length > 1 else inlined(lambda _a, _b: ())
+    own = inlined(entry)
+
+    def longer(a: Any, b: Any) -> Score:
+        return shorter(a, b) + (own(a, b, length - 1),)
+
+    # Cached kernels find each other's functions by name.
+    longer.__qualname__ = f"{entry.__name__}_{length}"
+    return inlined(longer)
+
+
+@each_cost
+def row(points: Floats, index: int, cost: int) -> float:
+    return points[index, cost]
 
 
 @inlined
 def set_row(points: Floats, index: int, score: Score) -> None:
-    own = points[index]
-    own[0], own[1], own[2], own[3], own[4] = score
+    for cost in range(COSTS):
+        points[index, cost] = score[cost]
 
 
 @inlined
-def weigh(weights: tuple[float, ...], score: Score) -> float:
-    return (
-        weights[0] * score[0]
-        + weights[1] * score[1]
-        + weights[2] * score[2]
-        + weights[3] * score[3]
-        + weights[4] * score[4]
-    )
+def weigh(weights: Score, score: Score) -> float:
+    total = 0.0
+    for cost in range(COSTS):
+        total += weights[cost] * score[cost]
+    return total
 
 
 @inlined
-def exceeds(caps: tuple[float, ...], score: Score) -> bool:
-    return (
-        score[0] > caps[0]
-        or score[1] > caps[1]
-        or score[2] > caps[2]
-        or score[3] > caps[3]
-        or score[4] > caps[4]
-    )
+def exceeds(caps: Score, score: Score) -> bool:
+    above = False
+    for cost in range(COSTS):
+        above |= score[cost] > caps[cost]
+    return above
 
 
 @inlined
@@ -116,10 +141,7 @@ def better(aim: Aim, first: Score, second: Score) -> bool:
 @inlined
 def covers(aim: Aim, first: Score, second: Score) -> bool:
     """Whether `first` is at least as good as `second` in every objective that counts."""
-    return (
-        (first[3] <= second[3] or aim.weights[3] == 0)
-        and (first[1] <= second[1] * (1 + SMOOTHNESS_TOLERANCE) or aim.weights[1] == 0)
-        and (first[2] <= second[2] or aim.weights[2] == 0)
-        and (first[0] <= second[0] or aim.weights[0] == 0)
-        and (first[4] <= second[4] or aim.weights[4] == 0)
-    )
+    for cost in _TELLING:
+        if first[cost] > second[cost] * _SLACK[cost] and aim.weights[cost]:
+            return False
+    return True

@@ -7,6 +7,7 @@ from typing import Any
 from dlbp.base.errors import Fault, InputError, check_choice
 from dlbp.base.exact_numbers import Exact, is_short_decimal, show, to_exact
 from dlbp.base.limits import DECIMALS
+from dlbp.product.capacity import Capacity
 from dlbp.product.fuzzy import Triangular, longest, total
 from dlbp.product.task import Task
 
@@ -58,7 +59,7 @@ class Model:
         model, alpha = options.get("model"), options.get("alpha")
         if otherwise and alpha is None and model in (None, "alpha-cut"):
             model, alpha = model or otherwise.name, otherwise.alpha
-        given = {name: options[name] for name in ("partial", "layout", "fit") if options.get(name)}
+        given = {name: options[name] for name, _ in _WORDS.values() if options.get(name)}
         if "partial" in given:
             given["partial"] = True
         if "layout" in given:
@@ -97,6 +98,9 @@ class Model:
             return time
         return Triangular.crisp(self.size(time))
 
+    def capacity(self, cycle: Triangular) -> Capacity:
+        return Capacity(self.size(cycle))
+
     def size(self, time: Triangular) -> Exact:
         """The one number that decides what fits; of the cycle time, the capacity."""
         if self.name == "fuzzy":
@@ -134,25 +138,22 @@ class Model:
         needed: Sequence[bool],
     ) -> list[Fault]:
         """The tasks that fit no station. Those that are not `needed` can be left, if any may be."""
-        capacity, sizes = self.size(cycle), [self.task_size(task, shares) for task in tasks]
-        long = [
-            i for i, size in enumerate(sizes) if size > capacity and (needed[i] or not self.partial)
-        ]
-        if not long and min(sizes) > capacity:
+        capacity, sizes = self.capacity(cycle), [self.task_size(task, shares) for task in tasks]
+        fitting = list(map(capacity.holds, sizes))
+        long = [i for i, fits in enumerate(fitting) if not fits and (needed[i] or not self.partial)]
+        if not long and not any(fitting):
             # A line does at least one task, and its first has no predecessor.
             first = (index for index, task in enumerate(tasks) if not task.predecessors)
             long = [min(first, key=sizes.__getitem__, default=0)]
         if not long:
             return []
-        least, most = (
-            show(max(sizes[index] for index in long)),
-            longest(task.time for task in tasks),
-        )
+        least = show(max(sizes[index] for index in long))
+        most = longest(task.time for task in tasks)
         option = least if most.is_crisp else ",".join(map(show, most))
         return [
             Fault(
                 f"task {tasks[index].id} fits no station: its {self.size_name} "
-                f"{show(sizes[index])} is above the cycle's {show(capacity)}; "
+                f"{show(sizes[index])} is above the cycle's {show(capacity.size)}; "
                 f"the least that would do is {least} (--cycle-time {option})",
                 index,
                 "time",

@@ -136,9 +136,9 @@ class Precedence:
             before[second][first] = None
         return Precedence(tuple(map(tuple, before)), self.choices)
 
-    def within(self, sequence: Sequence[int], start: int, stop: int) -> "Precedence":
-        """Among `sequence[start:stop]`, renumbered from 0, with all before `start` removed."""
-        number = {task: index for index, task in enumerate(sequence[start:stop])}
+    def within(self, sequence: Sequence[int], start: int, end: int) -> "Precedence":
+        """Among `sequence[start:end]`, renumbered from 0, with all before `start` removed."""
+        number = {task: index for index, task in enumerate(sequence[start:end])}
         removed = set(sequence[:start]) if self.has_choices else set()
         return Precedence.of(
             [

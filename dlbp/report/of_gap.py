@@ -92,10 +92,8 @@ def _runs_table(report: GapReport) -> Table:
 def _outcome(report: GapReport, label: str, runs: Sequence[Result]) -> str:
     subject = f"{label}, {counted(len(runs), 'run')}"
     if fronts := report.front_rows(runs):
-        found, ratio = (
-            fmean(row.share_found for row in fronts),
-            fmean(row.hypervolume_ratio for row in fronts),
-        )
+        found = fmean(row.share_found for row in fronts)
+        ratio = fmean(row.hypervolume_ratio for row in fronts)
         whose = (
             "the exact front"
             if report.exact.front_complete

@@ -89,7 +89,7 @@ def objectives_table(result: Result) -> Table:
 
 def stations_table(result: Result) -> Table:
     instance, workload, rows = result.instance, result.workload(), []
-    turns, averaged = result.model.layout == "u", result.model.fit == "average"
+    u_line, averaged = result.model.layout == "u", result.model.fit == "average"
 
     def listed(tasks: Sequence[str]) -> str:
         return ", ".join(id + "!" * instance.task(id).hazardous for id in tasks)
@@ -102,11 +102,11 @@ def stations_table(result: Result) -> Table:
             [
                 *row,
                 *[", ".join(workload.overrunning(held))] * averaged,
-                *map(listed, sides[: 1 + turns]),
+                *map(listed, sides[: 1 + u_line]),
             ]
         )
     titles = [*dict(instance.mix), "Mean"] if instance.mix else ["Time"]
-    tasks = ["Entrance side", "Exit side"] if turns else ["Tasks"]
+    tasks = ["Entrance side", "Exit side"] if u_line else ["Tasks"]
     return Table("stations", ("Station", *titles, "Load", *["Overrun by"] * averaged, *tasks), rows)
 
 
@@ -256,13 +256,7 @@ def page(result: Result, whole: bool = False) -> Document:
                 section.title += " of point 1"
         sections.insert(0 if result.goal.kind == "pareto" else len(sections), front)
     chart = Chart("convergence", lambda plot, ax: plot.convergence(result, ax))
-    sections.append(
-        Section(
-            "Convergence",
-            [_CONVERGENCE],
-            [chart],
-        )
-    )
+    sections.append(Section("Convergence", [_CONVERGENCE], [chart]))
     return Document(
         result.instance.name, subtitle(result), verdict(result), sections, footer(result)
     )

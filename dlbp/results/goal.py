@@ -38,7 +38,7 @@ class Goal:
     """There is a weight for each objective of the problem. Any line within `most_stations` and the
     `limits` on costs is better than one above them.
 
-    Tolerances are met in turns, each a goal of its own that passes a limit on to the next.
+    Tolerances are met in stages, each a goal of its own that passes a limit on to the next.
     """
 
     kind: str = "lexicographic"
@@ -139,7 +139,7 @@ class Goal:
         """The values that a result has bounds on."""
         return (*self.objectives, *["weighted"] * (self.kind == "weighted"))
 
-    def turn(self, limits: dict[str, float]) -> "Goal":
+    def stage(self, limits: dict[str, float]) -> "Goal":
         """The goal that comes next, once the tolerances before it have become these limits."""
         pending = [one.objective for one in self.within if one.objective not in limits]
         upto = self.priority[: self.priority.index(pending[0]) + 1] if pending else self.priority
@@ -173,7 +173,7 @@ class Goal:
     def compare(self, first: Sequence[float], second: Sequence[float]) -> int:
         """Negative when `first` is the better. A front's best line is its first by priority."""
         if self.within and self.limits:
-            return self.turn(dict(self.limits)).compare(first, second)
+            return self.stage(dict(self.limits)).compare(first, second)
         if (above := self.excess(first)) != (other := self.excess(second)):
             return -1 if above < other else 1
         for name in self.criteria:

@@ -1,10 +1,10 @@
 """The one table of objectives. Goals, results and reports loop over it."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from dlbp.base.exact_numbers import show
+from dlbp.base.exact_numbers import plain, show
 
 
 class Objective(NamedTuple):
@@ -23,12 +23,27 @@ TABLE = {
     "profit": Objective(sign=-1),
     "weighted": Objective("f5", 1e-12),
 }
-# Those of every problem, and with that of partial disassembly.
-OBJECTIVES = ("stations", "smoothness", "hazard", "demand")
-ALL_OBJECTIVES = (*OBJECTIVES, "profit")
-STATIONS, SMOOTHNESS, HAZARD, DEMAND, PROFIT = range(len(ALL_OBJECTIVES))
+ALL_OBJECTIVES = tuple(name for name in TABLE if name != "weighted")
+COSTS = len(ALL_OBJECTIVES)
+STATIONS, SMOOTHNESS, HAZARD, DEMAND, PROFIT = range(COSTS)
+# Those of every problem, and those that only some have.
+OBJECTIVES, FURTHER = ALL_OBJECTIVES[:PROFIT], ALL_OBJECTIVES[PROFIT:]
 SMOOTHNESS_TOLERANCE = TABLE["smoothness"].tolerance
 WEIGHTED_TOLERANCE = TABLE["weighted"].tolerance
+
+
+class Costs(NamedTuple):
+    """The one vector that solvers work with: the table's objectives, where less is better."""
+
+    stations: int
+    smoothness: float
+    hazard: int
+    demand: float
+    loss: float = 0
+
+    def shown(self, names: Collection[str]) -> "Objectives":
+        pairs = zip(ALL_OBJECTIVES, self, strict=True)
+        return Objectives.of({n: plain(TABLE[n].sign * cost) for n, cost in pairs if n in names})
 
 
 class _Four(NamedTuple):
@@ -39,26 +54,28 @@ class _Four(NamedTuple):
 
 
 class Objectives(_Four):
-    """f1 to f4, always a tuple of four. Under partial disassembly it also has a `profit`."""
+    """f1 to f4, always a tuple of four. The further ones are attributes: None unless they apply."""
 
     profit: float | None = None
 
     @classmethod
     def of(cls, values: Mapping[str, Any]) -> "Objectives":
-        return cls(*(values[name] + 0 for name in OBJECTIVES)).earning(values.get("profit"))
+        made = cls(*(values[name] + 0 for name in OBJECTIVES))._replace(
+            smoothness=float(values["smoothness"])
+        )
+        vars(made).update({n: values[n] + 0 for n in FURTHER if values.get(n) is not None})
+        return made
 
     def earning(self, profit: float | None) -> "Objectives":
-        if profit is None:
-            return self
-        earner = Objectives(*self)
-        earner.profit = profit + 0
-        return earner
+        return Objectives.of(self.named() | {"profit": profit})
 
     def named(self) -> dict[str, float]:
-        return {**({} if self.profit is None else {"profit": self.profit}), **self._asdict()}
+        values = self._asdict() | vars(self)
+        return {name: values[name] for name in usual_priority(values)}
 
     def __eq__(self, other: object) -> bool:
-        return tuple(self) == other and self.profit == getattr(other, "profit", self.profit)
+        further = not isinstance(other, Objectives) or vars(self) == vars(other)
+        return tuple(self) == other and further
 
     def __ne__(self, other: object) -> bool:
         return not self == other
@@ -75,11 +92,15 @@ class Improvement(NamedTuple):
     objectives: Objectives
 
 
+def usual_priority(names: Collection[str]) -> tuple[str, ...]:
+    return tuple(name for name in ("profit", *OBJECTIVES) if name in names)
+
+
 def costs(objectives: Sequence[float]) -> tuple[float, ...]:
-    """All objectives in the table's order, turned so that less is better; five are kept as such."""
-    if len(objectives) == len(ALL_OBJECTIVES):
+    """The whole vector, from itself or from the public tuple of four."""
+    if len(objectives) == COSTS:
         return tuple(objectives)
-    return (*objectives, -(getattr(objectives, "profit", None) or 0))
+    return (*objectives, *(TABLE[n].sign * (getattr(objectives, n, None) or 0) for n in FURTHER))
 
 
 def compare_values(name: str, first: float, second: float) -> int:

@@ -90,5 +90,5 @@ class Workload:
         return Fraction(max(map(size, self.binding(tasks)))) / size(self._instance.cycle_time)
 
     def overrunning(self, tasks: Sequence[str]) -> list[str]:
-        size, cycle = self._model.size, self._instance.cycle_time
-        return [kind for kind, time in self.by_type(tasks).items() if size(time) > size(cycle)]
+        size, holds = self._model.size, self._model.capacity(self._instance.cycle_time).holds
+        return [kind for kind, time in self.by_type(tasks).items() if not holds(size(time))]

@@ -43,10 +43,10 @@ class Solution:
         return self.objectives.profit
 
     def to_dict(self) -> dict[str, Any]:
-        turns = {"exit_side": list(self.exit_side), "sequence": list(self.sequence)}
+        u_line = {"exit_side": list(self.exit_side), "sequence": list(self.sequence)}
         return {
             "stations": [list(station) for station in self.stations],
-            **(turns if self.layout == "u" else {}),
+            **(u_line if self.layout == "u" else {}),
             **({} if self.profit is None else {"left": list(self.left)}),
             "objectives": self.objectives.named(),
             **{name: [plain(part) for part in getattr(self, name)] for name in MEASURES},

@@ -24,7 +24,7 @@ class Tolerance(NamedTuple):
 
 
 class Allowance(NamedTuple):
-    """What a tolerance came to: the `best` value of the objective's turn, and the `limit`."""
+    """What a tolerance came to: the `best` value of the objective's stage, and the `limit`."""
 
     best: float
     limit: float

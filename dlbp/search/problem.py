@@ -11,15 +11,16 @@ from typing import Any
 import numpy as np
 
 from dlbp.base.errors import InfeasibleError, InputError, InternalError, list_faults
-from dlbp.base.exact_numbers import Exact, plain
+from dlbp.base.exact_numbers import Exact
 from dlbp.base.limits import LARGEST_DEMAND_INDEX, LARGEST_SQUARE_SUM
+from dlbp.product.capacity import Capacity
 from dlbp.product.fuzzy import Triangular, total
 from dlbp.product.instance import Instance
 from dlbp.product.model import Model
 from dlbp.product.precedence import Precedence
 from dlbp.product.rules import Rule
 from dlbp.product.task import Task
-from dlbp.results.objectives import Objectives, costs
+from dlbp.results.objectives import COSTS, OBJECTIVES, Costs
 from dlbp.results.placement import Placement
 from dlbp.search.extras import Extras, is_extended
 from dlbp.search.extras import Ints as Ints
@@ -110,7 +111,15 @@ class Problem:
         return own | Trait.EITHER_OR if self.precedence.has_choices else own
 
     def suits(self, holds_for: Trait) -> bool:
-        return not self.traits & ~holds_for
+        return self.traits in holds_for
+
+    @property
+    def objectives(self) -> tuple[str, ...]:
+        return (*OBJECTIVES, *["profit"] * (Trait.PARTIAL in self.traits))
+
+    @property
+    def fit(self) -> Capacity:
+        return Capacity(self.capacity)
 
     @cached_property
     def is_crisp(self) -> bool:
@@ -153,8 +162,7 @@ class Problem:
     @cached_property
     def no_line(self) -> Line:
         """Stands in while none is known: any line is better in every objective."""
-        worst = Objectives(len(self) + 1, float(_VERY_BAD), _VERY_BAD, _VERY_BAD)
-        worst = worst.earning(-_VERY_BAD if Trait.PARTIAL in self.traits else None)
+        worst = Costs(len(self) + 1, *[_VERY_BAD] * (COSTS - 1))
         return Line(np.zeros(0, np.int64), np.zeros(0, np.int64), worst, (0, 0, 0))
 
     def smoothness(self, squared_idle: Sequence[int]) -> float:
@@ -176,46 +184,42 @@ class Problem:
     ) -> Line:
         """Score a line. A search passes what it `claimed`, so that its mistakes come out."""
         tasks, cuts, extras = np.array(sequence, np.int64), np.array(ends, np.int64), self.extras
-        times, profit = self.times, None
+        times, loss = self.times, 0.0
         if extras:
             paid = extras.paid(tasks)
             times = _with_paid(times, extras.slowed[paid, 0], extras.extra_times[paid])
         loads = self._by_station(times, tasks, cuts)
         if extras and extras.partial:
             earned = int(extras.gains[tasks].sum()) - extras.station_cost * len(loads)
-            profit = plain(earned / extras.profit_scale)
+            loss = -earned / extras.profit_scale
         squared = tuple((np.maximum(0, self.cycle - loads[:, ::-1]) ** 2).sum(axis=0).tolist())
         positions = np.arange(1, len(tasks) + 1)
-        objectives = Objectives(
-            len(loads),
-            self.smoothness(squared),
-            int(positions @ self.hazards[tasks]),
-            plain(int(positions @ self.demands[tasks]) / self.demand_scale),
-        ).earning(profit)
-        if claimed is not None and not all(map(math.isclose, claimed, costs(objectives))):
-            raise InternalError(f"a search scored a line {tuple(claimed)}, not {objectives}")
-        return Line(tasks, cuts, objectives, squared)
+        hazard, demand = (int(positions @ own[tasks]) for own in (self.hazards, self.demands))
+        own = Costs(len(loads), self.smoothness(squared), hazard, demand / self.demand_scale, loss)
+        if claimed is not None and not all(map(math.isclose, claimed, own)):
+            raise InternalError(f"a search scored a line {tuple(claimed)}, not {own}")
+        return Line(tasks, cuts, own, squared)
 
     def line_at(
-        self, sequence: Ints, places: Ints, claimed: Collection[float] | None = None
+        self, sequence: Ints, sides: Ints, claimed: Collection[float] | None = None
     ) -> Line:
-        """From each task's place, as `Line.places` has it. Empty stations are left out."""
-        done = sequence[places[sequence] != LEFT]
-        counts = np.bincount(places[done], minlength=places.max() + 2 & ~1).reshape(-1, 2)
+        """From each task's side, as `Line.sides` has it. Empty stations are left out."""
+        done = sequence[sides[sequence] != LEFT]
+        counts = np.bincount(sides[done], minlength=sides.max() + 2 & ~1).reshape(-1, 2)
         entrance, back = counts[counts.any(axis=1)].T
-        stops = (
+        segments = (
             np.concatenate((entrance, back[::-1]))
             if Trait.U_LINE in self.traits
             else entrance + back
         )
-        return self.line(done, stops.cumsum(), claimed)
+        return self.line(done, segments.cumsum(), claimed)
 
     def line_of(self, placement: Placement, numbers: dict[str, int]) -> Line:
-        places, back = np.full(len(self), LEFT), set(placement.exit_side)
+        sides, back = np.full(len(self), LEFT), set(placement.exit_side)
         for station, held in enumerate(placement.stations):
             for task in held:
-                places[numbers[task]] = 2 * station + (task in back)
-        return self.line_at(np.array([numbers[task] for task in placement.sequence], int), places)
+                sides[numbers[task]] = 2 * station + (task in back)
+        return self.line_at(np.array([numbers[task] for task in placement.sequence], int), sides)
 
     def whole_sequence(self, line: Line) -> Ints:
         """The line's sequence, and then the tasks that it leaves in a feasible order."""
@@ -246,11 +250,11 @@ class Problem:
 
     def admits(self, line: Line) -> bool:
         """Whether a line in a feasible order fits and obeys. A user's constraints are not seen."""
-        if self.heaviest(line) > self.capacity:
+        if not self.fit.holds(self.heaviest(line)):
             return False
         if not (extras := self.extras):
             return True
-        station_of = line.places(len(self)) >> 1
+        station_of = line.sides(len(self)) >> 1
         complete = bool((station_of >= 0)[extras.needed].all())
         return not extras.constraints and complete and extras.obeys_rules(station_of)
 
@@ -268,16 +272,16 @@ class Problem:
         back = [len(tasks)] * (len(ends) - 1) if Trait.U_LINE in self.traits else []
         return self.line(tasks, [*ends[1:], *back])
 
-    def part(self, sequence: Ints, start: int, stop: int) -> "Problem":
-        """The problem of `sequence[start:stop]` alone, its tasks numbered in that order."""
-        tasks = sequence[start:stop]
+    def part(self, sequence: Ints, start: int, end: int) -> "Problem":
+        """The problem of `sequence[start:end]` alone, its tasks numbered in that order."""
+        tasks = sequence[start:end]
         return replace(
             self,
             times=self.times[tasks],
             sizes=self.sizes[tasks],
             hazards=self.hazards[tasks],
             demands=self.demands[tasks],
-            precedence=self.precedence.within(sequence.tolist(), start, stop),
+            precedence=self.precedence.within(sequence.tolist(), start, end),
             extras=self.extras and self.extras.among(tasks),
         )
 

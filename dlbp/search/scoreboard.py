@@ -14,12 +14,12 @@ from dlbp.base.errors import InternalError
 from dlbp.results.goal import Goal
 from dlbp.results.objectives import (
     ALL_OBJECTIVES,
+    COSTS,
     OBJECTIVES,
     SMOOTHNESS,
     SMOOTHNESS_TOLERANCE,
-    Improvement,
+    Costs,
     compare_values,
-    costs,
 )
 from dlbp.search.clock import Clock
 from dlbp.search.problem import Line, Problem
@@ -47,25 +47,29 @@ class Scoreboard:
         self.impossible = False
         # A good line of a relaxation, which this problem does not admit.
         self.draft: Line | None = None
-        # The finished board of a relaxation with this goal. Each better line may unlock its bounds.
+        # The finished scoreboard of a relaxation with this goal. Each better line may unlock its
+        # bounds.
         self.looser: Scoreboard | None = None
         self.bounds: dict[str, Bound] = {}
-        self.history = [Improvement(round(clock.since_start, 6), first.objectives)] * self.has_line
+        self.history = [self._improvement(first)] * self.has_line
         self.evaluations = 0
         # Of the label passes that have ended, so that a later search need not repeat them.
         self.widest_pass = 0
-        # The prices of `models.loads_lp` for each number of stations, which all searches can use.
+        # The prices of `smoothness_prices` for each number of stations, which all searches can use.
         self.prices: dict[int, Any] = {}
         self._keep_front = keep_front or goal.kind == "pareto"
         self._compared = goal.compared
-        self._points: NDArray[np.float64] = np.empty((0, len(ALL_OBJECTIVES)))
+        self._points: NDArray[np.float64] = np.empty((0, COSTS))
         self._floors: dict[str, float] = {}
         self._parent: Scoreboard | None = None
         self._lock = threading.RLock()
         self.offer(first)
 
+    def _improvement(self, line: Line) -> tuple[float, Costs]:
+        return round(self.clock.since_start, 6), line.costs
+
     def fork(self) -> "Scoreboard":
-        """A board that reports to this one but never hears from it, for a repeatable search."""
+        """One that reports to this one but never hears from it, for a repeatable search."""
         child = Scoreboard(self.problem, self.goal, self.clock, self.best)
         for line in self.front:
             child.offer(line)
@@ -76,7 +80,7 @@ class Scoreboard:
         return child
 
     def take_over(self, earlier: "Scoreboard") -> None:
-        """From the turn before, whose goal this one continues under one more limit."""
+        """From the stage before, whose goal this one continues under one more limit."""
         self.history, self.evaluations, self.prices = (
             earlier.history,
             earlier.evaluations,
@@ -99,21 +103,21 @@ class Scoreboard:
 
     def offer(self, line: Line) -> None:
         with self._lock:
-            order = self.goal.compare(line.objectives, self.best.objectives)
+            order = self.goal.compare(line.costs, self.best.costs)
             if order < 0:
-                self.history.append(Improvement(round(self.clock.since_start, 6), line.objectives))
+                self.history.append(self._improvement(line))
             if order < 0 or (order == 0 and _wins_tie(line, self.best)):
                 self.best = line
             if order < 0 and self.looser:
                 self.take_bounds_of(self.looser)
-            if self._keep_front and len(line.sequence) and not self.goal.excess(line.objectives):
+            if self._keep_front and len(line.sequence) and not self.goal.excess(line.costs):
                 self._add_to_front(line)
         if self._parent:
             self._parent.offer(line)
 
     def _add_to_front(self, line: Line) -> None:
-        difference = self._points - costs(line.objectives)
-        slack = SMOOTHNESS_TOLERANCE * line.objectives.smoothness
+        difference = self._points - line.costs
+        slack = SMOOTHNESS_TOLERANCE * line.costs.smoothness
         difference[abs(difference[:, SMOOTHNESS]) <= slack, SMOOTHNESS] = 0
         covers = (difference[:, self._compared] <= 0).all(axis=1)
         covered = difference[:, self._compared].min(axis=1) >= 0
@@ -121,7 +125,7 @@ class Scoreboard:
             if not covered[index] or not _wins_tie(line, self.front[index]):
                 return
         self.front = [*(self.front[index] for index in np.flatnonzero(~covered)), line]
-        self._points = np.vstack((self._points[~covered], costs(line.objectives)))
+        self._points = np.vstack((self._points[~covered], line.costs))
 
     def count(self, evaluations: int) -> None:
         with self._lock:
@@ -152,7 +156,7 @@ class Scoreboard:
             return
         for rank, name in enumerate(goal.criteria[: len(looser.proved) + 1]):
             earlier = replace(goal, priority=goal.priority[:rank])
-            if rank and earlier.compare(looser.best.objectives, self.best.objectives) == 0:
+            if rank and earlier.compare(looser.best.costs, self.best.costs) == 0:
                 self.raise_bound(name, looser.bounds[name]._replace(assumes_earlier=True))
 
     def bound_in_order(self, values: Sequence[float], engine: str) -> None:
@@ -160,7 +164,7 @@ class Scoreboard:
 
         It bounds a later criterion only while the earlier ones equal those of the best line.
         """
-        reached = self.goal.key(self.best.objectives)
+        reached = self.goal.key(self.best.costs)
         for rank, name in enumerate(self.goal.criteria):
             self.raise_bound(name, Bound(min(values[rank], reached[rank]), engine, rank > 0))
             order = compare_values(name, values[rank], reached[rank])
@@ -174,7 +178,7 @@ class Scoreboard:
             self.front_proved_by = self.front_proved_by or engine
             # It is empty where no line is within the goal's limits.
             for index in self.goal.used if self.front else ():
-                least = min(costs(line.objectives)[index] for line in self.front)
+                least = min(line.costs[index] for line in self.front)
                 self.raise_bound(ALL_OBJECTIVES[index], Bound(least, engine))
         if self._parent:
             self._parent.prove_front(engine)
@@ -192,7 +196,7 @@ class Scoreboard:
         return max(1, math.ceil(self.floor("stations")))
 
     def meets_bound(self, name: str) -> bool:
-        value = self.goal.cost(name, self.best.objectives)
+        value = self.goal.cost(name, self.best.costs)
         return name in self.bounds and compare_values(name, value, self.bounds[name].value) <= 0
 
     @property
@@ -216,7 +220,7 @@ class Scoreboard:
 
     def check_bounds(self) -> None:
         for name, bound in self.bounds.items():
-            value = self.goal.cost(name, self.best.objectives)
+            value = self.goal.cost(name, self.best.costs)
             if compare_values(name, bound.value, value) > 0:
                 raise InternalError(
                     f"{bound.engine} bounded {name} at {bound.value}, but a line reaches {value}"
@@ -225,6 +229,6 @@ class Scoreboard:
 
 def _wins_tie(line: Line, other: Line) -> bool:
     def key(line: Line) -> tuple[tuple[float, ...], bytes, bytes]:
-        return costs(line.objectives), line.sequence.tobytes(), line.ends.tobytes()
+        return line.costs, line.sequence.tobytes(), line.ends.tobytes()
 
     return key(line) < key(other)

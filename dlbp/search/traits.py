@@ -4,10 +4,15 @@ Each engine, bound and dominance rule lists the traits that it holds for, and is
 is used. So a new trait switches all of them off, until each has been argued for anew.
 """
 
-from enum import Flag, auto
+from collections.abc import Callable
+from enum import IntFlag, auto
+from functools import wraps
+from typing import Any, TypeVar, cast
+
+Function = TypeVar("Function", bound=Callable[..., Any])
 
 
-class Trait(Flag):
+class Trait(IntFlag):
     NONE = 0
     EITHER_OR = auto()
     RULES = auto()
@@ -22,6 +27,25 @@ class Trait(Flag):
     @property
     def words(self) -> str:
         return " or ".join(word for trait, word in _WORDS.items() if trait in self)
+
+
+# These only forbid lines, and leave the objectives of the others as they are.
+ONLY_FORBID = Trait.EITHER_OR | Trait.RULES | Trait.TYPES | Trait.CONSTRAINTS
+# With these, a station holds at most one capacity of the tasks' own sizes.
+ONE_CAPACITY = ONLY_FORBID | Trait.PARTIAL | Trait.U_LINE | Trait.SLOWED
+
+
+def holds_for(traits: Trait, otherwise: Callable[..., Any]) -> Callable[[Function], Function]:
+    """For a function of a problem. If that has any other trait, `otherwise` answers instead."""
+
+    def gate(function: Function) -> Function:
+        @wraps(function)
+        def gated(problem: Any, *more: Any) -> Any:
+            return function(problem, *more) if problem.suits(traits) else otherwise(problem)
+
+        return cast(Function, gated)
+
+    return gate
 
 
 _WORDS = {

@@ -10,7 +10,7 @@ from dlbp.results.placement import Placement
 from dlbp.results.result import Result
 from dlbp.search.problem import Problem
 from dlbp.solving.request import Request
-from dlbp.solving.solve import Solve, open_board
+from dlbp.solving.solve import Solve, open_scoreboard
 from dlbp.validation.checker import Checker
 
 
@@ -22,7 +22,7 @@ def rough_line(instance: Instance, request: Request) -> Placement:
     except InputError:
         return Placement([[ids[task]] for task in instance.precedence.natural_order])
     lines = first_lines(problem, request.goal) or [largest_first(problem)]
-    return request.goal.ranked(lines, lambda line: line.objectives)[0].placement(ids)
+    return request.goal.ranked(lines, lambda line: line.costs)[0].placement(ids)
 
 
 def appraise(instance: Instance, request: Request, placement: Placement) -> Result:
@@ -34,5 +34,5 @@ def appraise(instance: Instance, request: Request, placement: Placement) -> Resu
     solve = Solve(instance, replace(request, goal=goal).with_budget(seconds=None), Stop())
     problem = Problem.of(instance, request.model)
     line = problem.line_of(placement, instance.numbers)
-    board = open_board(problem, goal, solve.clock, [line], greedy=lambda *_: [])
-    return solve.result(board, "board", request.given | {"workers": 1, "seed": 0}, "edit")
+    scoreboard = open_scoreboard(problem, goal, solve.clock, [line], greedy=lambda *_: [])
+    return solve.result(scoreboard, "board", request.given | {"workers": 1, "seed": 0}, "edit")

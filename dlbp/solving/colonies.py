@@ -15,7 +15,7 @@ from dlbp.search.problem import Line, Problem
 from dlbp.search.scoreboard import Scoreboard
 from dlbp.solving import compilation
 from dlbp.solving.request import Budget, Request
-from dlbp.solving.solve import Solve, open_board
+from dlbp.solving.solve import Solve, open_scoreboard
 from dlbp.solving.threads import Job, drive
 from dlbp.solving.warm_start import WARM_START_MODULES, warm_start
 
@@ -70,28 +70,30 @@ class Colonies:
         # A published variant is there to be compared, so no better heuristic may stand in for it.
         greedy = first_lines if self.variant == "tuned" else listed_order
         few = len(problem) <= _MOST_TASKS_FOR_A_SIDE_FRONT
-        return open_board(problem, solve.goal, solve.clock, known, keep_front=few, greedy=greedy)
+        return open_scoreboard(
+            problem, solve.goal, solve.clock, known, keep_front=few, greedy=greedy
+        )
 
-    def search(self, solve: Solve, board: Scoreboard, clock: Clock, starts: list[Line]) -> str:
+    def search(self, solve: Solve, scoreboard: Scoreboard, clock: Clock, starts: list[Line]) -> str:
         tuned, repeatable = self.variant == "tuned", solve.budget.iterations is not None
 
         starts = list(starts)
 
         def seed_from_exact_solves() -> None:
-            starts[:0] = warm_start(solve, board, tuned)
+            starts[:0] = warm_start(solve, scoreboard, tuned)
 
         # Tuned colonies take up each other's lines, so the others need not wait for a warm start.
         meanwhile = self.warm and tuned and not repeatable
         if self.warm and not meanwhile:
-            solve.run("warm start", [seed_from_exact_solves], board, clock)
+            solve.run("warm start", [seed_from_exact_solves], scoreboard, clock)
         prelude = seed_from_exact_solves if meanwhile else None
-        solve.statistics.update(self.probe(solve, board, clock, starts, prelude))
+        solve.statistics.update(self.probe(solve, scoreboard, clock, starts, prelude))
         return "iterations" if repeatable else "time limit"
 
     def probe(
         self,
         solve: Solve,
-        board: Scoreboard,
+        scoreboard: Scoreboard,
         clock: Clock,
         starts: Sequence[Line] = (),
         prelude: Job | None = None,
@@ -104,26 +106,28 @@ class Colonies:
         # Hearing from each other would make the result depend on how the threads are timed.
         exchange = self.variant == "tuned" and self.tuning.get("exchange", True)
         apart = budget.iterations is not None or not exchange
-        boards = [board.fork() if apart else board for _ in range(budget.workers)]
+        scoreboards = [scoreboard.fork() if apart else scoreboard for _ in range(budget.workers)]
         counts: list[dict[str, Any]] = []
 
         def forage(worker: int) -> None:
             if prelude and worker == 0:
                 prelude()
-            colony = self._colony(boards[worker], budget, worker, starts)
+            colony = self._colony(scoreboards[worker], budget, worker, starts)
             drive(
                 colony.steps(budget.iterations),
-                boards[worker] if budget.iterations else board,
+                scoreboards[worker] if budget.iterations else scoreboard,
                 clock,
             )
             counts.append(colony.close())
 
-        solve.run(self.variant, [partial(forage, k) for k in range(budget.workers)], board, clock)
+        solve.run(
+            self.variant, [partial(forage, k) for k in range(budget.workers)], scoreboard, clock
+        )
         names = counts[0] if counts else {}
         return {name: np.sum([own[name] for own in counts], axis=0).tolist() for name in names}
 
     def _colony(
-        self, board: Scoreboard, budget: Budget, worker: int, starts: Sequence[Line]
+        self, scoreboard: Scoreboard, budget: Budget, worker: int, starts: Sequence[Line]
     ) -> Any:
         generator = np.random.default_rng([budget.seed, worker])
         if self.variant == "tuned":
@@ -132,9 +136,9 @@ class Colonies:
 
             features = Features(**self.tuning)
             return TunedColony(
-                board, generator, starts, features, (worker, budget.workers), budget.memory
+                scoreboard, generator, starts, features, (worker, budget.workers), budget.memory
             )
         from dlbp.heuristics.published.colony import PublishedColony
         from dlbp.heuristics.published.hive import Settings
 
-        return PublishedColony(board, self.variant, Settings(**self.tuning), generator, starts)
+        return PublishedColony(scoreboard, self.variant, Settings(**self.tuning), generator, starts)

@@ -19,10 +19,10 @@ STATIONS = "dlbp.models.dp.station_search"
 TUNED = "dlbp.heuristics.tuned.colony"
 PUBLISHED = "dlbp.heuristics.published.colony"
 EXTENDED = "dlbp.models.dp.extended_search"
-FRAMED = "dlbp.heuristics.tuned.framed"
+PENALTY = "dlbp.heuristics.tuned.penalty_neighbourhoods"
 SAMPLING = "dlbp.kernels.sampling"
 # The slowest to compile come first, so that the cores end together.
-PLAIN, FOR_EXTRAS = [LABELS, TUNED, LOADS, STATIONS], [EXTENDED, FRAMED]
+PLAIN, FOR_EXTRAS = [LABELS, TUNED, LOADS, STATIONS], [EXTENDED, PENALTY]
 EVERYTHING = [*PLAIN, *FOR_EXTRAS, PUBLISHED, SAMPLING]
 # Only imported, which takes long enough to be left out of the time limit too.
 CPSAT = "dlbp.models.cpsat.search"

@@ -7,7 +7,7 @@ from dlbp.base.errors import InfeasibleError
 from dlbp.results.goal import Goal
 from dlbp.search.problem import Problem
 from dlbp.solving.first_line import find_first_line
-from dlbp.solving.solve import Solve, open_board
+from dlbp.solving.solve import Solve, open_scoreboard
 from dlbp.solving.solver import Solver
 
 _SHARE_OF_TIME, _MOST_SECONDS = 0.04, 0.3
@@ -22,9 +22,9 @@ def complete_disassembly(solve: Solve, solver: Solver) -> dict[str, Any] | None:
     except InfeasibleError:
         return None
     aside, clock = solve.aside(), solve.clock.share(_SHARE_OF_TIME, most=_MOST_SECONDS)
-    board = open_board(problem, Goal(priority=("stations",)), clock)
-    find_first_line(aside, board, clock, solver.engine_for(problem))
-    if not board.has_line:
+    scoreboard = open_scoreboard(problem, Goal(priority=("stations",)), clock)
+    find_first_line(aside, scoreboard, clock, solver.engine_for(problem))
+    if not scoreboard.has_line:
         return None
-    solver.probe(aside, board, clock)
-    return {"stations": board.best.objectives.stations, "proved": board.solved}
+    solver.probe(aside, scoreboard, clock)
+    return {"stations": scoreboard.best.costs.stations, "proved": scoreboard.solved}

@@ -5,7 +5,7 @@ from typing import NoReturn
 
 from dlbp.base.errors import InfeasibleError
 from dlbp.base.text import counted
-from dlbp.models.contradictions import contradiction
+from dlbp.models.bounds.contradictions import contradiction
 from dlbp.product.instance import Instance
 from dlbp.product.rules import Rule
 from dlbp.search.clock import Clock

@@ -13,6 +13,7 @@ from dlbp.base.errors import InfeasibleError, InputError
 from dlbp.base.exact_numbers import Exact, plain
 from dlbp.base.limits import DECIMALS, LARGEST_SQUARE_SUM
 from dlbp.base.text import counted
+from dlbp.models.bounds.stations import least_capacity
 from dlbp.product.fuzzy import Triangular
 from dlbp.product.instance import Instance
 from dlbp.product.model import Model
@@ -26,7 +27,7 @@ from dlbp.solving.conflicts import explain, give_up
 from dlbp.solving.first_line import find_first_line
 from dlbp.solving.plans import Plan
 from dlbp.solving.request import Constraints
-from dlbp.solving.solve import Solve, open_board
+from dlbp.solving.solve import Solve, open_scoreboard
 from dlbp.solving.solver import Solver
 
 _FIRST_SECONDS = 0.1
@@ -107,16 +108,21 @@ class _Asker:
             def solved(self) -> bool:
                 return (
                     self.impossible
-                    or not self.least_stations <= stations < self.best.objectives.stations
+                    or not self.least_stations <= stations < self.best.costs.stations
                 )
 
         goal = Goal.of(priority="stations", partial=solve.model.partial)
-        board = open_board(problem, goal, clock, list(filter(problem.admits, known)), kind=Question)
+        scoreboard = open_scoreboard(
+            problem, goal, clock, list(filter(problem.admits, known)), kind=Question
+        )
         solve.compile(self._solver.modules(problem))
-        find_first_line(solve, board, clock, self._solver.engine_for(problem))
-        if board.has_line:
-            self._solver.probe(solve, board, clock)
-        return board.best if board.best.objectives.stations <= stations else None, board.solved
+        find_first_line(solve, scoreboard, clock, self._solver.engine_for(problem))
+        if scoreboard.has_line:
+            self._solver.probe(solve, scoreboard, clock)
+        return (
+            scoreboard.best if scoreboard.best.costs.stations <= stations else None,
+            scoreboard.solved,
+        )
 
     def first_line(self, base: Problem, least: int, starts: list[Plan]) -> Line:
         solve, roomy = self._solve, _all_in_one(base) if base.extras else None
@@ -127,7 +133,7 @@ class _Asker:
         lines = [
             one
             for one in lines
-            if one.objectives.stations <= self.stations and (not roomy or roomy.admits(one))
+            if one.costs.stations <= self.stations and (not roomy or roomy.admits(one))
         ]
         if lines:
             return min(lines, key=base.heaviest)
@@ -160,18 +166,12 @@ class _Asker:
         explain(solve, pose, decide, f"there must be at most {most}, whatever the cycle time")
 
 
-def _least_capacity(problem: Problem, stations: int) -> int:
-    extras = problem.extras
-    sizes = extras.type_sizes[extras.needed] if extras else problem.sizes[:, None]
-    return int(max(1, sizes.max(initial=0), -(-sizes.sum(axis=0).max() // stations)))
-
-
 def shortest_cycle(solve: Solve, stations: int, starts: list[Plan], solver: Solver) -> Line:
     """Sets the solve's instance to the shortest cycle time found; the line meets it."""
     repeatable, asker = solve.budget.iterations is not None, _Asker(solve, stations, solver)
     base = sizes_only(solve.instance, solve.model, solve.request.constraints)
     solve.compile(solver.modules(base))
-    least = _least_capacity(base, stations)
+    least = least_capacity(base, stations)
     line, clock = asker.first_line(base, least, starts), solve.clock.share(_SHARE_OF_TIME)
     reached, seconds = max(1, base.heaviest(line)), 0.0
     while least < reached and not clock.expired:

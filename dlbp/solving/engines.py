@@ -15,7 +15,7 @@ from dlbp.search.scoreboard import Scoreboard
 from dlbp.search.traits import Trait
 from dlbp.solving import compilation
 from dlbp.solving.request import Budget, Request
-from dlbp.solving.solve import Solve, open_board
+from dlbp.solving.solve import Solve, open_scoreboard
 from dlbp.solving.threads import Job, drive
 
 ENGINES = ("auto", "cpsat", "dp")
@@ -50,21 +50,21 @@ class Engines:
         return "cpsat" if Trait.CONSTRAINTS in problem.traits else self.engine
 
     def open(self, solve: Solve, problem: Problem, known: list[Line]) -> Scoreboard:
-        return open_board(problem, solve.goal, solve.clock, known)
+        return open_scoreboard(problem, solve.goal, solve.clock, known)
 
     def probe(
-        self, solve: Solve, board: Scoreboard, clock: Clock, phase: str = "cycle time"
+        self, solve: Solve, scoreboard: Scoreboard, clock: Clock, phase: str = "cycle time"
     ) -> None:
         own = clock.share(1)
-        engine = self.engine_for(board.problem)
-        solve.run(phase, _Schedule(engine, solve.budget, board, own).jobs(), board, own)
+        engine = self.engine_for(scoreboard.problem)
+        solve.run(phase, _Schedule(engine, solve.budget, scoreboard, own).jobs(), scoreboard, own)
         own.stop()
 
-    def search(self, solve: Solve, board: Scoreboard, clock: Clock, starts: list[Line]) -> str:
-        self.probe(solve, board, clock, "exact")
-        if board.solved or clock.expired:
+    def search(self, solve: Solve, scoreboard: Scoreboard, clock: Clock, starts: list[Line]) -> str:
+        self.probe(solve, scoreboard, clock, "exact")
+        if scoreboard.solved or clock.expired:
             return "time limit"
-        return "size limit" if self.engine_for(board.problem) == "cpsat" else "memory limit"
+        return "size limit" if self.engine_for(scoreboard.problem) == "cpsat" else "memory limit"
 
     def settings(self, request: Request) -> dict[str, Any]:
         return {"engine": self.engine, "memory_limit": request.budget.memory}
@@ -76,16 +76,23 @@ class _Schedule:
     A colony, for incumbents, and CP-SAT share the rest.
     """
 
-    def __init__(self, engine: str, budget: Budget, board: Scoreboard, clock: Clock) -> None:
-        self._engine, self._budget, self._board, self._clock = engine, budget, board, clock
-        size = len(board.problem) * board.best.objectives.stations
+    def __init__(self, engine: str, budget: Budget, scoreboard: Scoreboard, clock: Clock) -> None:
+        self._engine, self._budget, self._scoreboard, self._clock = (
+            engine,
+            budget,
+            scoreboard,
+            clock,
+        )
+        size = len(scoreboard.problem) * scoreboard.best.costs.stations
         small = size <= (
             MOST_ASSIGNMENTS // 4
-            if board.goal.counted == {STATIONS}
+            if scoreboard.goal.counted == {STATIONS}
             else _MOST_ASSIGNMENTS_FOR_A_GOAL
         )
         self._with_cpsat = engine == "auto" and small
-        counts = board.goal.counted == {STATIONS} and board.problem.traits in _WITH_TWO_ENDS
+        counts = (
+            scoreboard.goal.counted == {STATIONS} and scoreboard.problem.traits in _WITH_TWO_ENDS
+        )
         self._from_both_ends = counts and budget.workers > 1
         self._head_start = clock.share(1, most=0.2)
 
@@ -106,22 +113,27 @@ class _Schedule:
         parts = 2 if self._from_both_ends else 1
         memory, seed = self._budget.memory // parts, self._budget.seed
         return dynamic_program(
-            self._board, memory, seed, (worker, parts), leap=True, alone=self._budget.workers == 1
+            self._scoreboard,
+            memory,
+            seed,
+            (worker, parts),
+            leap=True,
+            alone=self._budget.workers == 1,
         )
 
     def _wait(self) -> bool:
         """Whether there is still work after the dynamic program's head start."""
         self._head_start.wait()
-        return not self._board.solved and not self._clock.expired
+        return not self._scoreboard.solved and not self._clock.expired
 
     def _first(self) -> None:
         program = self._program(0)
-        ended = drive(program, self._board, self._clock, _HEAD_START)
+        ended = drive(program, self._scoreboard, self._clock, _HEAD_START)
         self._head_start.stop()
         if not ended:
-            drive(program, self._board, self._clock)
+            drive(program, self._scoreboard, self._clock)
         self._cpsat(self._clock, 1)
-        if self._board.solved or self._engine == "dp":
+        if self._scoreboard.solved or self._engine == "dp":
             self._clock.stop()
 
     def _second(self) -> None:
@@ -129,15 +141,15 @@ class _Schedule:
             return
         if self._from_both_ends:
             program = self._program(1)
-            drive(program, self._board, self._clock.share(0.6, most=60))
+            drive(program, self._scoreboard, self._clock.share(0.6, most=60))
             self._cpsat(self._clock.share(0.3, most=60), 1)
-            drive(program, self._board, self._clock)
+            drive(program, self._scoreboard, self._clock)
         else:
             if self._with_cpsat:
                 self._colony(self._clock.share(0.3, most=30))
                 self._cpsat(self._clock.share(0.4, most=600), 1)
             self._colony(self._clock)
-        if self._board.solved:
+        if self._scoreboard.solved:
             self._clock.stop()
 
     def _further(self) -> None:
@@ -146,33 +158,33 @@ class _Schedule:
 
     def _alone(self) -> None:
         program = self._program(0)
-        drive(program, self._board, self._clock, 4 * _HEAD_START)
-        if self._board.goal.counted != {STATIONS} or self._board.problem.extras:
+        drive(program, self._scoreboard, self._clock, 4 * _HEAD_START)
+        if self._scoreboard.goal.counted != {STATIONS} or self._scoreboard.problem.extras:
             # With extras, the colony is where most good lines come from.
-            part, most = (0.35, 20) if self._board.problem.extras else (0.1, 2)
+            part, most = (0.35, 20) if self._scoreboard.problem.extras else (0.1, 2)
             self._colony(self._clock.share(part, most=most))
-        if not drive(program, self._board, self._clock.share(0.75, most=600)):
+        if not drive(program, self._scoreboard, self._clock.share(0.75, most=600)):
             self._cpsat(self._clock.share(0.5, most=600), 1)
-            drive(program, self._board, self._clock)
+            drive(program, self._scoreboard, self._clock)
         self._cpsat(self._clock, 1)
 
     def _colony(self, clock: Clock) -> None:
         from dlbp.heuristics.tuned.colony import TunedColony
         from dlbp.heuristics.tuned.vns import Features
 
-        if not self._board.solved and not clock.expired:
-            generator = np.random.default_rng([self._budget.seed, len(self._board.history)])
+        if not self._scoreboard.solved and not clock.expired:
+            generator = np.random.default_rng([self._budget.seed, len(self._scoreboard.history)])
             bees_only = Features(station_scouts=False, label_scouts=False)
-            colony = TunedColony(self._board, generator, features=bees_only)
-            drive(colony.steps(None), self._board, clock)
+            colony = TunedColony(self._scoreboard, generator, features=bees_only)
+            drive(colony.steps(None), self._scoreboard, clock)
             colony.close()
 
     def _cpsat(self, clock: Clock, workers: int) -> None:
         wanted = self._with_cpsat or self._engine == "cpsat"
-        if wanted and not self._board.solved and not clock.expired:
+        if wanted and not self._scoreboard.solved and not clock.expired:
             from dlbp.models.cpsat.formulation import Run
             from dlbp.models.cpsat.search import search_cpsat
 
-            search_cpsat(self._board, Run(clock, workers, self._budget.seed))
-        if self._board.solved:
+            search_cpsat(self._scoreboard, Run(clock, workers, self._budget.seed))
+        if self._scoreboard.solved:
             self._clock.stop()

@@ -25,7 +25,7 @@ from dlbp.solving.engines import Engines
 from dlbp.solving.first_line import find_first_line
 from dlbp.solving.plans import Plan
 from dlbp.solving.request import Request, Source
-from dlbp.solving.solve import Solve, open_board
+from dlbp.solving.solve import Solve, open_scoreboard
 from dlbp.solving.solver import Solver
 from dlbp.solving.starts import offer_starts, read_starts
 from dlbp.solving.unconstrained import start_unconstrained
@@ -80,17 +80,17 @@ def _run(solve: Solve, plans: list[Plan], solver: Solver) -> Result:
     problem = Problem.of(solve.instance, request.model, request.constraints)
     modules = solver.modules(problem)
     starts = [problem.line(found.sequence, found.ends)] if found else []
-    asked, solve.goal = solve.goal, solve.goal.turn({}) if solve.goal.within else solve.goal
-    board = solver.open(solve, problem, starts)
-    starts += offer_starts(solve, board, plans, recuts=modules != [compilation.CPSAT])
+    asked, solve.goal = solve.goal, solve.goal.stage({}) if solve.goal.within else solve.goal
+    scoreboard = solver.open(solve, problem, starts)
+    starts += offer_starts(solve, scoreboard, plans, recuts=modules != [compilation.CPSAT])
     solve.compile(modules)
     if request.constraints:
-        start_unconstrained(solve, board, solver)
-    _need_a_line(solve, board, solver)
+        start_unconstrained(solve, scoreboard, solver)
+    _need_a_line(solve, scoreboard, solver)
     if request.model.partial:
         solve.statistics["complete_disassembly"] = complete_disassembly(solve, solver)
-    board, end = _take_turns(solve, asked, solver, board, starts)
-    return solve.result(board, solver.name, _settings(request, solver), end)
+    scoreboard, end = _search_in_stages(solve, asked, solver, scoreboard, starts)
+    return solve.result(scoreboard, solver.name, _settings(request, solver), end)
 
 
 def _settings(request: Request, solver: Solver) -> dict[str, Any]:
@@ -107,46 +107,44 @@ def _settings(request: Request, solver: Solver) -> dict[str, Any]:
     return settings
 
 
-def _need_a_line(solve: Solve, board: Scoreboard, solver: Solver) -> None:
+def _need_a_line(solve: Solve, scoreboard: Scoreboard, solver: Solver) -> None:
     def pose(rules: Sequence[Rule], constrained: bool) -> Problem:
         constraints = solve.request.constraints if constrained else None
         return Problem.of(solve.instance, solve.model, constraints, rules)
 
     def decide(problem: Problem, clock: Clock) -> bool | None:
-        own = open_board(problem, Goal(priority=("stations",)), clock)
+        own = open_scoreboard(problem, Goal(priority=("stations",)), clock)
         if not own.has_line:
             solve.compile(solver.modules(problem))
             find_first_line(solve, own, clock, solver.engine_for(problem))
         return own.has_line if own.has_line or own.impossible else None
 
-    find_first_line(solve, board, solve.search_clock(), solver.engine_for(board.problem))
-    if board.impossible:
+    find_first_line(solve, scoreboard, solve.search_clock(), solver.engine_for(scoreboard.problem))
+    if scoreboard.impossible:
         explain(solve, pose, decide)
-    if not board.has_line:
+    if not scoreboard.has_line:
         give_up(solve)
 
 
-def _take_turns(
-    solve: Solve, asked: Goal, solver: Solver, board: Scoreboard, starts: list[Line]
+def _search_in_stages(
+    solve: Solve, asked: Goal, solver: Solver, scoreboard: Scoreboard, starts: list[Line]
 ) -> tuple[Scoreboard, str]:
     """A search for each objective with a tolerance, and a last one for all the rest."""
     whole, limits, end = solve.search_clock(), dict[str, float](), ""
     for number, tolerance in enumerate((*asked.within, None)):
-        board.clock = whole.share(1 / (len(asked.within) + 1 - number))
-        reason = solver.search(solve, board, board.clock, starts)
-        end = end if board.solved and end else reason
+        scoreboard.clock = whole.share(1 / (len(asked.within) + 1 - number))
+        reason = solver.search(solve, scoreboard, scoreboard.clock, starts)
+        end = end if scoreboard.solved and end else reason
         if tolerance:
-            earlier, name = board.frozen(), tolerance.objective
-            limits[name] = tolerance.limit(asked.cost(name, earlier.best.objectives))
-            solve.turns[name], solve.goal = earlier, asked.turn(limits)
-            starts = [
-                line for line in (earlier.best, *starts) if not solve.goal.excess(line.objectives)
-            ]
-            board = solver.open(solve, board.problem, starts)
-            board.take_over(earlier)
+            earlier, name = scoreboard.frozen(), tolerance.objective
+            limits[name] = tolerance.limit(asked.cost(name, earlier.best.costs))
+            solve.stages[name], solve.goal = earlier, asked.stage(limits)
+            starts = [line for line in (earlier.best, *starts) if not solve.goal.excess(line.costs)]
+            scoreboard = solver.open(solve, scoreboard.problem, starts)
+            scoreboard.take_over(earlier)
     if asked.counted.isdisjoint((STATIONS, SMOOTHNESS)):
         # Nothing has kept the search from opening stations that nobody needs.
-        filled = board.problem.fill(board.best.sequence)
-        board.offer(filled if board.problem.admits(filled) else board.best)
+        filled = scoreboard.problem.fill(scoreboard.best.sequence)
+        scoreboard.offer(filled if scoreboard.problem.admits(filled) else scoreboard.best)
     solve.goal = replace(asked, limits=tuple(limits.items()))
-    return board, end
+    return scoreboard, end

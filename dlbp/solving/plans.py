@@ -10,6 +10,7 @@ from dlbp.base.files import PathLike, name_of, parse_json, read_bytes
 from dlbp.base.limits import MOST_RESULT_BYTES
 from dlbp.instances.decoding import decode
 from dlbp.instances.work_plan import read_work_plan
+from dlbp.options import CHANGES
 from dlbp.product.documents import check_header, read_numbers
 from dlbp.product.model import Model
 from dlbp.product.task import to_id
@@ -19,7 +20,6 @@ from dlbp.results.result import Result
 from dlbp.results.solution import Solution
 
 Stations = list[list[str]]
-CHANGES = ("station_cost", "mix")
 
 
 @dataclass

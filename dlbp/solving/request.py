@@ -13,6 +13,7 @@ from dlbp.base import machine
 from dlbp.base.errors import InputError, check_whole, list_faults, nearest, notify, quoted
 from dlbp.base.exact_numbers import Number
 from dlbp.instances.reading import load
+from dlbp.options import CHANGES
 from dlbp.product.fuzzy import Time
 from dlbp.product.instance import Instance
 from dlbp.product.mix import MixGiven
@@ -20,7 +21,7 @@ from dlbp.product.model import Model
 from dlbp.results.goal import Goal
 from dlbp.results.objectives import Objectives
 from dlbp.results.tolerances import Within
-from dlbp.solving.plans import CHANGES, Lines
+from dlbp.solving.plans import Lines
 
 if TYPE_CHECKING:
     from dlbp.models.cpsat.user_line import LineModel
@@ -53,7 +54,7 @@ Constraints = Callable[["LineModel"], object]
 
 
 class Options(TypedDict, total=False):
-    """The keywords of `exact` that the studies pass on."""
+    """The keywords of `exact` that the studies pass on, with their types."""
 
     partial: bool
     station_cost: Number | None

@@ -12,11 +12,11 @@ from typing import Any
 from dlbp.base.exact_numbers import plain
 from dlbp.base.stopping import Stop
 from dlbp.heuristics.greedy import first_lines
-from dlbp.models.bounds import post_simple_bounds
+from dlbp.models.bounds.simple import post_simple_bounds
 from dlbp.product.instance import Instance
 from dlbp.results.findings import CycleSearch, Proof
 from dlbp.results.goal import Goal
-from dlbp.results.objectives import TABLE
+from dlbp.results.objectives import TABLE, Improvement
 from dlbp.results.result import Result
 from dlbp.results.solution import Solution
 from dlbp.results.tolerances import Allowance
@@ -34,7 +34,7 @@ _SECONDS_TO_FINISH_A_TASK = 1e-4
 _SECONDS_TO_FINISH_A_FRONT = 0.5
 
 
-def open_board(
+def open_scoreboard(
     problem: Problem,
     goal: Goal,
     clock: Clock,
@@ -44,13 +44,13 @@ def open_board(
     keep_front: bool = False,
     greedy: Callable[[Problem, Goal], list[Line]] = first_lines,
 ) -> Scoreboard:
-    """A board with valid bounds, before any search. Without extras, it has a line too."""
+    """A scoreboard with valid bounds, before any search. Without extras, it has a line too."""
     first, *others = (*known, *greedy(problem, goal)) or [problem.no_line]
-    board = kind(problem, goal, clock, first, keep_front=keep_front)
+    scoreboard = kind(problem, goal, clock, first, keep_front=keep_front)
     for line in others:
-        board.offer(line)
-    post_simple_bounds(board)
-    return board
+        scoreboard.offer(line)
+    post_simple_bounds(scoreboard)
+    return scoreboard
 
 
 class Solve:
@@ -62,8 +62,8 @@ class Solve:
         self.clock = Clock(request.budget.seconds, stop=stop)
         self._stop = stop
         self.cycle_search: CycleSearch | None = None
-        # For each objective with a tolerance, the board of its turn.
-        self.turns: dict[str, Scoreboard] = {}
+        # For each objective with a tolerance, the scoreboard of its stage.
+        self.stages: dict[str, Scoreboard] = {}
         self.statistics: dict[str, Any] = {}
 
     def compile(self, modules: Iterable[str]) -> None:
@@ -78,49 +78,51 @@ class Solve:
         return quiet
 
     def search_clock(self) -> Clock:
-        """Stops early enough for a last polish and the validator to fit into the time limit."""
+        """Cuts early enough for a last polish and the validator to fit into the time limit."""
         left, reserve = self.clock.left, _SECONDS_TO_FINISH_A_TASK * len(self.instance)
         if self.goal.kind == "pareto":
             reserve += min(_SECONDS_TO_FINISH_A_FRONT, 0.15 * left)
         return self.clock.share(1, most=max(left / 2, left - reserve))
 
-    def run(self, phase: str, jobs: Sequence[Job], board: Scoreboard, clock: Clock) -> None:
+    def run(self, phase: str, jobs: Sequence[Job], scoreboard: Scoreboard, clock: Clock) -> None:
         def tick() -> None:
-            if self.request.progress and board.has_line:
-                criteria, proved = board.goal.criteria, len(board.proved)
+            if self.request.progress and scoreboard.has_line:
+                criteria, proved = scoreboard.goal.criteria, len(scoreboard.proved)
                 name = criteria[min(proved, len(criteria) - 1)]
-                best, bound, whole = (
-                    board.best.objectives,
-                    TABLE[name].sign * board.bounds[name].value,
-                    self.clock,
-                )
-                front = len(board.front) if board.goal.kind == "pareto" else 0
+                best = scoreboard.best.costs.shown(scoreboard.problem.objectives)
+                bound = TABLE[name].sign * scoreboard.bounds[name].value
+                whole = self.clock
+                front = len(scoreboard.front) if scoreboard.goal.kind == "pareto" else 0
                 self.request.progress(
                     Progress(phase, whole.elapsed, whole.left, best, name, bound, front)
                 )
 
-        if not board.solved and not clock.expired:
+        if not scoreboard.solved and not clock.expired:
             run_jobs(jobs, clock, tick)
 
-    def result(self, board: Scoreboard, solver: str, settings: dict[str, Any], end: str) -> Result:
+    def result(
+        self, scoreboard: Scoreboard, solver: str, settings: dict[str, Any], end: str
+    ) -> Result:
         """`end` says what stopped the search if neither a proof, the clock nor the user did."""
         if self.clock.interrupted:
             end = "interrupt"
         elif self.clock.expired:
             end = "time limit"
         self.clock.stop()
-        board = board.frozen()
-        board.check_bounds()
+        scoreboard = scoreboard.frozen()
+        scoreboard.check_bounds()
         checker, ids = Checker(self.instance, self.model), [t.id for t in self.instance.tasks]
 
-        def certified(line: Line) -> Solution:
-            return checker.certify(line.placement(ids), line.objectives)
+        names = scoreboard.problem.objectives
 
-        best, order = certified(board.best), replace(board.goal, kind="lexicographic")
-        front = sorted(board.front, key=lambda line: order.key(line.objectives))
-        solved = all(one.solved for one in (board, *self.turns.values()))
+        def certified(line: Line) -> Solution:
+            return checker.certify(line.placement(ids), line.costs.shown(names))
+
+        best, order = certified(scoreboard.best), replace(scoreboard.goal, kind="lexicographic")
+        front = sorted(scoreboard.front, key=lambda line: order.key(line.costs))
+        solved = all(one.solved for one in (scoreboard, *self.stages.values()))
         optimal = solved and (self.cycle_search is None or self.cycle_search.proved)
-        claims = {name: self._claim(name, board, best) for name in self.goal.reported}
+        claims = {name: self._claim(name, scoreboard, best) for name in self.goal.reported}
         return Result(
             instance=self.instance,
             model=self.model,
@@ -132,16 +134,18 @@ class Solve:
             proofs={name: proof for name, (_, proof) in claims.items()},
             front=tuple(map(certified, front)),
             seconds=round(self.clock.elapsed, 4),
-            evaluations=board.evaluations,
+            evaluations=scoreboard.evaluations,
             stopped_by="proof" if optimal else end,
-            convergence=_thinned(board.history),
+            convergence=tuple(
+                Improvement(t, c.shown(names)) for t, c in _thinned(scoreboard.history)
+            ),
             cycle_search=self.cycle_search,
             settings=settings,
             statistics=self.statistics,
             versions=dict(_versions()),
             allowances={
                 name: Allowance(
-                    plain(self.goal.value(name, self.turns[name].best.objectives)),
+                    plain(self.goal.value(name, self.stages[name].best.costs)),
                     plain(TABLE[name].sign * limit),
                     claims[name][1].proved,
                 )
@@ -150,20 +154,20 @@ class Solve:
         )
 
     def _claim(self, name: str, last: Scoreboard, best: Solution) -> tuple[float, Proof]:
-        """The bound on a value, from the turn in which it was minimised."""
-        goal, board = self.goal, self.turns.get(name, last)
-        bound, proved = board.bounds[name], name in board.proved
+        """The bound on a value, from the stage in which it was minimised."""
+        goal, scoreboard = self.goal, self.stages.get(name, last)
+        bound, proved = scoreboard.bounds[name], name in scoreboard.proved
         if goal.kind == "pareto":
-            proved = board.solved and name in goal.priority
+            proved = scoreboard.solved and name in goal.priority
         earlier = (
             goal.priority[: goal.priority.index(name)] if name in goal.priority else goal.priority
         )
-        limited = [self.turns[other] for other in earlier if other in self.turns]
+        limited = [self.stages[other] for other in earlier if other in self.stages]
         conditional = bool(limited) and bound.value > limited[0].floor(name)
         # Where a bound is met, the validator's figure is the one to print.
-        met = board.meets_bound(name)
+        met = scoreboard.meets_bound(name)
         cost = (
-            goal.cost(name, (best if board is last else board.best).objectives)
+            goal.cost(name, best.objectives if scoreboard is last else scoreboard.best.costs)
             if met
             else bound.value
         )

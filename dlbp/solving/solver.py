@@ -23,10 +23,10 @@ class Solver(Protocol):
 
     def open(self, solve: Solve, problem: Problem, known: list[Line]) -> Scoreboard: ...
 
-    def probe(self, solve: Solve, board: Scoreboard, clock: Clock) -> object:
+    def probe(self, solve: Solve, scoreboard: Scoreboard, clock: Clock) -> object:
         """A short search, of which --stations takes many."""
 
-    def search(self, solve: Solve, board: Scoreboard, clock: Clock, starts: list[Line]) -> str:
+    def search(self, solve: Solve, scoreboard: Scoreboard, clock: Clock, starts: list[Line]) -> str:
         """Says what ended it, if neither a proof, the clock nor the user did."""
 
     def settings(self, request: Request) -> dict[str, Any]: ...

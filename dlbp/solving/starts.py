@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 
 from dlbp.base.errors import InputError, list_faults, notify
-from dlbp.models.turns import finish
 from dlbp.product.instance import Instance
 from dlbp.product.model import Model
 from dlbp.search.clock import Clock
 from dlbp.search.problem import Ints, Line
 from dlbp.search.scoreboard import Scoreboard
+from dlbp.search.slices import finish
 from dlbp.solving import compilation
 from dlbp.solving.plans import Plan, plans_in
 from dlbp.solving.solve import Solve
@@ -19,15 +19,15 @@ from dlbp.validation.checker import Checker
 _RECUT_WIDTH = 64
 
 
-def cut_anew(board: Scoreboard, sequence: Ints, clock: Clock) -> list[Line]:
-    """What breaks a rule that way is left to the colony, as the board's draft."""
-    lines = [board.problem.fill(sequence)]
-    if not board.problem.admits(lines[0]):
-        board.draft = lines.pop()
-    elif not clock.expired and not board.problem.extras:
+def cut_anew(scoreboard: Scoreboard, sequence: Ints, clock: Clock) -> list[Line]:
+    """What breaks a rule that way is left to the colony, as the scoreboard's draft."""
+    lines = [scoreboard.problem.fill(sequence)]
+    if not scoreboard.problem.admits(lines[0]):
+        scoreboard.draft = lines.pop()
+    elif not clock.expired and not scoreboard.problem.extras:
         from dlbp.models.dp.label_search import recut
 
-        outcome = finish(recut(board.problem, board.goal, sequence, _RECUT_WIDTH), clock)
+        outcome = finish(recut(scoreboard.problem, scoreboard.goal, sequence, _RECUT_WIDTH), clock)
         lines += outcome.lines if outcome else []
     return lines
 
@@ -47,11 +47,13 @@ def read_starts(instance: Instance, start: Any, model: Model) -> list[Plan]:
     return plans
 
 
-def offer_starts(solve: Solve, board: Scoreboard, plans: list[Plan], recuts: bool) -> list[Line]:
+def offer_starts(
+    solve: Solve, scoreboard: Scoreboard, plans: list[Plan], recuts: bool
+) -> list[Line]:
     """A start that fits is taken as it is. One from another model or cycle time is cut anew:
     by filling each station and, if the solver `recuts`, by compiled code too.
     """
-    lines, problem, numbers = [], board.problem, solve.instance.numbers
+    lines, problem, numbers = [], scoreboard.problem, solve.instance.numbers
     for plan in plans:
         checker = Checker(solve.instance, solve.model)
         for rank, placement in enumerate(plan.lines):
@@ -65,26 +67,26 @@ def offer_starts(solve: Solve, board: Scoreboard, plans: list[Plan], recuts: boo
                         f"the start {plan.name} keeps its sequence, and is cut into stations anew"
                     )
                 solve.compile([compilation.LABELS] * recuts)
-                lines += cut_anew(board, sequence, solve.clock.share(0.2 * recuts))
+                lines += cut_anew(scoreboard, sequence, solve.clock.share(0.2 * recuts))
             elif violations and problem.admits(filled := problem.fill(sequence)):
                 lines.append(filled)
-    return offered(board, _meeting_constraints(solve, board, lines))
+    return offered(scoreboard, _meeting_constraints(solve, scoreboard, lines))
 
 
-def _meeting_constraints(solve: Solve, board: Scoreboard, lines: list[Line]) -> list[Line]:
+def _meeting_constraints(solve: Solve, scoreboard: Scoreboard, lines: list[Line]) -> list[Line]:
     if solve.request.constraints is None or not lines:
         return lines
     from dlbp.models.cpsat.formulation import Run
     from dlbp.models.cpsat.mending import admits
 
-    kept = [line for line in lines if admits(board, line, Run(solve.clock.share(0.3), 1, 0))]
+    kept = [line for line in lines if admits(scoreboard, line, Run(solve.clock.share(0.3), 1, 0))]
     if not kept:
         notify("the start was not shown to meet the constraints, so it is not used")
     return kept
 
 
-def offered(board: Scoreboard, lines: list[Line]) -> list[Line]:
+def offered(scoreboard: Scoreboard, lines: list[Line]) -> list[Line]:
     for line in lines:
-        board.offer(line)
-    allowed = {line.objectives: line for line in lines if not board.goal.excess(line.objectives)}
-    return sorted(allowed.values(), key=lambda line: board.goal.key(line.objectives))
+        scoreboard.offer(line)
+    allowed = {line.costs: line for line in lines if not scoreboard.goal.excess(line.costs)}
+    return sorted(allowed.values(), key=lambda line: scoreboard.goal.key(line.costs))

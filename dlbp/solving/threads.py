@@ -1,6 +1,7 @@
 """Runs the searches of a solve side by side, and keeps the main thread free for Ctrl-C."""
 
 import atexit
+import math
 import threading
 import time
 import weakref
@@ -8,6 +9,7 @@ from collections.abc import Callable, Iterator, Sequence
 
 from dlbp.search.clock import Clock
 from dlbp.search.scoreboard import Scoreboard
+from dlbp.search.slices import Slice, work_on
 
 Job = Callable[[], object]
 # How long stopped searches may take to hand in their lines: after Ctrl-C, and otherwise.
@@ -26,15 +28,10 @@ def _await_stragglers() -> None:
 
 
 def drive(
-    search: Iterator[int], board: Scoreboard, clock: Clock, work: float = float("inf")
+    search: Iterator[Slice], scoreboard: Scoreboard, clock: Clock, work: float = math.inf
 ) -> bool:
     """Go on with a search while there is time and need. True if it came to its own end."""
-    while work > 0 and not clock.expired and not board.solved:
-        done = next(search, None)
-        if done is None:
-            return True
-        work -= done
-    return False
+    return work_on(search, lambda: not clock.expired and not scoreboard.solved, work)
 
 
 def run_jobs(jobs: Sequence[Job], clock: Clock, tick: Callable[[], None]) -> None:

@@ -5,10 +5,11 @@ from dataclasses import replace
 
 from dlbp.base.errors import InputError
 from dlbp.results.goal import Goal
+from dlbp.results.objectives import OBJECTIVES
 from dlbp.search.problem import Line, Problem
 from dlbp.search.scoreboard import Scoreboard
 from dlbp.solving import compilation
-from dlbp.solving.solve import Solve, open_board
+from dlbp.solving.solve import Solve, open_scoreboard
 from dlbp.solving.starts import cut_anew, offered
 from dlbp.solving.threads import drive
 
@@ -30,12 +31,12 @@ def _relatives(solve: Solve, own: Problem) -> Iterator[Problem]:
                 continue
 
 
-def warm_start(solve: Solve, board: Scoreboard, tuned: bool) -> list[Line]:
+def warm_start(solve: Solve, scoreboard: Scoreboard, tuned: bool) -> list[Line]:
     """Solve the model itself and its cheaper relatives. Only the model itself gives bounds."""
     from dlbp.models.dp.program import dynamic_program
 
     repeatable = solve.budget.iterations is not None
-    clock = board.clock.share(1 if repeatable else _TUNED_SHARE if tuned else _SHARE)
+    clock = scoreboard.clock.share(1 if repeatable else _TUNED_SHARE if tuned else _SHARE)
     started = solve.clock.elapsed
 
     def run(target: Scoreboard, part: float) -> None:
@@ -45,19 +46,25 @@ def warm_start(solve: Solve, board: Scoreboard, tuned: bool) -> list[Line]:
         else:
             drive(program, target, clock.share(part, most=60 * part))
 
-    run(board, 0.8)
-    lines = [board.best]
-    for problem in _relatives(solve, board.problem):
-        if board.solved or clock.expired:
+    run(scoreboard, 0.8)
+    lines = [scoreboard.best]
+    for problem in _relatives(solve, scoreboard.problem):
+        if scoreboard.solved or clock.expired:
             break
-        goal = Goal(priority=board.goal.priority) if board.goal.kind == "pareto" else board.goal
-        relative = open_board(problem, Goal(goal.kind, goal.priority, board.goal.weights), clock)
+        goal = (
+            Goal(priority=scoreboard.goal.priority)
+            if scoreboard.goal.kind == "pareto"
+            else scoreboard.goal
+        )
+        relative = open_scoreboard(
+            problem, Goal(goal.kind, goal.priority, scoreboard.goal.weights), clock
+        )
         run(relative, 0.4)
-        lines += cut_anew(board, relative.best.sequence, clock) if relative.has_line else []
-    lines = offered(board, lines)
+        lines += cut_anew(scoreboard, relative.best.sequence, clock) if relative.has_line else []
+    lines = offered(scoreboard, lines)
     solve.statistics["warm_start"] = {
         "seconds": round(solve.clock.elapsed - started, 4),
-        "objectives": board.best.objectives._asdict(),
+        "objectives": scoreboard.best.costs.shown(OBJECTIVES).named(),
         "lines": len(lines),
     }
     return lines

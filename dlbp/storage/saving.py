@@ -7,10 +7,10 @@ from dlbp.instances.formats.delimited import write_delimited
 from dlbp.instances.formats.workbook import write_workbook
 from dlbp.instances.work_plan import plan_rows
 from dlbp.instances.writing import format_of, save_instance
+from dlbp.options import CHANGES
 from dlbp.product.instance import Instance
 from dlbp.results.result import Result
 from dlbp.results.verdict import verdict
-from dlbp.solving.plans import CHANGES
 
 RESULT_FORMATS = ("json", "csv", "tsv", "xlsx")
 

@@ -17,9 +17,7 @@ from dlbp.search.clock import Clock
 from dlbp.solving.cycle import at_capacity
 from dlbp.solving.engines import Engines
 from dlbp.solving.path import run
-from dlbp.solving.request import (
-    Request,
-)
+from dlbp.solving.request import Request
 
 _GRACE = 0.25
 
@@ -62,7 +60,7 @@ class SweepPoint:
 
 
 @dataclass
-class Solver:
+class PointSolver:
     """Shares the time that is left among the `solves` that are likely still to come."""
 
     instance: Instance
@@ -123,7 +121,7 @@ def _count(point: SweepPoint) -> float:
     return point.stations or math.inf
 
 
-def over_cycle_times(solver: Solver, grid: list[Exact], model: Model) -> list[SweepPoint]:
+def over_cycle_times(solver: PointSolver, grid: list[Exact], model: Model) -> list[SweepPoint]:
     longest = max(model.task_size(task, solver.instance.shares) for task in solver.instance.tasks)
     found: dict[Exact, SweepPoint] = {}
     result = None
@@ -152,7 +150,7 @@ def over_cycle_times(solver: Solver, grid: list[Exact], model: Model) -> list[Sw
     return [found[value] for value in sorted(found)]
 
 
-def over_alphas(solver: Solver, grid: list[Exact]) -> list[SweepPoint]:
+def over_alphas(solver: PointSolver, grid: list[Exact]) -> list[SweepPoint]:
     points = (solver.at_alpha(value) for value in grid if not solver.over)
     found = {point.value: point for point in points if solver.settled(point)}
     for pair in pairwise(list(found.values()) * solver.counts_stations):
@@ -163,7 +161,9 @@ def over_alphas(solver: Solver, grid: list[Exact]) -> list[SweepPoint]:
     return [found[value] for value in sorted(found)]
 
 
-def _edge(solver: Solver, inside: SweepPoint, outside: SweepPoint) -> tuple[SweepPoint, SweepPoint]:
+def _edge(
+    solver: PointSolver, inside: SweepPoint, outside: SweepPoint
+) -> tuple[SweepPoint, SweepPoint]:
     """The last alpha towards `outside` with as few stations as `inside`, and the point past it.
 
     A line fits on an interval of alphas, whose end is a ratio of times. Just beyond it, a new

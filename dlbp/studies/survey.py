@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from dlbp.base.exact_numbers import plain
-from dlbp.models.bounds import simple_bounds
+from dlbp.models.bounds.simple import simple_bounds
 from dlbp.product.documents import instance_to_dict
 from dlbp.product.instance import Instance
 from dlbp.product.model import Model
@@ -31,7 +31,8 @@ class Survey:
 
 
 def bounds_of(instance: Instance, model: Model) -> Objectives:
-    return simple_bounds(Problem.of(instance, model))
+    problem = Problem.of(instance, model)
+    return simple_bounds(problem).shown(problem.objectives)
 
 
 def survey(instance: Instance, model: Model) -> Survey:

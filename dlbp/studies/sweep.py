@@ -26,7 +26,7 @@ from dlbp.solving.request import (
     Source,
     check_keywords,
 )
-from dlbp.studies.breakpoints import Solver, SweepPoint, over_alphas, over_cycle_times
+from dlbp.studies.breakpoints import PointSolver, SweepPoint, over_alphas, over_cycle_times
 
 _MOST_POINTS = 1000
 _MOST_DEFAULT_POINTS = 50
@@ -122,10 +122,8 @@ def sweep(
     if is_range(cycle_time) == is_range(alpha):
         raise InputError("give one range to sweep: --cycle-time 18:40, or --alpha 0:1:0.1")
     fixed = {"alpha": 0} if is_range(alpha) else {"cycle_time": None}
-    request, engines = (
-        Request.of({**locals(), **options, **fixed}),
-        Engines(options.get("engine", "auto")),
-    )
+    request = Request.of({**locals(), **options, **fixed})
+    engines = Engines(options.get("engine", "auto"))
     check_keywords("sweep", options, *SweepOptions.__annotations__)
     leading = ("stations", "profit") if request.model.partial else ("stations",)
     if request.goal.kind != "lexicographic" or request.goal.priority[0] not in leading:
@@ -148,7 +146,9 @@ def sweep(
         roomy = product.with_cycle_time(max(1, longest_time(product.tasks).high))
         posed = Problem.of(roomy, request.model, request.constraints)
         compilation.prepare(engines.modules(posed), stop, request.budget.workers)
-        solver = Solver(product, Clock(request.budget.seconds, stop=stop), solves, request, engines)
+        solver = PointSolver(
+            product, Clock(request.budget.seconds, stop=stop), solves, request, engines
+        )
         points = (
             over_alphas(solver, grid)
             if is_range(alpha)

@@ -20,9 +20,9 @@ from dlbp.heuristics.published.hive import (
 )
 from dlbp.heuristics.published.neighbourhoods import move
 from dlbp.kernels.archive import Archive, is_new, store
-from dlbp.kernels.chance import below, uniform
 from dlbp.kernels.jit import helper, inlined, kernel
 from dlbp.kernels.product import Product
+from dlbp.kernels.random_stream import below, uniform
 from dlbp.kernels.scoring import Aim, better, row, set_row, weigh
 
 _AS_IT_IS, _FROM_SCRATCH = -1, -2
@@ -46,7 +46,7 @@ def forage(colony: Colony, evaluations: int, iterations: int) -> None:
         elif state.phase != SCOUTS:
             _visit(colony, state.bee if state.phase == EMPLOYED else _spin_wheel(hive))
         elif hive.failures[state.bee] >= state.limit:
-            if state.vns_limit and uniform(hive.scratch.chance) > 0.5:
+            if state.vns_limit and uniform(hive.scratch.rng) > 0.5:
                 _vns(colony, state.bee)
             else:
                 _found_source(colony, state.bee, False)
@@ -69,7 +69,7 @@ def _build_wheel(aim: Aim, hive: Hive) -> None:
 
 @inlined
 def _spin_wheel(hive: Hive) -> int:
-    mark = uniform(hive.scratch.chance) * hive.wheel[-1]
+    mark = uniform(hive.scratch.rng) * hive.wheel[-1]
     first, last = 0, len(hive.wheel) - 1
     while first < last:
         middle = (first + last) >> 1
@@ -126,7 +126,7 @@ def _found_source(colony: Colony, source: int, seeded: bool) -> None:
     if hive.state.random_keys:
         if not seeded:
             for task in range(hive.scratch.keys.shape[1]):
-                hive.scratch.keys[source, task] = uniform(hive.scratch.chance)
+                hive.scratch.keys[source, task] = uniform(hive.scratch.rng)
         _copy_keys(hive, source, TRIAL)
     _try(colony, source if seeded else BEST, _AS_IT_IS if seeded else _FROM_SCRATCH)
     _copy(hive, TRIAL, source)
@@ -135,14 +135,14 @@ def _found_source(colony: Colony, source: int, seeded: bool) -> None:
 
 @inlined
 def _visit(colony: Colony, source: int) -> None:
-    hive, chance, keys = colony.hive, colony.hive.scratch.chance, colony.hive.scratch.keys
-    change = below(chance, NEIGHBOURHOODS)
+    hive, rng, keys = colony.hive, colony.hive.scratch.rng, colony.hive.scratch.keys
+    change = below(rng, NEIGHBOURHOODS)
     if hive.state.random_keys:
         # Eq. (15): one key moves towards or away from that of another source.
-        change, task = _FROM_SCRATCH, below(chance, keys.shape[1])
-        partner = (source + 1 + below(chance, hive.state.bees - 1)) % hive.state.bees
+        change, task = _FROM_SCRATCH, below(rng, keys.shape[1])
+        partner = (source + 1 + below(rng, hive.state.bees - 1)) % hive.state.bees
         _copy_keys(hive, source, TRIAL)
-        step = (keys[source, task] - keys[partner, task]) * (2 * uniform(chance) - 1)
+        step = (keys[source, task] - keys[partner, task]) * (2 * uniform(rng) - 1)
         keys[TRIAL, task] = np.float32(min(1.0, max(0.0, keys[source, task] + step)))
     _try(colony, source, change)
     improved = _beats(colony, TRIAL, source)
@@ -159,13 +159,13 @@ def _visit(colony: Colony, source: int) -> None:
 def _vns(colony: Colony, source: int) -> None:
     hive = colony.hive
     for _ in range(hive.state.vns_limit):
-        shake, credit = below(hive.scratch.chance, NEIGHBOURHOODS), BY_SHAKE
+        shake, credit = below(hive.scratch.rng, NEIGHBOURHOODS), BY_SHAKE
         _try(colony, source, shake)
         _copy(hive, TRIAL, SHAKEN)
         for _ in range(hive.state.vns_limit):
             if _beats(colony, SHAKEN, source):
                 break
-            search = below(hive.scratch.chance, NEIGHBOURHOODS)
+            search = below(hive.scratch.rng, NEIGHBOURHOODS)
             _try(colony, SHAKEN, search)
             if _beats(colony, TRIAL, SHAKEN):
                 _copy(hive, TRIAL, SHAKEN)

@@ -31,14 +31,16 @@ def _new_colony(
 class PublishedColony:
     def __init__(
         self,
-        board: Scoreboard,
+        scoreboard: Scoreboard,
         variant: str,
         settings: Settings,
         generator: np.random.Generator,
         starts: Sequence[Line],
     ) -> None:
-        self._board = board
-        self._colony = _new_colony(board.problem, board.goal, variant, settings, generator)
+        self._scoreboard = scoreboard
+        self._colony = _new_colony(
+            scoreboard.problem, scoreboard.goal, variant, settings, generator
+        )
         hive = self._colony.hive
         # Three quarters stay random, so that the colony can still leave the starts behind.
         for source, line in enumerate(starts[: max(1, hive.state["bees"] // 4)]):
@@ -48,8 +50,8 @@ class PublishedColony:
             hive.state["seeded"] += 1
 
     def steps(self, iterations: int | None) -> Iterator[int]:
-        board, hive = self._board, self._colony.hive
-        tasks, limit = len(board.problem), iterations or 2**62
+        scoreboard, hive = self._scoreboard, self._colony.hive
+        tasks, limit = len(scoreboard.problem), iterations or 2**62
         # With many tasks ready at once, a construction is quadratic.
         step = max(1, _TASK_VISITS_IN_A_SLICE // (tasks + tasks * tasks // 100))
         reported = None
@@ -57,17 +59,17 @@ class PublishedColony:
             before = int(hive.state["evaluations"])
             # The first slices are short, so that an early hit gets a true time.
             forage(self._colony, before + min(step, 1 + before), limit)
-            board.count(int(hive.state["evaluations"]) - before)
+            scoreboard.count(int(hive.state["evaluations"]) - before)
             if reported != (score := hive.scores[BEST].tolist()):
                 reported = score
-                line = board.problem.fill(hive.sequences[BEST])
-                board.offer(board.problem.line(line.sequence, line.ends, claimed=score))
+                line = scoreboard.problem.fill(hive.sequences[BEST])
+                scoreboard.offer(scoreboard.problem.line(line.sequence, line.ends, claimed=score))
             yield step * tasks
 
     def close(self) -> dict[str, np.ndarray]:
         """Hand the archive over, and say what the colony counted."""
-        for line in members(self._board.problem, self._colony.archive):
-            self._board.offer(line)
+        for line in members(self._scoreboard.problem, self._colony.archive):
+            self._scoreboard.offer(line)
         hive = self._colony.hive
         return {"iterations": hive.state["iterations"], "improvements": hive.improvements}
 

@@ -1,10 +1,10 @@
 """Station-oriented construction (section 4.2), and the decoder that scores a sequence."""
 
 from dlbp.heuristics.published.hive import Scratch
-from dlbp.kernels.chance import below
 from dlbp.kernels.jit import Ints, helper, inlined
 from dlbp.kernels.product import Product, earliest
-from dlbp.kernels.scoring import Score, smoothness, squared_idle
+from dlbp.kernels.random_stream import below
+from dlbp.kernels.scoring import NO_FURTHER, Score, smoothness, squared_idle
 
 _UNLISTED, _LISTED = 1 << 29, (1 << 29) + 1
 
@@ -12,14 +12,14 @@ _UNLISTED, _LISTED = 1 << 29, (1 << 29) + 1
 @inlined
 def _random_fitting(product: Product, scratch: Scratch, count: int, room: int) -> int:
     """The place in `ready` of a task that fits, each as likely as another; -1 if none does."""
-    place = below(scratch.chance, count)
+    place = below(scratch.rng, count)
     if product.tasks[scratch.ready[place]].size <= room:
         return place
     fitting = 0
     for place in range(count):
         fitting += product.tasks[scratch.ready[place]].size <= room
     if fitting:
-        wanted = below(scratch.chance, fitting)
+        wanted = below(scratch.rng, fitting)
         for place in range(count):
             wanted -= product.tasks[scratch.ready[place]].size <= room
             if wanted < 0:
@@ -98,4 +98,4 @@ def decode(product: Product, sequence: Ints, station_of: Ints) -> Score:
         station_of[sequence[place]] = stations
     idle = squared_idle(line, low, mode, high)
     spread = smoothness(line, squared_low + idle[0], squared_mode + idle[1], squared_high + idle[2])
-    return stations + 1.0, spread, float(hazard), demand / line.demand_scale, 0.0
+    return (stations + 1.0, spread, float(hazard), demand / line.demand_scale) + NO_FURTHER

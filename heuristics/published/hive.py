@@ -4,11 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dlbp.kernels.chance import stream
 from dlbp.kernels.jit import Floats, Ints, Record, fields, record
-from dlbp.kernels.scoring import COSTS
+from dlbp.kernels.random_stream import stream
 from dlbp.results.goal import Goal
-from dlbp.results.objectives import STATIONS
+from dlbp.results.objectives import COSTS, STATIONS
 
 NEIGHBOURHOODS = 5
 INSERT, SWAP, BETWEEN, RIGHT, LEFT = range(NEIGHBOURHOODS)
@@ -35,7 +34,7 @@ class Scratch(NamedTuple):
     position: Ints
     ready: Ints
     keys: Floats
-    chance: Record
+    rng: Record
 
 
 class Hive(NamedTuple):

@@ -2,9 +2,9 @@
 
 from dlbp.heuristics.published.construction import rebuild
 from dlbp.heuristics.published.hive import BETWEEN, INSERT, LEFT, RIGHT, Scratch
-from dlbp.kernels.chance import below
 from dlbp.kernels.jit import Ints, inlined
 from dlbp.kernels.product import Product, earliest, latest
+from dlbp.kernels.random_stream import below
 
 # In a chain no task can move, so the draws must end.
 _MOST_DRAWS = 50
@@ -16,10 +16,10 @@ def _insert_or_swap(product: Product, scratch: Scratch, sequence: Ints, insert: 
     for place in range(len(sequence)):
         position[sequence[place]] = place
     for _ in range(_MOST_DRAWS):
-        here = below(scratch.chance, len(sequence))
+        here = below(scratch.rng, len(sequence))
         task = sequence[here]
         first = earliest(product, position, task)
-        there = first + below(scratch.chance, latest(product, position, task) - first + 1)
+        there = first + below(scratch.rng, latest(product, position, task) - first + 1)
         other = sequence[there]
         if here == there:
             continue
@@ -40,7 +40,7 @@ def move(product: Product, scratch: Scratch, sequence: Ints, neighbourhood: int)
     if neighbourhood < BETWEEN:
         _insert_or_swap(product, scratch, sequence, neighbourhood == INSERT)
         return
-    one, other = below(scratch.chance, len(sequence)), below(scratch.chance, len(sequence))
+    one, other = below(scratch.rng, len(sequence)), below(scratch.rng, len(sequence))
     start, stop = min(one, other), max(one, other) + 1
     if neighbourhood == RIGHT:
         start, stop = one, len(sequence)

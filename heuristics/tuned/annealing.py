@@ -7,26 +7,26 @@ import numpy as np
 
 from dlbp.heuristics.tuned.walk import Walk, add_time, begin, best_place, score_of, shift
 from dlbp.kernels.archive import Archive, is_new, store
-from dlbp.kernels.chance import below, uniform
 from dlbp.kernels.jit import Floats, Ints, inlined, kernel
 from dlbp.kernels.product import Product, earliest, latest
+from dlbp.kernels.random_stream import below, uniform
 from dlbp.kernels.scoring import Score, set_row, smoothness, squared_idle, weigh
 from dlbp.results.objectives import DEMAND, HAZARD, SMOOTHNESS, STATIONS
 
 COOLING = 20.0
 _NEAR = 12
-# How many tasks leave and come back, in hexadecimal digits: (1, 1) is the commonest move.
+# How many tasks leave and come back, in hexadecimal digits: (1, 1) is the commonest trial.
 _LEAVING, _COMING = 0x3222211111111111, 0x1221102111111000
 _LEAVING_TO_MATCH = 0x33222211
-# The two stations, how many tasks leave and come, and the position of a move within one station.
-Move = tuple[int, int, int, int, int]
-_NO_MOVE = (0, 0, 0, 0, 0)
+# The two stations, how many tasks leave and come, and the position of a trial within one station.
+Trial = tuple[int, int, int, int, int]
+_NO_TRIAL = (0, 0, 0, 0, 0)
 
 
 class Recipe(NamedTuple):
-    """Minimise `weights` x objectives within `caps`, moving tasks from `start` to `stop`.
+    """Minimise `weights` x objectives within `caps`, moving tasks from `start` to `end`.
 
-    `heat` is the first temperature, as a share of the mean uphill move. The best line is noted
+    `heat` is the first temperature, as a share of the mean uphill trial. The best line is noted
     from step `settle` on.
     """
 
@@ -36,7 +36,7 @@ class Recipe(NamedTuple):
     steps: int
     settle: int
     start: int
-    stop: int
+    end: int
     feeds_archive: bool
     matches_sizes: bool
 
@@ -75,104 +75,99 @@ def anneal(
 
 @inlined
 def _step(product: Product, walk: Walk, recipe: Recipe, score: Score, heat: float) -> bool:
-    chance = walk.chance
-    here = recipe.start + below(chance, recipe.stop - recipe.start)
+    rng = walk.rng
+    here = recipe.start + below(rng, recipe.end - recipe.start)
     task = walk.sequence[here]
     first, last = earliest(product, walk.position, task), latest(product, walk.position, task)
-    dice = below(chance, 1 << 14)
+    dice = below(rng, 1 << 14)
     if dice >> 12 and recipe.matches_sizes:
-        move = _match(product, walk, task, first, last, dice)
+        trial = _match(product, walk, task, first, last, dice)
     else:
-        move = _any_move(walk, recipe, score, here, first, last, dice & (1 << 12) - 1)
-    return move[2] > 0 and _try_move(product, walk, recipe, score, heat, move)
+        trial = _any_trial(walk, recipe, score, here, first, last, dice & (1 << 12) - 1)
+    return trial[2] > 0 and _try(product, walk, recipe, score, heat, trial)
 
 
 @inlined
-def _any_move(
+def _any_trial(
     walk: Walk, recipe: Recipe, score: Score, here: int, first: int, last: int, dice: int
-) -> Move:
-    chance, task = walk.chance, walk.sequence[here]
+) -> Trial:
+    rng, task = walk.rng, walk.sequence[here]
     reach = _NEAR if dice & 1 else len(walk.sequence)
     # One place further on each side, since a task may share a station with its predecessor.
     start = max(first - 1, recipe.start, here - reach)
-    there = start + below(chance, min(last + 2, recipe.stop, here + reach + 1) - start)
+    there = start + below(rng, min(last + 2, recipe.end, here + reach + 1) - start)
     source, target = walk.station_of[task], walk.station_of[walk.sequence[there]]
     station = walk.stations[source]
-    walk.moved[0, 0] = task
+    walk.shifted[0, 0] = task
     leaving, coming = 1, 0
     if dice >> 7 == 0 and score[STATIONS] + 1 <= recipe.caps[STATIONS]:
         # Open a station: behind this task's own, for it and at most two that follow it there.
         leaving = station.first + station.count - here
         if here == station.first or leaving > 3:
-            return _NO_MOVE
+            return _NO_TRIAL
         target = walk.spare[walk.totals.stations]
         walk.stations[target].first = here + leaving
         for index in range(leaving):
-            walk.moved[index, 0] = walk.sequence[here + index]
+            walk.shifted[index, 0] = walk.sequence[here + index]
     elif source != target:
         kind = 4 * (dice >> 1 & 15)
         leaving = _pick(walk, source, 0, 1, _LEAVING >> kind & 15)
         coming = _pick(walk, target, leaving, 0, _COMING >> kind & 15)
     elif not (recipe.weights[HAZARD] or recipe.weights[DEMAND]) or here == there:
-        return _NO_MOVE
+        return _NO_TRIAL
     there = min(last, max(first, there))
     return np.int64(source), np.int64(target), leaving, coming, there  # type: ignore[return-value]
 
 
 @inlined
-def _match(product: Product, walk: Walk, task: int, first: int, last: int, dice: int) -> Move:
+def _match(product: Product, walk: Walk, task: int, first: int, last: int, dice: int) -> Trial:
     """On a full line few random exchanges fit, so the partner is drawn by its size."""
     source = walk.station_of[task]
-    walk.moved[0, 0] = task
+    walk.shifted[0, 0] = task
     leaving, size = _pick(walk, source, 0, 1, _LEAVING_TO_MATCH >> 4 * (dice & 7) & 15), 0
     for index in range(leaving):
-        size += product.tasks[walk.moved[index, 0]].size
+        size += product.tasks[walk.shifted[index, 0]].size
     room = product.line.capacity - walk.stations[source].size
-    start, stop = walk.smaller[max(0, size - int(dice & 56 == 0))], walk.smaller[size + room + 1]
-    for _ in range(min(stop - start, 4)):
-        partner = walk.by_size[start + below(walk.chance, stop - start)]
+    start, end = walk.smaller[max(0, size - int(dice & 56 == 0))], walk.smaller[size + room + 1]
+    for _ in range(min(end - start, 4)):
+        partner = walk.by_size[start + below(walk.rng, end - start)]
         if first - 4 <= walk.position[partner] <= last + 4:
-            walk.moved[leaving, 0] = partner
+            walk.shifted[leaving, 0] = partner
             target = walk.station_of[partner]
             return np.int64(source), np.int64(target), leaving * (source != target), 1, 0  # type: ignore[return-value]
-    return _NO_MOVE
+    return _NO_TRIAL
 
 
 @inlined
 def _pick(walk: Walk, label: int, offset: int, have: int, wanted: int) -> int:
-    """Draw tasks of a station into `moved`, in order of position; a repeated draw is lost."""
-    station, moved = walk.stations[label], walk.moved
+    """Draw tasks of a station into `shifted`, in order of position; a repeated draw is lost."""
+    station, shifted = walk.stations[label], walk.shifted
     for _ in range(wanted - have):
-        task = walk.sequence[station.first + below(walk.chance, station.count)]
+        task = walk.sequence[station.first + below(walk.rng, station.count)]
         repeated = False
         for index in range(offset, offset + have):
-            repeated |= moved[index, 0] == task
+            repeated |= shifted[index, 0] == task
         if not repeated:
             index = offset + have
-            while index > offset and walk.position[moved[index - 1, 0]] > walk.position[task]:
-                moved[index, 0] = moved[index - 1, 0]
+            while index > offset and walk.position[shifted[index - 1, 0]] > walk.position[task]:
+                shifted[index, 0] = shifted[index - 1, 0]
                 index -= 1
-            moved[index, 0] = task
+            shifted[index, 0] = task
             have += 1
     return have
 
 
 @inlined
-def _try_move(
-    product: Product,
-    walk: Walk,
-    recipe: Recipe,
-    score: Score,
-    heat: float,
-    move: Move,
+def _try(
+    product: Product, walk: Walk, recipe: Recipe, score: Score, heat: float, trial: Trial
 ) -> bool:
     """Judge the stations first, which takes constant time; shift tasks only if that may pay."""
-    source, target, leaving, coming, _ = move
+    source, target, leaving, coming, _ = trial
     line, totals, weights = product.line, walk.totals, recipe.weights
     one, other = walk.stations[source], walk.stations[target]
     low = mode = high = size = 0
     for index in range(leaving + coming if source != target else 0):
-        task, sign = product.tasks[walk.moved[index, 0]], 1 if index < leaving else -1
+        task, sign = product.tasks[walk.shifted[index, 0]], 1 if index < leaving else -1
         low += sign * task.low
         mode += sign * task.mode
         high += sign * task.high
@@ -181,10 +176,8 @@ def _try_move(
         return False
     stays = int(source == target or one.count + coming > leaving)
     existed = int(other.count > 0)
-    was, other_was = (
-        squared_idle(line, one.low, one.mode, one.high),
-        squared_idle(line, other.low, other.mode, other.high),
-    )
+    was = squared_idle(line, one.low, one.mode, one.high)
+    other_was = squared_idle(line, other.low, other.mode, other.high)
     now = squared_idle(line, one.low - low, one.mode - mode, one.high - high)
     other_now = squared_idle(line, other.low + low, other.mode + mode, other.high + high)
     squares = (
@@ -199,12 +192,12 @@ def _try_move(
     if rise > 0 and stays == existed:
         totals.uphill += (rise - totals.uphill) / 256
     rise += weights[STATIONS] * (stays - existed)
-    allowed = -heat * (totals.uphill + totals.swing) * math.log(uniform(walk.chance))
+    allowed = -heat * (totals.uphill + totals.swing) * math.log(uniform(walk.rng))
     if rise - 4 * totals.swing > allowed:
         return False
 
     hazard, demand = totals.hazard, totals.demand
-    done = _shift_all(product, walk, weights, move)
+    done = _shift_all(product, walk, weights, trial)
     if done == leaving + coming:
         change = weights[HAZARD] * (totals.hazard - hazard)
         change += weights[DEMAND] * (totals.demand - demand) / line.demand_scale
@@ -219,28 +212,28 @@ def _try_move(
                 walk.spare[totals.stations] = source
             return True
     for index in range(done - 1, -1, -1):
-        shift(product, walk, walk.moved[index, 1], walk.moved[index, 2], walk.moved[index, 3])
+        shift(product, walk, walk.shifted[index, 1], walk.shifted[index, 2], walk.shifted[index, 3])
     return False
 
 
 @inlined
-def _shift_all(product: Product, walk: Walk, weights: tuple[float, ...], move: Move) -> int:
-    """Carry the move out as far as precedence allows, and say how many tasks were shifted."""
-    source, target, leaving, coming, there = move
-    moved, count = walk.moved, leaving + coming
+def _shift_all(product: Product, walk: Walk, weights: tuple[float, ...], trial: Trial) -> int:
+    """Carry the trial out as far as precedence allows, and say how many tasks were shifted."""
+    source, target, leaving, coming, there = trial
+    shifted, count = walk.shifted, leaving + coming
     rightward = walk.stations[source].first < walk.stations[target].first
     demand = weights[DEMAND] / product.line.demand_scale
     for done in range(count):
         # The task nearest to its new station goes first, since the others may depend on it.
         if done < leaving:
-            task, label = moved[leaving - 1 - done if rightward else done, 0], target
+            task, label = shifted[leaving - 1 - done if rightward else done, 0], target
         else:
-            task, label = moved[done if rightward else count - 1 - done + leaving, 0], source
+            task, label = shifted[done if rightward else count - 1 - done + leaving, 0], source
         if source != target:
             there = best_place(product, walk, task, label, weights[HAZARD], demand)
         if there < 0:
             return done
-        moved[done, 1], moved[done, 2] = task, walk.position[task]
-        moved[done, 3] = walk.station_of[task]
+        shifted[done, 1], shifted[done, 2] = task, walk.position[task]
+        shifted[done, 3] = walk.station_of[task]
         shift(product, walk, task, there, label)
     return count

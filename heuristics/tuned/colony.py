@@ -6,19 +6,19 @@ from itertools import count
 import numpy as np
 
 from dlbp.heuristics.greedy import largest_first
-from dlbp.heuristics.tuned.framed import neighbourhoods
 from dlbp.heuristics.tuned.front import FrontSearch
 from dlbp.heuristics.tuned.neighbourhoods import Neighbourhoods, energy
+from dlbp.heuristics.tuned.penalty_neighbourhoods import neighbourhoods_for
 from dlbp.heuristics.tuned.scouts import Scouts
 from dlbp.heuristics.tuned.vns import Features, Source, Vns
 from dlbp.kernels.archive import deposit, members, new_archive
 from dlbp.models.dp.load_search import applies
-from dlbp.models.turns import finish
 from dlbp.results.goal import Goal
 from dlbp.results.objectives import STATIONS
 from dlbp.search.clock import Clock
 from dlbp.search.problem import Line, tiny_problem
 from dlbp.search.scoreboard import Scoreboard
+from dlbp.search.slices import finish
 
 SOURCES = 4
 # On a long line every source takes long to settle, so fewer get further.
@@ -31,43 +31,48 @@ _LIMIT_FOR_A_FRONT = 2
 class TunedColony:
     def __init__(
         self,
-        board: Scoreboard,
+        scoreboard: Scoreboard,
         generator: np.random.Generator,
         starts: Sequence[Line] = (),
         features: Features = Features(),  # noqa: B008 - immutable
-        place: tuple[int, int] = (0, 1),
+        worker: tuple[int, int] = (0, 1),
         memory: int = 2**30,
     ) -> None:
-        """`place` is this colony's number, and how many there are."""
-        self._board, self._generator, self._starts = board, generator, starts
-        self._archive = new_archive(board.problem, board.goal)
-        moves = neighbourhoods(board, self._archive, generator)
-        self._vns = Vns(board, moves, features, generator)
-        self._features, self._place, self._memory = features, place, memory
+        """`worker` is this colony's number, and how many there are."""
+        self._scoreboard, self._generator, self._starts = scoreboard, generator, starts
+        self._archive = new_archive(scoreboard.problem, scoreboard.goal)
+        neighbourhoods = neighbourhoods_for(scoreboard, self._archive, generator)
+        self._vns = Vns(scoreboard, neighbourhoods, features, generator)
+        self._features, self._worker, self._memory = features, worker, memory
         self._front = None
-        if board.goal.kind == "pareto":
-            self._front = FrontSearch(board, self._archive, moves, features, generator)
-        self._size = SOURCES if len(board.problem) < _LONG_LINE else _SOURCES_ON_LONG_LINES
+        if scoreboard.goal.kind == "pareto":
+            self._front = FrontSearch(
+                scoreboard, self._archive, neighbourhoods, features, generator
+            )
+        self._size = SOURCES if len(scoreboard.problem) < _LONG_LINE else _SOURCES_ON_LONG_LINES
         self._sources: list[Source] = []
-        self._adopted = board.best
+        self._adopted = scoreboard.best
         self._iterations = 0
 
     def steps(self, iterations: int | None) -> Iterator[int]:
-        board = self._board
+        scoreboard = self._scoreboard
         self._scouts = Scouts(
-            board, self._features, self._generator, self._place, not iterations, self._memory
+            scoreboard, self._features, self._generator, self._worker, not iterations, self._memory
         )
-        long_line = len(board.problem) >= _LONG_LINE and applies(board.problem, board.goal)
+        long_line = len(scoreboard.problem) >= _LONG_LINE and applies(
+            scoreboard.problem, scoreboard.goal
+        )
         if long_line and self._features.long_walks and self._features.annealing:
             # It takes turns with the bees, so it needs a walk of its own.
-            moves = neighbourhoods(board, self._archive, self._generator)
-            own = Vns(board, moves, self._features, self._generator)
+            neighbourhoods = neighbourhoods_for(scoreboard, self._archive, self._generator)
+            own = Vns(scoreboard, neighbourhoods, self._features, self._generator)
             self._scouts.add(own.long_walks(not iterations), _SHARE_OF_LONG_WALKS)
         yield from self._scouts.fly(0)
-        lines = [board.best, *self._starts[: self._size // 2]]
-        lines += [board.best] * (self._size - len(lines))
+        lines = [scoreboard.best, *self._starts[: self._size // 2]]
+        lines += [scoreboard.best] * (self._size - len(lines))
         self._sources = [
-            self._front.new_source() if self._front else Source(line, board.goal) for line in lines
+            self._front.new_source() if self._front else Source(line, scoreboard.goal)
+            for line in lines
         ]
         for _ in range(iterations) if iterations else count():
             for employed in range(self._size):
@@ -91,12 +96,12 @@ class TunedColony:
                 work += done
                 yield done
         else:
-            self._board.offer(source.line)
+            self._scoreboard.offer(source.line)
         yield from self._scouts.fly(work)
         self._adopt()
 
     def _ranked(self) -> list[Source]:
-        return self._board.goal.ranked(self._sources, lambda source: source.line.objectives)
+        return self._scoreboard.goal.ranked(self._sources, lambda source: source.line.costs)
 
     def _spin_wheel(self) -> Source:
         """By rank, since the values of a lexicographic goal have no common scale."""
@@ -107,12 +112,12 @@ class TunedColony:
 
     def _adopt(self) -> None:
         """Take over what the scouts or other colonies have found."""
-        best, goal = self._board.best, self._board.goal
+        best, goal = self._scoreboard.best, self._scoreboard.goal
         if self._front:
-            self._front.take(self._board.front)
+            self._front.take(self._scoreboard.front)
         elif best is not self._adopted:
             self._adopted, ranked = best, self._ranked()
-            if goal.compare(best.objectives, ranked[0].line.objectives) < 0:
+            if goal.compare(best.costs, ranked[0].line.costs) < 0:
                 ranked[-1].line, ranked[-1].failures = best, 0
 
     def _replace_exhausted(self) -> Iterator[int]:
@@ -121,26 +126,29 @@ class TunedColony:
                 if source.failures >= _LIMIT_FOR_A_FRONT or self._generator.random() < 0.3:
                     self._sources[index] = self._front.new_source()
             elif source.failures >= LIMIT:
-                line = self._board.best
+                line = self._scoreboard.best
                 if any(
-                    other.line.objectives == line.objectives
-                    for other in self._sources
-                    if other is not source
+                    other.line.costs == line.costs for other in self._sources if other is not source
                 ):
                     line = yield from self._vns.scatter(line, source.goal)
                 self._sources[index] = Source(line, source.goal)
 
     def close(self) -> dict[str, int]:
         """Give the later objectives their due, hand the archive over, and say what was counted."""
-        board, goal = self._board, self._board.goal
-        if goal.kind == "lexicographic" and not board.solved and not board.clock.interrupted:
+        scoreboard, goal = self._scoreboard, self._scoreboard.goal
+        if (
+            goal.kind == "lexicographic"
+            and not scoreboard.solved
+            and not scoreboard.clock.interrupted
+        ):
             first = 1 + (goal.used[0] == STATIONS)
             polished = finish(
-                self._vns.polish(board.best, goal, first, (0, len(board.problem))), Clock()
+                self._vns.polish(scoreboard.best, goal, first, (0, len(scoreboard.problem))),
+                Clock(),
             )
-            board.offer(polished or board.best)
-        for line in members(board.problem, self._archive):
-            board.offer(line)
+            scoreboard.offer(polished or scoreboard.best)
+        for line in members(scoreboard.problem, self._archive):
+            scoreboard.offer(line)
         return {"iterations": self._iterations}
 
 
@@ -148,8 +156,8 @@ def warm_up() -> None:
     problem = tiny_problem()
     line, goal = largest_first(problem), Goal()
     archive = new_archive(problem, goal)
-    moves = Neighbourhoods(
+    neighbourhoods = Neighbourhoods(
         Scoreboard(problem, goal, Clock(), line), archive, np.random.default_rng(0)
     )
-    finish(moves.anneal(line, energy(goal, 1, line), 0.1, (0, len(problem)), 1), Clock())
+    finish(neighbourhoods.anneal(line, energy(goal, 1, line), 0.1, (0, len(problem)), 1), Clock())
     deposit(archive, line)

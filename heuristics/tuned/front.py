@@ -10,7 +10,7 @@ from dlbp.heuristics.tuned.neighbourhoods import Neighbourhoods, energy
 from dlbp.heuristics.tuned.vns import Features, Source
 from dlbp.kernels.archive import Archive, deposit, member
 from dlbp.kernels.scoring import as_floats, extent_of
-from dlbp.models.blocks import DEMAND_ONLY, HAZARD_ONLY
+from dlbp.models.bounds.positions import DEMAND_ONLY, HAZARD_ONLY
 from dlbp.results.goal import Goal
 from dlbp.search.problem import Line
 from dlbp.search.scoreboard import Scoreboard
@@ -19,24 +19,24 @@ from dlbp.search.scoreboard import Scoreboard
 class FrontSearch:
     def __init__(
         self,
-        board: Scoreboard,
+        scoreboard: Scoreboard,
         archive: Archive,
-        moves: Neighbourhoods,
+        neighbourhoods: Neighbourhoods,
         features: Features,
         generator: np.random.Generator,
     ) -> None:
-        self._board, self._archive, self._moves = board, archive, moves
+        self._scoreboard, self._archive, self._neighbourhoods = scoreboard, archive, neighbourhoods
         self._features, self._generator = features, generator
         self._taken: set[tuple[float, ...]] = set()
         for blend in (HAZARD_ONLY, DEMAND_ONLY):
-            if board.problem.admits(line := urgent_first(board.problem, blend)):
+            if scoreboard.problem.admits(line := urgent_first(scoreboard.problem, blend)):
                 deposit(archive, line)
-        self.take(board.front)
+        self.take(scoreboard.front)
 
     def take(self, lines: list[Line]) -> None:
         for line in lines:
-            if line.objectives not in self._taken:
-                self._taken.add(line.objectives)
+            if line.costs not in self._taken:
+                self._taken.add(line.costs)
                 deposit(self._archive, line)
 
     @property
@@ -45,26 +45,28 @@ class FrontSearch:
 
     def _random_goal(self) -> Goal:
         """Weights in proportion to the front's extent, often close to a single objective."""
-        used = list(self._board.goal.used)
+        used = list(self._scoreboard.goal.used)
         extent = extent_of(self._points)
         weights = np.zeros(len(extent))
         weights[used] = (self._generator.dirichlet([0.6] * len(used)) + 0.002) / extent[used]
         return replace(
-            self._board.goal, kind="weighted", weights=as_floats(weights / weights.sum())
+            self._scoreboard.goal, kind="weighted", weights=as_floats(weights / weights.sum())
         )
 
     def new_source(self) -> Source:
         goal = self._random_goal()
         fittest = int(np.argmin(self._points @ goal.weights))
-        return Source(member(self._board.problem, self._archive, fittest), goal)
+        return Source(member(self._scoreboard.problem, self._archive, fittest), goal)
 
     def explore(self) -> Iterator[int]:
         """Search around any member, to reach the points that no weights lead to."""
         index = int(self._generator.integers(len(self._points)))
-        line = member(self._board.problem, self._archive, index)
-        if self._features.windows and self._moves.has_windows:
-            stretch = self._moves.stretch(int(self._generator.integers(6, 20)))
-            self.take((yield from self._moves.resolve(line, self._board.goal, stretch, 100)))
+        line = member(self._scoreboard.problem, self._archive, index)
+        if self._features.windows and self._neighbourhoods.has_windows:
+            stretch = self._neighbourhoods.stretch(int(self._generator.integers(6, 20)))
+            self.take(
+                (yield from self._neighbourhoods.resolve(line, self._scoreboard.goal, stretch, 100))
+            )
         if self._features.annealing:
-            aim, stretch = energy(self._random_goal(), 0, line), self._moves.stretch(100)
-            yield from self._moves.anneal(line, aim, 0.1, stretch, 10_000)
+            aim, stretch = energy(self._random_goal(), 0, line), self._neighbourhoods.stretch(100)
+            yield from self._neighbourhoods.anneal(line, aim, 0.1, stretch, 10_000)

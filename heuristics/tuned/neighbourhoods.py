@@ -8,17 +8,17 @@ from dlbp.heuristics.tuned.annealing import Best, Recipe, anneal
 from dlbp.heuristics.tuned.walk import new_walk
 from dlbp.kernels.archive import Archive, line_of
 from dlbp.kernels.product import pack
-from dlbp.kernels.scoring import COSTS, as_floats, as_points
+from dlbp.kernels.scoring import as_floats, as_points
 from dlbp.models.dp.label_search import LabelSearch
 from dlbp.models.dp.load_search import smooth
 from dlbp.results.goal import Goal
 from dlbp.results.objectives import (
+    COSTS,
     DEMAND,
     HAZARD,
     SMOOTHNESS,
     SMOOTHNESS_TOLERANCE,
     STATIONS,
-    costs,
 )
 from dlbp.search.problem import Line
 from dlbp.search.scoreboard import Scoreboard
@@ -34,7 +34,7 @@ _WINDOW_OVERHEAD = 10_000
 
 def energy(goal: Goal, focus: int, line: Line) -> Energy:
     """Weights and caps that serve the criterion `focus`, on the plateau of those before it."""
-    caps, reached = list(goal.caps), costs(line.objectives)
+    caps, reached = list(goal.caps), line.costs
     if goal.kind == "weighted":
         return list(as_floats(goal.weights)), caps
     weights = [0.0] * COSTS
@@ -45,19 +45,21 @@ def energy(goal: Goal, focus: int, line: Line) -> Energy:
     if served == STATIONS:
         # Uneven idle times are the way to an empty station.
         weights[STATIONS], weights[SMOOTHNESS] = SAVING_A_STATION, -1.0
-        caps[STATIONS] = line.objectives.stations
+        caps[STATIONS] = line.costs.stations
     elif served == HAZARD and DEMAND in goal.used[focus:]:
-        weights[DEMAND] = 0.2 * line.objectives.hazard / (1 + line.objectives.demand)
+        weights[DEMAND] = 0.2 * line.costs.hazard / (1 + line.costs.demand)
     return weights, caps
 
 
 class Neighbourhoods:
     has_windows = True
 
-    def __init__(self, board: Scoreboard, archive: Archive, generator: np.random.Generator) -> None:
-        self._board, self._problem, self._archive = board, board.problem, archive
-        self._product, self._generator = pack(board.problem), generator
-        self._walk = new_walk(board.problem, generator)
+    def __init__(
+        self, scoreboard: Scoreboard, archive: Archive, generator: np.random.Generator
+    ) -> None:
+        self._scoreboard, self._problem, self._archive = scoreboard, scoreboard.problem, archive
+        self._product, self._generator = pack(scoreboard.problem), generator
+        self._walk = new_walk(scoreboard.problem, generator)
         self._best = Best(
             self._walk.sequence.copy(), self._walk.sequence.copy(), np.empty((1, COSTS))
         )
@@ -80,7 +82,7 @@ class Neighbourhoods:
         forget: bool = False,
     ) -> Search:
         """The line of least energy on a cooling walk; with `forget`, on its second half."""
-        front = self._board.goal.kind == "pareto"
+        front = self._scoreboard.goal.kind == "pareto"
         settle = steps // 2 if forget else 0
         walk, best = self._walk, self._best
         whole = stretch[1] - stretch[0] == len(self._problem) >= _LEAST_TASKS_TO_MATCH
@@ -95,7 +97,7 @@ class Neighbourhoods:
         for start in range(0, steps, _SLICE // cost):
             until = min(steps, start + _SLICE // cost)
             anneal(self._product, walk, recipe, best, self._archive, until)
-            self._board.count(until - start)
+            self._scoreboard.count(until - start)
             yield (until - start) * cost
         return line_of(self._problem, best.sequence, best.station_of, best.score[0])
 
@@ -107,7 +109,7 @@ class Neighbourhoods:
         first = int(self._generator.integers(-stations // 2, count - stations // 2 + 1))
         first = max(0, min(first, count - stations))
         run = first, min(count, first + stations)
-        prices = self._board.prices.get(count)
+        prices = self._scoreboard.prices.get(count)
         found = yield from smooth(self._problem, line, run, width, prices, self._generator)
         yield _WINDOW_OVERHEAD
         return found or line, (
@@ -121,13 +123,13 @@ class Neighbourhoods:
         """Better lines, from the dynamic program on the stations that `stretch` touches."""
         cuts = np.concatenate(([0], line.ends))
         start = int(cuts[np.searchsorted(cuts, stretch[0], "right") - 1])
-        stop = int(cuts[np.searchsorted(cuts, stretch[1])])
-        if stop - start > 3 * (stretch[1] - stretch[0]) + 50:
+        end = int(cuts[np.searchsorted(cuts, stretch[1])])
+        if end - start > 3 * (stretch[1] - stretch[0]) + 50:
             return []
-        rivals = as_points([line.objectives])
+        rivals = as_points([line.costs])
         if goal.kind == "pareto":
             rivals = np.vstack((rivals, self._archive.points[: self._archive.state["count"]]))
-        search = LabelSearch(self._problem, goal, (line, start, stop))
-        outcome = yield from search.run(width, self._board.least_stations, lambda: rivals)
+        search = LabelSearch(self._problem, goal, (line, start, end))
+        outcome = yield from search.run(width, self._scoreboard.least_stations, lambda: rivals)
         yield _WINDOW_OVERHEAD
         return outcome.lines

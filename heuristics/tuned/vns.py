@@ -9,11 +9,11 @@ import numpy as np
 
 from dlbp.heuristics.tuned.neighbourhoods import Neighbourhoods, Search, energy
 from dlbp.models.dp.load_search import applies
-from dlbp.models.turns import as_long_as
 from dlbp.results.goal import Goal
 from dlbp.results.objectives import SMOOTHNESS, STATIONS, compare_values
 from dlbp.search.problem import Line
 from dlbp.search.scoreboard import Scoreboard
+from dlbp.search.slices import as_long_as
 
 
 class Features(NamedTuple):
@@ -68,19 +68,23 @@ class Source:
 
 
 def best_of(goal: Goal, lines: list[Line]) -> Line:
-    return goal.ranked(lines, lambda line: line.objectives)[0]
+    return goal.ranked(lines, lambda line: line.costs)[0]
 
 
 class Vns:
     def __init__(
         self,
-        board: Scoreboard,
-        moves: Neighbourhoods,
+        scoreboard: Scoreboard,
+        neighbourhoods: Neighbourhoods,
         features: Features,
         generator: np.random.Generator,
     ) -> None:
-        self._board, self._moves, self._features = board, moves, features
-        self._generator, self._tasks = generator, len(board.problem)
+        self._scoreboard, self._neighbourhoods, self._features = (
+            scoreboard,
+            neighbourhoods,
+            features,
+        )
+        self._generator, self._tasks = generator, len(scoreboard.problem)
         self._effort = 1.0
         self._levels = [
             level
@@ -88,7 +92,7 @@ class Vns:
             if (
                 features.annealing
                 if isinstance(level, Shake)
-                else features.windows and moves.has_windows
+                else features.windows and neighbourhoods.has_windows
             )
         ]
 
@@ -104,12 +108,12 @@ class Vns:
         elif isinstance(level, Shake):
             found = yield from self._shake(source, level)
         else:
-            stretch = self._moves.stretch(level.tasks)
-            lines = yield from self._moves.resolve(
+            stretch = self._neighbourhoods.stretch(level.tasks)
+            lines = yield from self._neighbourhoods.resolve(
                 source.line, source.goal, stretch, int(self._effort * level.width)
             )
             found = best_of(source.goal, [*lines, source.line])
-        order = source.goal.compare(found.objectives, source.line.objectives)
+        order = source.goal.compare(found.costs, source.line.costs)
         if order <= 0:
             source.line = found
         source.failures = 0 if order < 0 else source.failures + 1
@@ -117,89 +121,88 @@ class Vns:
         return found
 
     def _wants_smoothing(self, source: Source) -> bool:
-        board = self._board
-        able = self._features.loads and applies(board.problem, source.goal)
+        scoreboard = self._scoreboard
+        able = self._features.loads and applies(scoreboard.problem, source.goal)
         able &= self._tasks > WITHIN_REACH or self._effort >= _EFFORT_TO_SMOOTH
-        rough = able and len(board.proved) < 2 and source.line.objectives.stations > 3
+        rough = able and len(scoreboard.proved) < 2 and source.line.costs.stations > 3
         return rough and self._generator.random() < _SHARE_OF_SMOOTHING
 
     def _smooth(self, source: Source) -> Search:
         """The load search on a run of stations. It orders them anyhow, so a polish follows."""
         line, stations = source.line, int(self._generator.integers(5, 14 + int(self._effort)))
-        found, stretch = yield from self._moves.smooth(
+        found, stretch = yield from self._neighbourhoods.smooth(
             line, stations, int(self._effort * _LOAD_WIDTH)
         )
-        if (
-            found is not line
-            and compare_values("smoothness", found.objectives[1], line.objectives[1]) == 0
-        ):
+        if found is not line and compare_values("smoothness", found.costs[1], line.costs[1]) == 0:
             found = yield from self.polish(found, source.goal, 2, stretch)
         return found
 
     def _focus(self, source: Source) -> int:
         """The criterion to work on: mostly the first that is still above its bound."""
-        goal, board = source.goal, self._board
+        goal, scoreboard = source.goal, self._scoreboard
         if goal.kind == "weighted":
             return 0
-        reached = goal.key(source.line.objectives)
+        reached = goal.key(source.line.costs)
         above = [
             rank
             for rank, name in enumerate(goal.criteria)
-            if compare_values(name, reached[rank], board.bounds[name].value)
+            if compare_values(name, reached[rank], scoreboard.bounds[name].value)
         ] or [len(reached) - 1]
         if not self._features.plateaus:
             above = above[: 1 + (goal.used[above[0]] == STATIONS)]
         for rank in above[:-1]:
             # Moves of a few tasks seldom save a station; the scouts and the windows do that.
-            seldom = 0.1 if self._moves.has_windows else 0.4
+            seldom = 0.1 if self._neighbourhoods.has_windows else 0.4
             if self._generator.random() < (seldom if goal.used[rank] == STATIONS else 0.8):
                 return rank
         return above[-1]
 
     def _shake(self, source: Source, shake: Shake, *, forget: bool = False) -> Search:
         goal, line, focus = source.goal, source.line, self._focus(source)
-        stretch = self._moves.stretch(min(shake.tasks, self._tasks))
+        stretch = self._neighbourhoods.stretch(min(shake.tasks, self._tasks))
         steps = int(
             self._effort * min(_LONGEST_WALK, shake.steps_per_task * (stretch[1] - stretch[0]))
         )
         heat = shake.heat * self._generator.lognormal(0, 0.7)
         if goal.kind == "weighted" or goal.used[focus] > SMOOTHNESS:
             heat *= 5
-        found = yield from self._moves.anneal(
+        found = yield from self._neighbourhoods.anneal(
             line, energy(goal, focus, line), heat, stretch, steps, forget=forget
         )
         if goal.kind == "weighted" or not self._features.plateaus:
             return found
         so_far = replace(goal, priority=goal.priority[: focus + 1])
         moved = not np.array_equal(found.sequence, line.sequence)
-        if moved and so_far.compare(found.objectives, line.objectives) == 0:
+        if moved and so_far.compare(found.costs, line.costs) == 0:
             # A tie is decided by the later criteria, which the walk has not looked after.
             found = yield from self.polish(found, goal, focus + 1, stretch)
         return found
 
     def long_walks(self, timed: bool) -> Iterator[int]:
         """Long, hot walks over the whole line, which reach what no window can."""
-        board, steps = self._board, _FIRST_LONG_WALK * self._tasks
-        while len(board.proved) < 2:
-            source = Source(board.best, board.goal)
+        scoreboard, steps = self._scoreboard, _FIRST_LONG_WALK * self._tasks
+        while len(scoreboard.proved) < 2:
+            source = Source(scoreboard.best, scoreboard.goal)
             heat = _LONG_WALK_HEAT * self._generator.lognormal(0, 0.3)
-            aim, whole = energy(board.goal, 1, board.best), (0, self._tasks)
-            walk = self._moves.anneal(board.best, aim, heat, whole, steps, forget=True)
-            stations, started = board.best.objectives.stations, board.clock.elapsed
+            aim, whole = energy(scoreboard.goal, 1, scoreboard.best), (0, self._tasks)
+            walk = self._neighbourhoods.anneal(
+                scoreboard.best, aim, heat, whole, steps, forget=True
+            )
+            stations, started = scoreboard.best.costs.stations, scoreboard.clock.elapsed
             found = yield from as_long_as(walk, partial(self._has_stations, stations))
             if found is None:
                 continue
-            source.line, pace = found, steps / (board.clock.elapsed - started)
+            source.line, pace = found, steps / (scoreboard.clock.elapsed - started)
             for _ in range(steps // 400_000 if self._features.loads else 0):
                 source.line = yield from self._smooth(source)
-                board.offer(source.line)
-            board.offer(source.line)
+                scoreboard.offer(source.line)
+            scoreboard.offer(source.line)
             # One long walk gets further than several that take the same time.
-            fitting = pace * 0.6 * board.clock.left if timed else 3 * steps
+            fitting = pace * 0.6 * scoreboard.clock.left if timed else 3 * steps
             steps = int(np.clip(fitting, _FIRST_LONG_WALK * self._tasks, _LONGEST_LONG_WALK))
 
     def _has_stations(self, stations: int) -> bool:
-        return self._board.best.objectives.stations == stations
+        return self._scoreboard.best.costs.stations == stations
 
     def polish(self, line: Line, goal: Goal, first: int, stretch: tuple[int, int]) -> Search:
         """Descend in each criterion from the `first` on, without giving up any before it."""
@@ -207,7 +210,7 @@ class Vns:
         for focus in range(first, len(goal.criteria)):
             if goal.kind == "weighted" or goal.used[focus] != STATIONS:
                 aim = energy(goal, focus, line)
-                found = yield from self._moves.anneal(line, aim, 0.05, stretch, steps)
+                found = yield from self._neighbourhoods.anneal(line, aim, 0.05, stretch, steps)
                 line = best_of(goal, [found, line])
         return line
 

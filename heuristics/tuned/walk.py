@@ -4,24 +4,24 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dlbp.kernels.chance import stream
 from dlbp.kernels.jit import Ints, Record, Records, fields, helper, inlined, record
 from dlbp.kernels.product import Product, earliest, latest
-from dlbp.kernels.scoring import Score, smoothness, squared_idle
+from dlbp.kernels.random_stream import stream
+from dlbp.kernels.scoring import NO_FURTHER, Score, smoothness, squared_idle
 from dlbp.search.problem import Problem
 
 STATION = fields("low mode high size first count")
 TOTALS = fields(
     "stations squared_low squared_mode squared_high hazard demand steps", "uphill swing best_energy"
 )
-MOST_MOVED, _MOST_SIZES = 5, 1_000_000
+MOST_SHIFTED, _MOST_SIZES = 5, 1_000_000
 
 
 class Walk(NamedTuple):
     """Stations have arbitrary labels. `spare` holds the unused ones, from index `stations` on.
 
-    Column 0 of `moved` lists the tasks of the move at hand; the others log each shift for undoing
-    it: the task, and the position and station that it came from.
+    Column 0 of `shifted` lists the tasks of the trial at hand; the others log each shift for
+    undoing it: the task, and the position and station that it came from.
 
     `by_size` lists the tasks by rising size, and `smaller[size]` counts those below a size; it is
     empty where sizes are too fine for that.
@@ -33,8 +33,8 @@ class Walk(NamedTuple):
     station_of: Ints
     stations: Records
     spare: Ints
-    moved: Ints
-    chance: Record
+    shifted: Ints
+    rng: Record
     by_size: Ints
     smaller: Ints
 
@@ -44,7 +44,7 @@ def new_walk(problem: Problem, generator: np.random.Generator) -> Walk:
     sizes = np.arange(problem.capacity + 2 if problem.capacity <= _MOST_SIZES else 0)
     smaller = np.searchsorted(problem.sizes[by_size], sizes).astype(np.int32)
     sequence, position, station_of, spare = (np.empty(tasks, np.int32) for _ in range(4))
-    stations, moved = np.zeros(tasks, STATION), np.empty((MOST_MOVED, 4), np.int64)
+    stations, shifted = np.zeros(tasks, STATION), np.empty((MOST_SHIFTED, 4), np.int64)
     return Walk(
         record(TOTALS),
         sequence,
@@ -52,7 +52,7 @@ def new_walk(problem: Problem, generator: np.random.Generator) -> Walk:
         station_of,
         stations,
         spare,
-        moved,
+        shifted,
         stream(generator),
         by_size,
         smaller,
@@ -98,13 +98,8 @@ def add_time(station: Record, low: int, mode: int, high: int, size: int) -> None
 @inlined
 def score_of(line: Record, totals: Record) -> Score:
     spread = smoothness(line, totals.squared_low, totals.squared_mode, totals.squared_high)
-    return (
-        float(totals.stations),
-        spread,
-        float(totals.hazard),
-        totals.demand / line.demand_scale,
-        0.0,
-    )
+    demand = totals.demand / line.demand_scale
+    return (float(totals.stations), spread, float(totals.hazard), demand) + NO_FURTHER
 
 
 @helper

@@ -12,12 +12,10 @@ from dlbp.instances.assembly import Draft, Reading, assemble
 from dlbp.product.instance import Instance, check_size
 
 Lines = list[tuple[int, str]]
-_COUNT, _CYCLE, _TIMES, _ARCS = (
-    "number of tasks",
-    "cycle time",
-    "task times",
-    "precedence relations",
-)
+_COUNT = "number of tasks"
+_CYCLE = "cycle time"
+_TIMES = "task times"
+_ARCS = "precedence relations"
 _RULES = {"linked tasks": "together_with", "incompatible tasks": "apart_from"}
 _ARC = re.compile(r"(-?\d{1,9})\s*[,;\s]\s*(-?\d{1,9})", re.ASCII)
 _TIME = re.compile(r"(\d{1,9})[\s:]+(\S+)", re.ASCII)

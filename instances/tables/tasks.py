@@ -150,11 +150,9 @@ class TaskTable:
         self, among: list[Statement], tasks: list[int], others: list[Sheet]
     ) -> list[Statement]:
         """Of each kind, those nearest to the table: in its range, on its sheet, or on others."""
-        whole, layout, found = (
-            self._whole,
-            self._layout,
-            [s._replace(sheet=self._whole) for s in among],
-        )
+        whole = self._whole
+        layout = self._layout
+        found = [s._replace(sheet=self._whole) for s in among]
         if (column := layout.single.get("cycle")) is not None:
             label, first = self._header.titles[column], dict[str, int]()
             for row in tasks:

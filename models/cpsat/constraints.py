@@ -35,10 +35,10 @@ class Constraints:
                 self._positions_by_counts()
 
     def _each_task_in_one_station(self) -> None:
-        for stop, options in zip(self._variables.stop, self._variables.options, strict=True):
+        for segment, options in zip(self._variables.segment, self._variables.options, strict=True):
             self._model.add_exactly_one(options.values())
             weighted = cp_model.LinearExpr.weighted_sum(list(options.values()), list(options))
-            self._model.add(stop == weighted)
+            self._model.add(segment == weighted)
 
     def _stations_are_used_in_order(self) -> None:
         for station, used in enumerate(self._variables.used):
@@ -81,10 +81,10 @@ class Constraints:
                     self._model.add_implication(literal, serves[extras.zones[task]])
 
     def _firm_precedence(self) -> None:
-        stop, position = self._variables.stop, self._variables.position
+        segment, position = self._variables.segment, self._variables.position
         for task, before in enumerate(self._problem.precedence.before):
             for other in before:
-                self._model.add(stop[other] <= stop[task])
+                self._model.add(segment[other] <= segment[task])
                 if position:
                     self._model.add(position[other] < position[task])
 
@@ -98,8 +98,8 @@ class Constraints:
                     self._model.add(position[other] < position[task]).only_enforce_if(literal)
 
     def _positions_by_pairs(self) -> None:
-        """A position counts the tasks before it, and an earlier task is at no later stop."""
-        model, stop = self._model, self._variables.stop
+        """A position counts the tasks before it, and an earlier task is at no later segment."""
+        model, segment = self._model, self._variables.segment
         ancestors, tasks = self._problem.precedence.ancestors, range(len(self._problem))
         first: dict[tuple[int, int], Expression] = {}
         for one, other in combinations(tasks, 2):
@@ -107,8 +107,8 @@ class Constraints:
                 first[one, other] = ancestors[other] >> one & 1
             else:
                 first[one, other] = literal = model.new_bool_var("")
-                model.add(stop[one] <= stop[other]).only_enforce_if(literal)
-                model.add(stop[one] >= stop[other]).only_enforce_if(~literal)
+                model.add(segment[one] <= segment[other]).only_enforce_if(literal)
+                model.add(segment[one] >= segment[other]).only_enforce_if(~literal)
             first[other, one] = 1 - first[one, other]
         for a, b, c in combinations(tasks, 3):
             round_trip = first[a, b] + first[b, c] + first[c, a]
@@ -118,7 +118,7 @@ class Constraints:
             model.add(position == 1 + sum(first[other, task] for other in tasks if other != task))
 
     def _positions_by_counts(self) -> None:
-        """Each stop owns the next run of positions."""
+        """Each segment owns the next run of positions."""
         model, position = self._model, self._variables.position
         model.add_all_different(position)
         start: Expression = 0

@@ -13,33 +13,37 @@ from dlbp.search.scoreboard import Scoreboard
 _TRIES = ((1.0, 2), (1.0, 8), (0.95, 4), (0.85, 4), (0.6, 12))
 
 
-def can_check(board: Scoreboard) -> bool:
+def can_check(scoreboard: Scoreboard) -> bool:
     """The user's function may ask for every task in every station, however few the model allows."""
-    return len(board.problem) * board.least_stations <= 10 * MOST_ASSIGNMENTS
+    return len(scoreboard.problem) * scoreboard.least_stations <= 10 * MOST_ASSIGNMENTS
 
 
-def admits(board: Scoreboard, line: Line, run: Run) -> bool:
+def admits(scoreboard: Scoreboard, line: Line, run: Run) -> bool:
     """Whether a line that is otherwise valid meets the user's constraints."""
-    if not can_check(board):
+    if not can_check(scoreboard):
         return False
-    stations = line.objectives.stations
-    alone = Formulation(board.problem, board.goal, (stations, stations), True, Near(line, 0))
+    stations = line.costs.stations
+    alone = Formulation(
+        scoreboard.problem, scoreboard.goal, (stations, stations), True, Near(line, 0)
+    )
     return alone.hint(line, run)
 
 
-def mend(board: Scoreboard, draft: Line, run: Run) -> None:
+def mend(scoreboard: Scoreboard, draft: Line, run: Run) -> None:
     """Offers a line that moves few tasks, if one turns up. Finding none proves nothing."""
-    problem = board.problem
+    problem = scoreboard.problem
     for fullness, reach in _TRIES:
         roomy = replace(problem, capacity=int(fullness * problem.capacity))
         line = draft if fullness == 1 else roomy.fill(draft.sequence)
-        stations = line.objectives.stations
-        most = int(min(len(problem), board.goal.caps[STATIONS], stations + reach // 4))
+        stations = line.costs.stations
+        most = int(min(len(problem), scoreboard.goal.caps[STATIONS], stations + reach // 4))
         too_large = len(problem) * min(most, 2 * reach + 1) > MOST_ASSIGNMENTS
-        no_gain = board.has_line and fullness < 1 and stations >= board.best.objectives.stations
+        no_gain = (
+            scoreboard.has_line and fullness < 1 and stations >= scoreboard.best.costs.stations
+        )
         if run.clock.expired or too_large or no_gain or stations > most:
             return
-        near = Formulation(problem, board.goal, (stations, most), False, Near(line, reach))
+        near = Formulation(problem, scoreboard.goal, (stations, most), False, Near(line, reach))
         near.stay_close_to(line)
-        if near.solve(run._replace(clock=run.clock.share(0.3), hasty=True), board.offer).line:
+        if near.solve(run._replace(clock=run.clock.share(0.3), hasty=True), scoreboard.offer).line:
             return

@@ -22,7 +22,7 @@ _ROOT_STEPS = 1_000_000
 _LARGEST_WEIGHTED = 10**14
 
 
-class Estimate(NamedTuple):
+class Term(NamedTuple):
     """`ceiling` admits every line of at most a value; `value` turns a solver's bound into ours."""
 
     expression: Expression
@@ -30,15 +30,15 @@ class Estimate(NamedTuple):
     value: Callable[[float], float]
 
 
-def _scaled(expression: Expression, scale: float, exact: bool) -> Estimate:
+def _scaled(expression: Expression, scale: float, exact: bool) -> Term:
     if exact:
-        return Estimate(
+        return Term(
             expression,
             lambda v: math.floor(v * scale + 1e-9 + 1e-15 * abs(v * scale)),
             lambda b: round(b) / scale,
         )
     margin = 2 * SMOOTHNESS_TOLERANCE
-    return Estimate(
+    return Term(
         expression, lambda v: math.floor((v + abs(v) * margin) * scale), lambda b: b / scale
     )
 
@@ -64,10 +64,8 @@ class Objective:
         mean = max(0, round(cycle - most_work / variables.least))
         idles, squares = [], []
         for station, used in enumerate(variables.used):
-            idle, deviation = (
-                model.new_int_var(0, cycle, ""),
-                model.new_int_var(-mean, cycle - mean, ""),
-            )
+            idle = model.new_int_var(0, cycle, "")
+            deviation = model.new_int_var(-mean, cycle - mean, "")
             model.add_max_equality(
                 idle, [0, cycle * used - variables.load(station, times, increments)]
             )
@@ -96,7 +94,7 @@ class Objective:
             roots.append(root)
         return 4 * roots[0] if len(roots) == 1 else roots[0] + 2 * roots[1] + roots[2]
 
-    def _term(self, name: str) -> tuple[Expression, int]:
+    def _exact_term(self, name: str) -> tuple[Expression, int]:
         """An expression, and how many of its steps make one unit of the objective."""
         problem, variables = self._problem, self._variables
         if name == "profit" and (extras := problem.extras):
@@ -113,19 +111,19 @@ class Objective:
         ranks = [variables.rank(task) if weight else 0 for task, weight in enumerate(weights)]
         return cp_model.LinearExpr.weighted_sum(ranks, weights.tolist()), scale
 
-    def estimate(self, name: str) -> Estimate:
+    def estimate(self, name: str) -> Term:
         if name == "weighted":
             return self._weighted()
         if name == "smoothness" and self._problem.is_crisp:
             scale, margin = self._problem.time_scale, 1 + 3 * SMOOTHNESS_TOLERANCE
-            return Estimate(
+            return Term(
                 self._squares[0],
                 lambda value: math.floor((value * scale) ** 2 * margin),
                 lambda bound: math.sqrt(max(0, bound)) / scale,
             )
-        return _scaled(*self._term(name), exact=name != "smoothness")
+        return _scaled(*self._exact_term(name), exact=name != "smoothness")
 
-    def _weighted(self) -> Estimate:
+    def _weighted(self) -> Term:
         problem, goal, extras = self._problem, self._goal, self._problem.extras
         worst = (
             len(problem),
@@ -140,7 +138,7 @@ class Objective:
         scale = Fraction(2) ** math.floor(
             math.log2(_LARGEST_WEIGHTED / goal.value("weighted", worst))
         )
-        terms = [self._term(ALL_OBJECTIVES[index]) for index in goal.used]
+        terms = [self._exact_term(ALL_OBJECTIVES[index]) for index in goal.used]
         factors = [
             math.floor(Fraction(goal.weights[index]) * scale / steps)
             for index, (_, steps) in zip(goal.used, terms, strict=True)
@@ -165,7 +163,7 @@ class Objective:
         below = []
         for name in names:
             estimate = self.estimate(name)
-            ceiling = estimate.ceiling(self._goal.cost(name, line.objectives))
+            ceiling = estimate.ceiling(self._goal.cost(name, line.costs))
             if name != "smoothness":
                 below.append(self._only_if(estimate.expression < ceiling))
                 continue

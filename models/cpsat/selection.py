@@ -9,12 +9,12 @@ from dlbp.models.cpsat.formulation import Run, guarded_solve, new_solver
 from dlbp.search.scoreboard import Bound, Scoreboard
 
 
-def bound_profit(board: Scoreboard, run: Run) -> None:
+def bound_profit(scoreboard: Scoreboard, run: Run) -> None:
     """A line's tasks keep precedence and fit its stations' room, so it is among these choices."""
-    problem, extras, model = board.problem, board.problem.extras, cp_model.CpModel()
+    problem, extras, model = scoreboard.problem, scoreboard.problem.extras, cp_model.CpModel()
     assert extras
     done = [model.new_int_var(int(needed), 1, "") for needed in extras.needed]
-    stations = model.new_int_var(board.least_stations, len(problem), "")
+    stations = model.new_int_var(scoreboard.least_stations, len(problem), "")
     for task, own in enumerate(done):
         for group in problem.precedence.groups(task):
             model.add(own <= sum(done[other] for other in group))
@@ -26,4 +26,4 @@ def bound_profit(board: Scoreboard, run: Run) -> None:
     solver.parameters.linearization_level = 1
     if guarded_solve(solver, model, run.clock) in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         loss = math.floor(solver.best_objective_bound + 0.001) / extras.profit_scale
-        board.raise_bound("profit", Bound(loss, ENGINE))
+        scoreboard.raise_bound("profit", Bound(loss, ENGINE))

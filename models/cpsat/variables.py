@@ -1,7 +1,8 @@
-"""The decisions: a stop for each task and, where the order within a station counts, a position.
+"""The decisions: a segment for each task and, where the order within a station counts, a position.
 
-A straight line stops once at each station, and a U-line again on its way back. Tasks that are left
-stand at a last stop of their own, so that precedence and positions need no exception for them.
+A straight line has a segment for each station, and a U-line another on the way back. Tasks that are
+left stand at a last segment of their own, so that precedence and positions need no exception for
+them.
 """
 
 from collections.abc import Iterator
@@ -11,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from ortools.sat.python import cp_model
 
-from dlbp.models import heads
+from dlbp.models.bounds.station_windows import stations_from, stations_up_to
 from dlbp.search.line import LEFT
 from dlbp.search.problem import Ints, Line, Problem
 from dlbp.search.traits import Trait
@@ -37,38 +38,45 @@ class Variables:
         self.used = [model.new_int_var(int(k < least), 1, "") for k in range(most)]
         self.holds: list[dict[int, Expression]] = [{} for _ in range(self.left + 1)]
         self.options: list[dict[int, Expression]] = [{} for _ in range(len(problem))]
-        self.stop = []
-        for task, stops in enumerate(self._possible_stops()):
-            for stop in stops:
-                self.holds[stop][task] = self.options[task][stop] = model.new_bool_var("")
-            self.stop.append(model.new_int_var(min(stops, default=0), max(stops, default=0), ""))
+        self.segment = []
+        for task, segments in enumerate(self._possible_segments()):
+            for segment in segments:
+                self.holds[segment][task] = self.options[task][segment] = model.new_bool_var("")
+            self.segment.append(
+                model.new_int_var(min(segments, default=0), max(segments, default=0), "")
+            )
         self.position: list[Expression] = []
         self.at, self.done = cache(self._at), cache(self._done)
         self.rank, self.pays = cache(self._rank), cache(self._pays)
 
-    def _possible_stops(self) -> Iterator[list[int]]:
+    def _possible_segments(self) -> Iterator[list[int]]:
         """A task's ancestors come before it on the way in, and its descendants after it."""
         problem, most, traits = self.problem, self.most, self.problem.traits
         sizes = np.minimum(problem.sizes, problem.capacity)
-        up_to = heads.stations_up_to(problem.precedence, sizes, problem.capacity).tolist()
-        onward = heads.stations_from(problem.precedence, sizes, problem.capacity).tolist()
-        homes = self._near.line.places(len(problem)) >> 1 if self._near else None
+        up_to, onward = (way(problem, sizes).tolist() for way in (stations_up_to, stations_from))
+        homes = self._near.line.sides(len(problem)) >> 1 if self._near else None
         for task in range(len(problem)):
             tail = 1 if Trait.PARTIAL in traits else onward[task]
-            stops = list(
+            segments = list(
                 range(up_to[task] - 1, most if Trait.U_LINE in traits else most - tail + 1)
             )
-            stops += range(most, 2 * most - tail + 1) if Trait.U_LINE in traits else ()
+            segments += range(most, 2 * most - tail + 1) if Trait.U_LINE in traits else ()
             allowed = problem.extras.allowed.get(task) if problem.extras else None
-            stops = [stop for stop in stops if not allowed or self.station_at(stop) + 1 in allowed]
+            segments = [
+                segment
+                for segment in segments
+                if not allowed or self.station_at(segment) + 1 in allowed
+            ]
             if self._near and homes is not None and (home := int(homes[task])) != LEFT:
-                stops = [s for s in stops if abs(self.station_at(s) - home) <= self._near.reach]
-            yield stops + [self.left] * bool(problem.extras and not problem.extras.needed[task])
+                segments = [
+                    s for s in segments if abs(self.station_at(s) - home) <= self._near.reach
+                ]
+            yield segments + [self.left] * bool(problem.extras and not problem.extras.needed[task])
 
-    def station_at(self, stop: int) -> int:
-        return stop if stop < self.most else 2 * self.most - 1 - stop
+    def station_at(self, segment: int) -> int:
+        return segment if segment < self.most else 2 * self.most - 1 - segment
 
-    def stops_of(self, station: int) -> list[int]:
+    def segments_of(self, station: int) -> list[int]:
         return [station, 2 * self.most - 1 - station][: 1 + (self.left > self.most)]
 
     def order(self) -> list[Expression]:
@@ -81,8 +89,10 @@ class Variables:
         return self.position
 
     def _at(self, task: int, station: int) -> Expression:
-        stops = self.stops_of(station) if 0 <= station < self.most else []
-        literals = [self.options[task][stop] for stop in stops if stop in self.options[task]]
+        segments = self.segments_of(station) if 0 <= station < self.most else []
+        literals = [
+            self.options[task][segment] for segment in segments if segment in self.options[task]
+        ]
         if len(literals) == 1:
             return literals[0]
         literal = self._model.new_bool_var("")
@@ -119,14 +129,14 @@ class Variables:
         return literal
 
     def held_by(self, station: int) -> list[tuple[int, Expression]]:
-        return [entry for stop in self.stops_of(station) for entry in self.holds[stop].items()]
+        return [
+            entry for segment in self.segments_of(station) for entry in self.holds[segment].items()
+        ]
 
     def load(self, station: int, amounts: Ints, increments: Ints | None = None) -> Expression:
         held = self.held_by(station)
-        literals, weights = (
-            [literal for _, literal in held],
-            amounts[[task for task, _ in held]].tolist(),
-        )
+        literals = [literal for _, literal in held]
+        weights = amounts[[task for task, _ in held]].tolist()
         if increments is not None and (extras := self.problem.extras):
             able = np.flatnonzero(
                 np.isin(extras.slowed[:, 0], [task for task, _ in held]) & (increments > 0)
@@ -135,29 +145,29 @@ class Variables:
             weights += increments[able].tolist()
         return cp_model.LinearExpr.weighted_sum(literals, weights)
 
-    def _stops_in(self, line: Line) -> Ints:
-        places = line.places(len(self.problem))
-        stops = np.where(places & 1, 2 * self.most - 1 - (places >> 1), places >> 1)
-        return np.where(places == LEFT, self.left, stops)
+    def _segments_in(self, line: Line) -> Ints:
+        sides = line.sides(len(self.problem))
+        segments = np.where(sides & 1, 2 * self.most - 1 - (sides >> 1), sides >> 1)
+        return np.where(sides == LEFT, self.left, segments)
 
     def values_in(self, line: Line) -> Iterator[tuple[Expression, int]]:
-        yield from zip(self.stop, self._stops_in(line).tolist(), strict=True)
+        yield from zip(self.segment, self._segments_in(line).tolist(), strict=True)
         if self.position:
             yield from ((self.position[t], k) for k, t in enumerate(line.sequence.tolist(), 1))
 
     def staying(self, line: Line) -> Expression:
         """How many tasks are where `line` has them."""
-        stops = self._stops_in(line).tolist()
-        return sum(own.get(stop, 0) for own, stop in zip(self.options, stops, strict=True))
+        segments = self._segments_in(line).tolist()
+        return sum(own.get(segment, 0) for own, segment in zip(self.options, segments, strict=True))
 
     def line(self, solution: Any) -> Line:
-        stops = np.array([solution.value(stop) for stop in self.stop])
-        places = np.where(stops < self.most, 2 * stops, 4 * self.most - 1 - 2 * stops)
+        segments = np.array([solution.value(segment) for segment in self.segment])
+        sides = np.where(segments < self.most, 2 * segments, 4 * self.most - 1 - 2 * segments)
         if self.position:
             sequence = np.argsort([solution.value(position) for position in self.position])
         else:
-            ranks = stops * len(stops)
+            ranks = segments * len(segments)
             if self._near:
                 ranks += np.argsort(self.problem.whole_sequence(self._near.line))
             sequence = np.array(self.problem.precedence.order(ranks.tolist()))
-        return self.problem.line_at(sequence, np.where(stops == self.left, LEFT, places))
+        return self.problem.line_at(sequence, np.where(segments == self.left, LEFT, sides))

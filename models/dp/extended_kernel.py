@@ -10,7 +10,8 @@ line may simply end after any station, once all that is needed is done.
 
 from typing import NamedTuple
 
-from dlbp.kernels.extras import HIGH, LOW, MODE, OBSTACLE, SIZES, Extras, stations_off
+from dlbp.kernels.extras import HIGH, LOW, MODE, OBSTACLE, SIZES, PackedExtras, stations_off
+from dlbp.kernels.fit import overrun
 from dlbp.kernels.jit import Floats, Ints, Record, fields, helper, inlined, kernel
 from dlbp.kernels.product import Product, earliest
 from dlbp.kernels.scoring import Score, better, covers, row, set_row, smoothness
@@ -25,8 +26,9 @@ from dlbp.models.dp.label_kernel import (
     promote,
 )
 from dlbp.models.dp.label_pool import is_dominated, narrow
-from dlbp.models.dp.labels import Guide, States
+from dlbp.models.dp.labels import LabelGuide, LabelStates
 from dlbp.models.dp.sets import copy_set, find_set, has, include
+from dlbp.results.objectives import PROFIT
 
 FRONT, BACK, LEAVE = range(3)
 # The first bit of the tasks at the back, and of those in the open station that have a partner (0
@@ -60,10 +62,10 @@ class Finished(NamedTuple):
 
 class Search(NamedTuple):
     product: Product
-    extras: Extras
-    guide: Guide
+    extras: PackedExtras
+    guide: LabelGuide
     outlook: Outlook
-    states: States
+    states: LabelStates
     finished: Finished
 
 
@@ -182,28 +184,25 @@ def _write_child(search: Search, parent: int, task: int, side: int) -> bool:
         bits[child, shape.facts + _ZONE] = own.zone
     if own.together < own.allowed:
         include(bits, child, search.outlook.held_as[task])
+    # The label has the first type's load, so that a lighter one can dominate.
     for kind in range(1, extras.type_sizes.shape[1]):
-        load = bits[child, shape.loads + kind - 1] + extras.type_sizes[task, kind]
+        load = extras.type_sizes[task, kind]
         for link in range(own.pays, own.causes):
             increment = extras.increments[extras.links[link]]
             load += increment[SIZES + kind] * _is_in_the_way(
                 search, parent, increment[OBSTACLE], side
             )
-        if load > search.product.line.capacity:
-            return False
-        bits[child, shape.loads + kind - 1] = load
-    return True
+        bits[child, shape.loads + kind] += load
+    return not overrun(search.product, extras, bits, child, shape.loads)
 
 
 @inlined
 def _extend_labels(search: Search, contest: Contest, parent: int, number: int, side: int) -> None:
     product, extras, states = search.product, search.extras, search.states
-    parents, pool, progress, places = (
-        states.parents,
-        states.pool,
-        states.progress,
-        search.guide.stops.places,
-    )
+    parents = states.parents
+    pool = states.pool
+    progress = states.progress
+    allowed = search.guide.cuts.allowed
     task, done = product.tasks[number], int(side != LEAVE)
     low, mode, high, size = task.low, task.mode, task.high, task.size
     for link in range(extras.tasks[number].pays, extras.tasks[number].causes):
@@ -220,7 +219,9 @@ def _extend_labels(search: Search, contest: Contest, parent: int, number: int, s
         index = source.next
         if source.size + done * size > product.line.capacity:
             continue
-        if len(places) and (source.stations >= len(places) or not places[source.stations, number]):
+        if len(allowed) and (
+            source.stations >= len(allowed) or not allowed[source.stations, number]
+        ):
             continue
         if max(progress.labels, progress.sets) >= len(pool.labels) - 1:
             narrow(pool, progress)
@@ -271,17 +272,15 @@ def _least_index(search: Search, index: int, heaviest_first: Ints, start: int) -
 @inlined
 def _describe_extras(search: Search, index: int, placed: int) -> None:
     extras, outlook, bits = search.extras, search.outlook, search.states.pool.bits
-    rest, shape, capacity = (
-        search.states.pool.rests[index],
-        outlook.shape,
-        search.product.line.capacity,
-    )
+    rest = search.states.pool.rests[index]
+    shape = outlook.shape
+    capacity = search.product.line.capacity
     if not len(search.guide.blocks):
         front = bits[index, shape.facts + _FRONT_COUNT]
         rest.hazard = _least_index(search, index, outlook.by_hazard, front)
         rest.demand = _least_index(search, index, outlook.by_demand, front)
     for kind in range(1, extras.type_sizes.shape[1]):
-        load = bits[index, shape.loads + kind - 1]
+        load = bits[index, shape.loads + kind]
         for task in range(len(extras.tasks)):
             load += extras.type_sizes[task, kind] * (
                 extras.tasks[task].needed and not has(bits, index, task)
@@ -330,12 +329,7 @@ def _consider(search: Search, contest: Contest) -> None:
             loss = max(
                 loss, -(-(shared - 1e-9 * (abs(rest.promise) + cost * least[0]) - 1e-6) // 1)
             )
-    compete(
-        states,
-        contest,
-        line,
-        (least[0], least[1], least[2], least[3], loss / extras.line.profit_scale),
-    )
+    compete(states, contest, line, least[:PROFIT] + (loss / extras.line.profit_scale,))
 
 
 @inlined

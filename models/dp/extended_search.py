@@ -8,7 +8,8 @@ import numpy as np
 from dlbp.kernels.extras import pack_extras
 from dlbp.kernels.jit import Floats, record
 from dlbp.kernels.product import pack
-from dlbp.kernels.scoring import COSTS, Aim, aim_of, as_floats, as_points
+from dlbp.kernels.scoring import Aim, aim_of, as_floats, as_points
+from dlbp.models.bounds.profit import promises
 from dlbp.models.dp.extended_kernel import (
     BACK,
     FACTS,
@@ -23,17 +24,25 @@ from dlbp.models.dp.extended_kernel import (
 )
 from dlbp.models.dp.label_bounds import guide_for
 from dlbp.models.dp.label_kernel import Contest
-from dlbp.models.dp.labels import ANYWHERE, SLICE, Guide, Outcome, States, Stops, allocate, steps_to
+from dlbp.models.dp.labels import (
+    ANYWHERE,
+    SLICE,
+    Cuts,
+    LabelGuide,
+    LabelStates,
+    Outcome,
+    allocate,
+    steps_to,
+)
 from dlbp.models.dp.sets import words_for
-from dlbp.models.profit import promises
-from dlbp.models.turns import finish
 from dlbp.product.station_numbers import ONWARD
 from dlbp.results.goal import Goal
-from dlbp.results.objectives import DEMAND, HAZARD
+from dlbp.results.objectives import COSTS, DEMAND, HAZARD
 from dlbp.search.clock import Clock
 from dlbp.search.extras import Extras
 from dlbp.search.line import LEFT
 from dlbp.search.problem import Ints, Line, Problem, tiny_problem
+from dlbp.search.slices import finish
 from dlbp.search.traits import Trait
 
 HOLDS_FOR = (
@@ -43,7 +52,7 @@ HOLDS_FOR = (
 _PRECEDENCE_BOUNDS_HOLD_FOR = HOLDS_FOR & ~(Trait.PARTIAL | Trait.U_LINE)
 
 
-def _guide(problem: Problem, extras: Extras, goal: Goal) -> Guide:
+def _guide(problem: Problem, extras: Extras, goal: Goal) -> LabelGuide:
     """Only tasks that are needed take room for sure, and only their own times cap idle times."""
     sure = replace(problem.relaxed, sizes=problem.sizes * extras.needed)
     if problem.suits(_PRECEDENCE_BOUNDS_HOLD_FOR):
@@ -85,7 +94,7 @@ def _outlook(problem: Problem, extras: Extras, goal: Goal) -> Outlook:
         held=held * bool(len(paired)),
         facts=facts,
         loads=facts + FACTS,
-        words=facts + FACTS + extras.type_sizes.shape[1] - 1,
+        words=facts + FACTS + extras.type_sizes.shape[1],
         counts_front=not goal.counted.isdisjoint((HAZARD, DEMAND)),
     )
     # The most work that can come, for the idle time; the least, for the stations.
@@ -109,11 +118,11 @@ def _outlook(problem: Problem, extras: Extras, goal: Goal) -> Outlook:
 
 
 class ExtendedSearch:
-    def __init__(self, problem: Problem, goal: Goal, stops: Stops = ANYWHERE) -> None:
+    def __init__(self, problem: Problem, goal: Goal, cuts: Cuts = ANYWHERE) -> None:
         assert problem.extras
         self._problem, self._goal = problem, goal
         self._product, self._extras = pack(problem), pack_extras(problem)
-        self._guide = _guide(problem, problem.extras, goal)._replace(stops=stops)
+        self._guide = _guide(problem, problem.extras, goal)._replace(cuts=cuts)
         self._outlook = _outlook(problem, problem.extras, goal)
         self.words = int(self._outlook.shape["words"])
 
@@ -132,7 +141,7 @@ class ExtendedSearch:
         while not over:
             before, known = int(progress["work"]), rivals()
             if lines:
-                known = np.vstack((as_points([line.objectives for line in lines]), known))
+                known = np.vstack((as_points([line.costs for line in lines]), known))
             if lines and not aim.pareto:
                 known = as_points(self._goal.ranked(known.tolist(), lambda point: point)[:1])
             over = advance(search, Contest(aim, ranking or aim, known), SLICE // 2)
@@ -143,19 +152,19 @@ class ExtendedSearch:
             yield 2 * (int(progress["work"]) - before) + 2000 * len(found)
         return Outcome(lines, as_floats(states.pool.keys[-1]) if progress["dropped"] else None)
 
-    def _line(self, states: States, index: int) -> Line:
+    def _line(self, states: LabelStates, index: int) -> Line:
         moves, sides = np.divmod(steps_to(states, index), 4)
         tasks, joins = np.divmod(moves, 2)
         done = sides != LEAVE
-        places = np.full(len(self._problem), LEFT)
-        places[tasks[done]] = (2 * (np.cumsum(done & (joins == 0)) - 1) + sides)[done]
+        sides_of = np.full(len(self._problem), LEFT)
+        sides_of[tasks[done]] = (2 * (np.cumsum(done & (joins == 0)) - 1) + sides)[done]
         sequence = np.concatenate((tasks[sides == FRONT], tasks[sides == BACK][::-1]))
-        return self._problem.line_at(sequence, places)
+        return self._problem.line_at(sequence, sides_of)
 
 
 def warm_up() -> None:
     problem = tiny_problem("u")
     finish(
-        ExtendedSearch(problem, Goal()).run(1, 1, lambda: as_points([problem.no_line.objectives])),
+        ExtendedSearch(problem, Goal()).run(1, 1, lambda: as_points([problem.no_line.costs])),
         Clock(),
     )

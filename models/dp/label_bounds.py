@@ -6,17 +6,17 @@ import numpy as np
 
 from dlbp.kernels.jit import Ints, Record, helper, inlined
 from dlbp.kernels.product import Product
-from dlbp.kernels.scoring import Aim, Score, smoothness
-from dlbp.models import heads
-from dlbp.models.blocks import DEMAND_ONLY, HAZARD_ONLY, blend_for, blocks
-from dlbp.models.dp.labels import Guide
+from dlbp.kernels.scoring import NO_FURTHER, Aim, Score, smoothness
+from dlbp.models.bounds.positions import DEMAND_ONLY, HAZARD_ONLY, blend_for, blocks
+from dlbp.models.bounds.station_windows import stations_from
+from dlbp.models.dp.labels import LabelGuide
 from dlbp.models.dp.sets import has
 from dlbp.results.goal import Goal
 from dlbp.results.objectives import DEMAND, HAZARD, SMOOTHNESS
 from dlbp.search.problem import Problem
 
 
-def guide_for(problem: Problem, goal: Goal) -> Guide:
+def guide_for(problem: Problem, goal: Goal) -> LabelGuide:
     """For a front or a limit, hazard and demand are bounded apart. Else one order serves both."""
     tasks = np.flatnonzero(2 * problem.sizes > problem.capacity)
     big = np.empty((3, len(tasks), 2), np.int64)
@@ -31,8 +31,8 @@ def guide_for(problem: Problem, goal: Goal) -> Guide:
     if goal.counted.isdisjoint((HAZARD, DEMAND)):
         blends = []
     tables = np.array([blocks(problem, blend) for blend in blends], np.int64)
-    tails = heads.stations_from(problem.precedence, problem.sizes, problem.capacity)
-    return Guide(big, tables.reshape(-1, len(problem), 7), tails)
+    tails = stations_from(problem, problem.sizes)
+    return LabelGuide(big, tables.reshape(-1, len(problem), 7), tails)
 
 
 @inlined
@@ -51,7 +51,9 @@ def _sixths(size: int, capacity: int) -> int:
 
 
 @helper
-def describe_rest(product: Product, guide: Guide, bits: Ints, index: int, rest: Record) -> None:
+def describe_rest(
+    product: Product, guide: LabelGuide, bits: Ints, index: int, rest: Record
+) -> None:
     """Sum up the tasks that are not in the set `index`."""
     capacity = product.line.capacity
     low = mode = high = size = halves = sixths = big_tasks = tail = 0
@@ -114,7 +116,13 @@ def least_squares(
 
 @inlined
 def least_score(
-    product: Product, guide: Guide, aim: Aim, bits: Ints, rest: Record, label: Record, floor: int
+    product: Product,
+    guide: LabelGuide,
+    aim: Aim,
+    bits: Ints,
+    rest: Record,
+    label: Record,
+    floor: int,
 ) -> Score:
     """`floor` is a bound on the stations of any whole line. Exact for a finished line."""
     line, capacity = product.line, product.line.capacity
@@ -139,10 +147,10 @@ def least_score(
         spread = smoothness(
             line, label.squared_low + low, label.squared_mode + mode, label.squared_high + high
         )
+    demand = (label.demand + rest.demand) / line.demand_scale
     return (
         float(label.stations + more),
         spread,
         float(label.hazard + rest.hazard),
-        (label.demand + rest.demand) / line.demand_scale,
-        0.0,
-    )
+        demand,
+    ) + NO_FURTHER

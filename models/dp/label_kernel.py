@@ -5,10 +5,21 @@ from typing import NamedTuple
 
 from dlbp.kernels.jit import Floats, Ints, Record, helper, inlined, kernel
 from dlbp.kernels.product import Product, earliest
-from dlbp.kernels.scoring import Aim, Score, better, covers, exceeds, row, squared_idle, weigh
+from dlbp.kernels.scoring import (
+    NO_FURTHER,
+    Aim,
+    Score,
+    better,
+    covers,
+    each_cost,
+    exceeds,
+    row,
+    squared_idle,
+    weigh,
+)
 from dlbp.models.dp.label_bounds import describe_rest, least_score
 from dlbp.models.dp.label_pool import admit, clear_slots, is_dominated, narrow
-from dlbp.models.dp.labels import Guide, States
+from dlbp.models.dp.labels import LabelGuide, LabelStates
 from dlbp.models.dp.sets import copy_set, find_set, has, include
 from dlbp.results.objectives import SMOOTHNESS, STATIONS
 
@@ -22,7 +33,9 @@ class Contest(NamedTuple):
 
 
 @kernel
-def advance(product: Product, guide: Guide, contest: Contest, states: States, work: int) -> bool:
+def advance(
+    product: Product, guide: LabelGuide, contest: Contest, states: LabelStates, work: int
+) -> bool:
     """Go on for about `work` steps. True when the pass is over; its lines are then `parents`."""
     progress = states.progress
     until = progress.work + work
@@ -41,7 +54,7 @@ def advance(product: Product, guide: Guide, contest: Contest, states: States, wo
 
 
 @inlined
-def is_beaten(contest: Contest, states: States, score: Score) -> bool:
+def is_beaten(contest: Contest, states: LabelStates, score: Score) -> bool:
     if contest.aim.capped and exceeds(contest.aim.caps, score):
         return True
     if not contest.aim.pareto:
@@ -58,20 +71,24 @@ def is_beaten(contest: Contest, states: States, score: Score) -> bool:
     return False
 
 
+@each_cost
+def _reordered(score: Score, order: tuple[int, ...], rank: int) -> float:
+    return score[order[rank]]
+
+
 @inlined
-def compete(states: States, contest: Contest, line: Record, score: Score) -> None:
+def compete(states: LabelStates, contest: Contest, line: Record, score: Score) -> None:
     """Keep the label just past the pool's end, if no completion is known to be in vain."""
     if not is_beaten(contest, states, score):
         ranking = contest.ranking
-        order = ranking.order
-        key = score[order[0]], score[order[1]], score[order[2]], score[order[3]], score[order[4]]
+        key = _reordered(score, ranking.order)
         if ranking.weighted:
-            key = weigh(ranking.weights, score), score[1], 0.0, 0.0, 0.0
+            key = (weigh(ranking.weights, score), score[1], 0.0, 0.0) + NO_FURTHER
         admit(states.pool, states.progress, contest.aim, line, key)
 
 
 @inlined
-def _consider(product: Product, guide: Guide, contest: Contest, states: States) -> None:
+def _consider(product: Product, guide: LabelGuide, contest: Contest, states: LabelStates) -> None:
     pool, progress = states.pool, states.progress
     label = pool.labels[progress.labels]
     progress.work += 1
@@ -83,10 +100,10 @@ def _consider(product: Product, guide: Guide, contest: Contest, states: States) 
 
 @inlined
 def _extend_set(
-    product: Product, guide: Guide, contest: Contest, states: States, parent_set: int
+    product: Product, guide: LabelGuide, contest: Contest, states: LabelStates, parent_set: int
 ) -> None:
     parents, pool, progress = states.parents, states.pool, states.progress
-    places = guide.stops.places
+    allowed = guide.cuts.allowed
     for number in range(len(product.tasks)):
         states.position[number] = -1 if has(parents.bits, parent_set, number) else 0
     progress.work += len(product.tasks) >> 3
@@ -104,8 +121,8 @@ def _extend_set(
             index = parent.next
             if parent.size + sized * task.size > product.line.capacity:
                 continue
-            if len(places) and (
-                parent.stations >= len(places) or not places[parent.stations, number]
+            if len(allowed) and (
+                parent.stations >= len(allowed) or not allowed[parent.stations, number]
             ):
                 continue
             if max(progress.labels, progress.sets) >= len(pool.labels) - 1:
@@ -126,7 +143,9 @@ def _extend_set(
 
 
 @inlined
-def _set_with(product: Product, guide: Guide, states: States, parent_set: int, task: int) -> int:
+def _set_with(
+    product: Product, guide: LabelGuide, states: LabelStates, parent_set: int, task: int
+) -> int:
     pool, progress = states.pool, states.progress
     index = progress.sets
     copy_set(states.parents.bits, parent_set, pool.bits, index)
@@ -142,7 +161,9 @@ def _set_with(product: Product, guide: Guide, states: States, parent_set: int, t
 
 
 @inlined
-def _close_stations(product: Product, guide: Guide, contest: Contest, states: States) -> None:
+def _close_stations(
+    product: Product, guide: LabelGuide, contest: Contest, states: LabelStates
+) -> None:
     """Closed labels do not count against the width, so that every kept label can go on."""
     pool, progress = states.pool, states.progress
     progress.has_cutoff = 0
@@ -155,7 +176,7 @@ def _close_stations(product: Product, guide: Guide, contest: Contest, states: St
 
 
 @inlined
-def note_step(states: States, label: Record) -> None:
+def note_step(states: LabelStates, label: Record) -> None:
     progress = states.progress
     states.trail[progress.trail_length].before = label.trail
     states.trail[progress.trail_length].step = label.step
@@ -164,13 +185,11 @@ def note_step(states: States, label: Record) -> None:
 
 
 @inlined
-def close(line: Record, contest: Contest, states: States, source: Record) -> Record:
+def close(line: Record, contest: Contest, states: LabelStates, source: Record) -> Record:
     """Its closed form, written just past the pool's end."""
     states.pool.labels[states.progress.labels] = source
-    label, timed = (
-        states.pool.labels[states.progress.labels],
-        int(contest.aim.weights[SMOOTHNESS] > 0),
-    )
+    label = states.pool.labels[states.progress.labels]
+    timed = int(contest.aim.weights[SMOOTHNESS] > 0)
     low, mode, high = squared_idle(line, label.low, label.mode, label.high)
     label.squared_low += timed * low
     label.squared_mode += timed * mode
@@ -181,17 +200,17 @@ def close(line: Record, contest: Contest, states: States, source: Record) -> Rec
 
 
 @inlined
-def may_close(guide: Guide, bits: Ints, index: int) -> bool:
-    stops = guide.stops
-    if not len(stops.places):
+def may_close(guide: LabelGuide, bits: Ints, index: int) -> bool:
+    cuts = guide.cuts
+    if not len(cuts.allowed):
         return True
-    for word in range(stops.bits.shape[1]):
-        stops.bits[-1, word] = bits[index, word]
-    return stops.slots[find_set(stops.slots, stops.bits, len(stops.bits) - 1)] > 0
+    for word in range(cuts.bits.shape[1]):
+        cuts.bits[-1, word] = bits[index, word]
+    return cuts.slots[find_set(cuts.slots, cuts.bits, len(cuts.bits) - 1)] > 0
 
 
 @helper
-def promote(states: States) -> None:
+def promote(states: LabelStates) -> None:
     """The finished pool becomes the parents, with the labels of each set side by side."""
     parents, pool, progress = states.parents, states.pool, states.progress
     clear_slots(pool, progress)

@@ -3,10 +3,11 @@
 import math
 
 from dlbp.kernels.jit import Record, helper, inlined
-from dlbp.kernels.scoring import COSTS, Aim, Score, row, set_row
+from dlbp.kernels.scoring import Aim, Score, row, set_row
 from dlbp.models.dp.labels import Pool
 from dlbp.models.dp.sets import copy_set, find_set, first_slot, select_least
 from dlbp.results.objectives import (
+    COSTS,
     DEMAND,
     HAZARD,
     PROFIT,

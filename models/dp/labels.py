@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from dlbp.kernels.jit import Flags, Floats, Ints, Record, Records, fields, kernel, record
-from dlbp.kernels.scoring import COSTS
 from dlbp.models.dp.sets import as_bits, decisive_lead, find_set, slots_for
+from dlbp.results.objectives import COSTS
 from dlbp.search.problem import Line, Problem
 
 SLICE = 100_000
@@ -59,43 +59,43 @@ class Pool(NamedTuple):
     used_slots: Ints
 
 
-class Stops(NamedTuple):
-    """The only sets after which a station may close, and `places[station, task]` that may be used.
+class Cuts(NamedTuple):
+    """The only sets after which a station may close, and `allowed[station, task]` that may be used.
 
-    The last row of `bits` is scratch. Without any places, nothing is ruled out.
+    The last row of `bits` is scratch. Without any allowed, nothing is ruled out.
     """
 
     bits: Ints
     slots: Ints
-    places: Flags
+    allowed: Flags
 
 
-def stops_at(sets: Flags, places: Flags) -> Stops:
+def cuts_at(sets: Flags, allowed: Flags) -> Cuts:
     bits = np.unique(as_bits(sets), axis=0)
-    stops = Stops(np.vstack((bits, bits[:1])), slots_for(len(bits)), np.ascontiguousarray(places))
-    _enter_all(stops)
-    return stops
+    cuts = Cuts(np.vstack((bits, bits[:1])), slots_for(len(bits)), np.ascontiguousarray(allowed))
+    _enter_all(cuts)
+    return cuts
 
 
 @kernel
-def _enter_all(stops: Stops) -> None:
-    for index in range(len(stops.bits) - 1):
-        stops.slots[find_set(stops.slots, stops.bits, index)] = index + 1
+def _enter_all(cuts: Cuts) -> None:
+    for index in range(len(cuts.bits) - 1):
+        cuts.slots[find_set(cuts.slots, cuts.bits, index)] = index + 1
 
 
-ANYWHERE = Stops(np.zeros((0, 1), np.int64), np.zeros(1, np.int32), np.zeros((0, 1), bool))
+ANYWHERE = Cuts(np.zeros((0, 1), np.int64), np.zeros(1, np.int32), np.zeros((0, 1), bool))
 
 
-class Guide(NamedTuple):
+class LabelGuide(NamedTuple):
     """What the bounds read; see `label_bounds`."""
 
     big: Ints
     blocks: Ints
     tails: Ints
-    stops: Stops = ANYWHERE
+    cuts: Cuts = ANYWHERE
 
 
-class States(NamedTuple):
+class LabelStates(NamedTuple):
     progress: Record
     parents: Layer
     pool: Pool
@@ -109,7 +109,9 @@ def bytes_per_width(tasks: int, words: int) -> int:
     return 2 * state + 3 * (state + REST.itemsize + keys_and_slots) + tasks * TRAIL.itemsize
 
 
-def allocate(problem: Problem, tasks: int, words: int, width: int, least_stations: int) -> States:
+def allocate(
+    problem: Problem, tasks: int, words: int, width: int, least_stations: int
+) -> LabelStates:
     """A layer keeps `width` labels and their closed forms; the pool has a third part to spare."""
     progress = record(
         PROGRESS,
@@ -137,10 +139,10 @@ def allocate(problem: Problem, tasks: int, words: int, width: int, least_station
         np.empty(room, np.int32),
     )
     trail = np.empty(tasks * width, TRAIL)
-    return States(progress, parents, pool, trail, np.empty(tasks, np.int32))
+    return LabelStates(progress, parents, pool, trail, np.empty(tasks, np.int32))
 
 
-def steps_to(states: States, index: int) -> list[int]:
+def steps_to(states: LabelStates, index: int) -> list[int]:
     """From the first label to the one whose trail ends at `index`."""
     steps = []
     while index >= 0:

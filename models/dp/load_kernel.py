@@ -10,7 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dlbp.kernels.extras import Extras, stations_off
+from dlbp.kernels.extras import PackedExtras, stations_off
+from dlbp.kernels.fit import overrun
 from dlbp.kernels.jit import Floats, Ints, Record, Records, fields, helper, inlined, kernel
 from dlbp.kernels.product import Product, earliest
 from dlbp.kernels.scoring import Triple, smoothness, squared_idle
@@ -32,8 +33,8 @@ WINDOW = fields(
 _PLACED, _WAITING = -1, 0
 
 
-class Guide(NamedTuple):
-    """`big` is as for the label search, and the prices are those of `loads_lp`.
+class LoadGuide(NamedTuple):
+    """`big` is as for the label search, and the prices are those of `smoothness_prices`.
 
     Beside their bounds, a full layer ranks its sets by the `values` of the tasks that they leave.
     The first layer's station has the `first_number`, and numbers run in the `direction` 1 or -1.
@@ -44,12 +45,12 @@ class Guide(NamedTuple):
     values: Floats
     prices: Floats
     station_price: float
-    extras: Extras
+    extras: PackedExtras
     first_number: int
     direction: int
 
 
-class States(NamedTuple):
+class LoadStates(NamedTuple):
     """All layers in one list of sets; `keys`, `order` and `slots` cover the one being built."""
 
     progress: Record
@@ -62,10 +63,11 @@ class States(NamedTuple):
     slots: Ints
 
 
-class Load(NamedTuple):
+class LoadScratch(NamedTuple):
     """Scratch for one set: the ready tasks, and a stack of those picked from them."""
 
     window: Record
+    sums: Ints
     position: Ints
     listed: Ints
     ready: Ints
@@ -74,7 +76,9 @@ class Load(NamedTuple):
 
 
 @kernel
-def advance(product: Product, guide: Guide, states: States, load: Load, work: int) -> bool:
+def advance(
+    product: Product, guide: LoadGuide, states: LoadStates, load: LoadScratch, work: int
+) -> bool:
     """Go on for about `work` steps. True when the pass is over; its lines are then the parents."""
     progress = states.progress
     until = progress.work + work
@@ -115,7 +119,9 @@ def _reach(squares: int, idle: int, later: int, root: float) -> tuple[float, flo
 
 
 @inlined
-def _open_window(product: Product, guide: Guide, states: States, load: Load, parent: int) -> bool:
+def _open_window(
+    product: Product, guide: LoadGuide, states: LoadStates, load: LoadScratch, parent: int
+) -> bool:
     """Sum up what a set leaves, and which times its next station may have."""
     progress, window, line = states.progress, load.window, product.line
     later = window.later = progress.target - progress.stations - 1
@@ -146,10 +152,8 @@ def _open_window(product: Product, guide: Guide, states: States, load: Load, par
     if low == 1 << 62:
         return False
     window.squared_low, window.squared_mode, window.squared_high = low, mode, high
-    idle_mode, idle_high = (
-        (later + 1) * line.mode - window.mode,
-        (later + 1) * line.high - window.low,
-    )
+    idle_mode = (later + 1) * line.mode - window.mode
+    idle_high = (later + 1) * line.high - window.low
     root_low = math.sqrt(low + _even((later + 1) * line.low - window.high, later + 1))
     root_mode = math.sqrt(mode + _even(idle_mode, later + 1))
     root_high = math.sqrt(high + _even(idle_high, later + 1))
@@ -162,7 +166,9 @@ def _open_window(product: Product, guide: Guide, states: States, load: Load, par
 
 
 @inlined
-def _list_loads(product: Product, guide: Guide, states: States, load: Load, parent: int) -> None:
+def _list_loads(
+    product: Product, guide: LoadGuide, states: LoadStates, load: LoadScratch, parent: int
+) -> None:
     progress, window, tasks = states.progress, load.window, product.tasks
     count = 0
     for number in range(len(tasks)):
@@ -224,7 +230,7 @@ def _list_loads(product: Product, guide: Guide, states: States, load: Load, pare
 
 
 @inlined
-def _drop(states: States, index: int) -> None:
+def _drop(states: LoadStates, index: int) -> None:
     """No line that the pass misses is smoother than the least bound that it dropped."""
     states.progress.dropped, label = 1, states.first_label[index]
     while label >= 0:
@@ -237,9 +243,9 @@ def _drop(states: States, index: int) -> None:
 @inlined
 def _consider(
     product: Product,
-    guide: Guide,
-    states: States,
-    load: Load,
+    guide: LoadGuide,
+    states: LoadStates,
+    load: LoadScratch,
     parent: int,
     depth: int,
     time: Triple,
@@ -290,7 +296,12 @@ def _consider(
 
 @inlined
 def _obeys(
-    product: Product, guide: Guide, states: States, load: Load, parent: int, depth: int
+    product: Product,
+    guide: LoadGuide,
+    states: LoadStates,
+    load: LoadScratch,
+    parent: int,
+    depth: int,
 ) -> bool:
     extras, zone = guide.extras, 0
     number = guide.first_number + guide.direction * states.progress.stations
@@ -305,17 +316,15 @@ def _obeys(
             held = load.position[other] == _PLACED and not has(states.bits, parent, other)
             if held != (link < own.apart):
                 return False
-    for kind in range(1, extras.type_sizes.shape[1]):
-        size = 0
+    for kind in range(extras.type_sizes.shape[1]):
+        load.sums[0, kind] = 0
         for pick in range(depth):
-            size += extras.type_sizes[load.ready[load.picked[pick]], kind]
-        if size > product.line.capacity:
-            return False
-    return True
+            load.sums[0, kind] += extras.type_sizes[load.ready[load.picked[pick]], kind]
+    return not overrun(product, extras, load.sums, 0, 0)
 
 
 @inlined
-def _set_at(states: States, index: int) -> int:
+def _set_at(states: LoadStates, index: int) -> int:
     slot = find_set(states.slots, states.bits, index)
     if not states.slots[slot]:
         states.slots[slot], states.first_label[index] = index + 1, -1
@@ -325,7 +334,7 @@ def _set_at(states: States, index: int) -> int:
 
 
 @inlined
-def _admit(states: States, target: int, before: int, squares: Triple, bound: float) -> None:
+def _admit(states: LoadStates, target: int, before: int, squares: Triple, bound: float) -> None:
     progress = states.progress
     if progress.labels == len(states.labels) or progress.edges == len(states.edges):
         progress.full = 1
@@ -357,7 +366,7 @@ def _admit(states: States, target: int, before: int, squares: Triple, bound: flo
 
 
 @helper
-def _narrow(states: States, go_on: bool) -> None:
+def _narrow(states: LoadStates, go_on: bool) -> None:
     """Keep the `width` children of least key, and give back the room of all else."""
     progress = states.progress
     first, children = progress.first_child, progress.sets - progress.first_child
@@ -386,7 +395,7 @@ def _narrow(states: States, go_on: bool) -> None:
 
 
 @inlined
-def _compact(states: States) -> None:
+def _compact(states: LoadStates) -> None:
     """Renumber the layer's labels and edges, after `order` has the new number of each set."""
     progress, labels, edges = states.progress, states.labels, states.edges
     kept = progress.first_label

@@ -8,11 +8,20 @@ import numpy as np
 from dlbp.kernels.extras import pack_extras
 from dlbp.kernels.jit import record
 from dlbp.kernels.product import pack
+from dlbp.models.bounds.smoothness_prices import Prices
 from dlbp.models.dp.label_bounds import guide_for
-from dlbp.models.dp.labels import Stops, stops_at
-from dlbp.models.dp.load_kernel import EDGE, LABEL, PROGRESS, WINDOW, Guide, Load, States, advance
+from dlbp.models.dp.labels import Cuts, cuts_at
+from dlbp.models.dp.load_kernel import (
+    EDGE,
+    LABEL,
+    PROGRESS,
+    WINDOW,
+    LoadGuide,
+    LoadScratch,
+    LoadStates,
+    advance,
+)
 from dlbp.models.dp.sets import as_flags, decisive_lead, slots_for, words_for
-from dlbp.models.loads_lp import Prices
 from dlbp.results.goal import Goal
 from dlbp.results.objectives import SMOOTHNESS_TOLERANCE
 from dlbp.search.problem import Line, Problem
@@ -47,7 +56,7 @@ class Pass:
         first, direction = (offset + stations, -1) if backward else (offset + 1, 1)
         tails = np.maximum(known.tails, self._stations_after_deadline(first, direction))
         own = prices.tasks[self._tasks], prices.station, pack_extras(self._part)
-        self._guide = Guide(known.big, tails, np.zeros(0), *own, first, direction)
+        self._guide = LoadGuide(known.big, tails, np.zeros(0), *own, first, direction)
         self.progress = record(PROGRESS)
 
     def _stations_after_deadline(self, first: int, direction: int) -> np.ndarray:
@@ -87,7 +96,7 @@ class Pass:
             least_dropped=np.inf,
             **dict.fromkeys(("first_child", "sets", "labels", "first_label"), 1),
         )
-        self._states = states = States(
+        self._states = states = LoadStates(
             progress,
             np.zeros((sets, words_for(tasks)), np.int64),
             np.zeros(sets, np.int32),
@@ -101,7 +110,8 @@ class Pass:
         guide = self._guide._replace(
             values=(greed or 0) * (self._part.sizes / self._part.capacity) ** 2
         )
-        load, over = Load(record(WINDOW), *np.empty((5, tasks + 1), np.int32)), False
+        sums, over = np.zeros((1, guide.extras.type_sizes.shape[1]), np.int64), False
+        load = LoadScratch(record(WINDOW), sums, *np.empty((5, tasks + 1), np.int32))
         while not over and (greed is not None or not progress["dropped"]):
             before = int(progress["work"])
             progress["ceiling"] = ceiling() * (1 + 2 * SMOOTHNESS_TOLERANCE)
@@ -160,20 +170,22 @@ class Pass:
             path.append(int(before[path[-1]]))
         return self._problem.line_from_stations((~self._removed(np.array(path))).sum(axis=0))
 
-    def stops(self) -> Stops:
+    def cuts(self) -> Cuts:
         """After a complete pass: where the smoothest lines cut, and what each station may hold."""
         edges, marked = self._states.edges[: self.progress["edges"]], self._smoothest()
-        cuts, places = [self._removed(marked)], []
+        sets_at_cuts, allowed = [self._removed(marked)], []
         for _ in range(self._stations):
             used = edges[np.isin(edges["after"], marked)]
             sets, bits = self._states.labels["set"], self._states.bits
             loads = np.bitwise_or.reduce(
                 bits[sets[used["after"]]] ^ bits[sets[used["before"]]], axis=0
             )
-            places.append(as_flags(loads[None], len(self._tasks))[0, np.argsort(self._tasks)])
+            allowed.append(as_flags(loads[None], len(self._tasks))[0, np.argsort(self._tasks)])
             marked = np.unique(used["before"])
-            cuts.append(self._removed(marked))
-        return stops_at(np.vstack(cuts), np.array(places if self._backward else places[::-1]))
+            sets_at_cuts.append(self._removed(marked))
+        return cuts_at(
+            np.vstack(sets_at_cuts), np.array(allowed if self._backward else allowed[::-1])
+        )
 
 
 def widest(problem: Problem, stations: int, memory: int) -> int:

@@ -1,4 +1,4 @@
-"""The dynamic program as a whole: which of its searches take turns, and for how much."""
+"""The dynamic program as a whole: which of its searches run, and with what share of the work."""
 
 from collections.abc import Iterator
 
@@ -6,13 +6,13 @@ import numpy as np
 
 from dlbp.models.dp.label_search import search_labels
 from dlbp.models.dp.load_search import LoadSearch, applies
+from dlbp.models.dp.order_search import search_orders
 from dlbp.models.dp.station_search import StationSearch
-from dlbp.models.ordering import search_orders
 from dlbp.models.relaxation import relaxations
-from dlbp.models.turns import take_turns
 from dlbp.results.goal import Goal
 from dlbp.results.objectives import STATIONS
 from dlbp.search.scoreboard import Scoreboard
+from dlbp.search.slices import Scheduler
 from dlbp.search.traits import Trait
 
 # Small problems are proved within this much work, before the other searches are worth setting up.
@@ -22,50 +22,51 @@ _WORK_FOR_A_SET = 30_000
 
 
 def dynamic_program(
-    board: Scoreboard,
+    scoreboard: Scoreboard,
     memory: int,
     seed: int,
-    place: tuple[int, int] = (0, 1),
+    worker: tuple[int, int] = (0, 1),
     *,
     leap: bool = False,
     alone: bool = True,
 ) -> Iterator[int]:
     """Unless it is `alone`, another worker looks for good lines while this one proves."""
-    generator = np.random.default_rng([seed, place[0]])
-    if board.goal.counted == {STATIONS} and not board.problem.extras:
-        yield from StationSearch(board, memory, generator).steps(*place)
-        yield from search_labels(board, memory, leap=leap)
+    generator = np.random.default_rng([seed, worker[0]])
+    if scoreboard.goal.counted == {STATIONS} and not scoreboard.problem.extras:
+        yield from StationSearch(scoreboard, memory, generator).steps(*worker)
+        yield from search_labels(scoreboard, memory, leap=leap)
         return
-    if board.goal.led_by_positions:
-        yield from search_orders(board, board.clock)
-    loads = LoadSearch(board, memory // 2, generator)
-    for_labels = memory // 2 if applies(board.problem, board.goal) else memory * 3 // 4
-    stations = StationSearch(board, memory // 4, generator).steps(*place)
+    if scoreboard.goal.led_by_positions:
+        yield from search_orders(scoreboard, scoreboard.clock)
+    loads = LoadSearch(scoreboard, memory // 2, generator)
+    for_labels = memory // 2 if applies(scoreboard.problem, scoreboard.goal) else memory * 3 // 4
+    stations = StationSearch(scoreboard, memory // 4, generator).steps(*worker)
     smooth = loads.steps(proof_share=3 if alone else 20)
-    orders = iter(()) if board.goal.led_by_positions else search_orders(board, board.clock)
-    shares = {
-        stations: _share_of_stations(board.goal),
-        search_labels(board, for_labels, leap=leap): 1,
-        _later(smooth, _SHARE_OF_LOADS * _QUICK_WINS): _SHARE_OF_LOADS,
-        _later(orders, 2 * _QUICK_WINS): 1,
-    }
-    if board.problem.extras and place[0] == place[1] - 1:
-        shares[_later(relax(board, memory // 4, seed), _SHARE_OF_RELAXATION * _QUICK_WINS)] = (
-            _SHARE_OF_RELAXATION
-        )
-    for work in take_turns(list(shares), list(shares.values())):
+    orders = (
+        iter(())
+        if scoreboard.goal.led_by_positions
+        else search_orders(scoreboard, scoreboard.clock)
+    )
+    searches = Scheduler({stations: _share_of_stations(scoreboard.goal)})
+    searches.add(search_labels(scoreboard, for_labels, leap=leap))
+    searches.add(smooth, _SHARE_OF_LOADS, -_SHARE_OF_LOADS * _QUICK_WINS)
+    searches.add(orders, 1, -2 * _QUICK_WINS)
+    if scoreboard.problem.extras and worker[0] == worker[1] - 1:
+        plain = relax(scoreboard, memory // 4, seed)
+        searches.add(plain, _SHARE_OF_RELAXATION, -_SHARE_OF_RELAXATION * _QUICK_WINS)
+    for work in searches.run():
         yield work
-        if loads.stops:
+        if loads.cuts:
             break
-    if loads.stops:
-        shares.clear()
-        yield from search_labels(board, memory * 3 // 4, leap=leap, stops=loads.stops)
+    if loads.cuts:
+        del searches
+        yield from search_labels(scoreboard, memory * 3 // 4, leap=leap, cuts=loads.cuts)
 
 
-def relax(board: Scoreboard, memory: int, seed: int) -> Iterator[int]:
+def relax(scoreboard: Scoreboard, memory: int, seed: int) -> Iterator[int]:
     """The plain problems next to one with extras. Where the load search works, it does better."""
-    several = Trait.PARTIAL in board.problem.traits
-    for plain in relaxations(board, applies(board.problem, board.goal)):
+    several = Trait.PARTIAL in scoreboard.problem.traits
+    for plain in relaxations(scoreboard, applies(scoreboard.problem, scoreboard.goal)):
         work = 0
         for done in dynamic_program(plain, memory, seed, alone=False):
             plain.report_bounds()
@@ -80,8 +81,3 @@ def _share_of_stations(goal: Goal) -> int:
     if goal.counted == {STATIONS}:
         return 20
     return 4 if goal.criteria[0] == "stations" else 1
-
-
-def _later(search: Iterator[int], work: int) -> Iterator[int]:
-    yield -work
-    yield from search

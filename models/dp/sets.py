@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from dlbp.kernels.chance import scramble
 from dlbp.kernels.jit import Flags, Floats, Ints, helper, inlined
+from dlbp.kernels.random_stream import scramble
 from dlbp.results.objectives import SMOOTHNESS_TOLERANCE
 from dlbp.search.problem import Problem
 
@@ -84,10 +84,10 @@ def _ranks_before(keys: Floats, first: int, second: int) -> bool:
 @helper
 def select_least(order: Ints, count: int, keep: int, keys: Floats) -> None:
     """Rearrange `order[:count]`: first the `keep` least rows of `keys`, then the next one."""
-    start, stop = 0, count - 1
-    while start < stop:
-        pivot = order[(start + stop) >> 1]
-        left, right = start, stop
+    start, end = 0, count - 1
+    while start < end:
+        pivot = order[(start + end) >> 1]
+        left, right = start, end
         while left <= right:
             while _ranks_before(keys, order[left], pivot):
                 left += 1
@@ -98,7 +98,7 @@ def select_least(order: Ints, count: int, keep: int, keys: Floats) -> None:
                 left += 1
                 right -= 1
         if keep <= right:
-            stop = right
+            end = right
         elif keep >= left:
             start = left
         else:

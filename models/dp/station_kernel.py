@@ -24,7 +24,7 @@ PROGRESS = fields(
 _PLACED, _WAITING = -1, 0
 
 
-class Rules(NamedTuple):
+class StationGuide(NamedTuple):
     """`weights[t, m]` is task t under packing measure m; measure 0 is its size."""
 
     weights: Ints
@@ -35,7 +35,7 @@ class Rules(NamedTuple):
     u_line: bool
 
 
-class States(NamedTuple):
+class StationStates(NamedTuple):
     """All layers in one list of sets; `keys`, `order` and `slots` cover the one being built."""
 
     progress: Record
@@ -46,7 +46,7 @@ class States(NamedTuple):
     slots: Ints
 
 
-class Load(NamedTuple):
+class StationScratch(NamedTuple):
     """Scratch for one set: the ready tasks, and a stack of those picked from them."""
 
     position: Ints
@@ -59,7 +59,9 @@ class Load(NamedTuple):
 
 
 @kernel
-def advance(product: Product, rules: Rules, states: States, load: Load, work: int) -> bool:
+def advance(
+    product: Product, guide: StationGuide, states: StationStates, load: StationScratch, work: int
+) -> bool:
     """Go on for about `work` steps. True when the pass is over; `finish` is its last set, or -1."""
     progress = states.progress
     until = progress.work + work
@@ -67,7 +69,7 @@ def advance(product: Product, rules: Rules, states: States, load: Load, work: in
         if progress.work >= until:
             return False
         if progress.cursor < progress.first_child:
-            _list_loads(product, rules, states, load, progress.cursor)
+            _list_loads(product, guide, states, load, progress.cursor)
             progress.cursor += 1
         else:
             _narrow(states, False)
@@ -79,24 +81,26 @@ def advance(product: Product, rules: Rules, states: States, load: Load, work: in
 
 
 @inlined
-def _list_loads(product: Product, rules: Rules, states: States, load: Load, parent: int) -> None:
+def _list_loads(
+    product: Product, guide: StationGuide, states: StationStates, load: StationScratch, parent: int
+) -> None:
     progress = states.progress
     later = progress.target - progress.stations - 1
     left, urgent, value_left = 0, 0, 0.0
-    for measure in range(len(rules.limits)):
-        load.needed[measure] = -later * rules.limits[measure]
+    for measure in range(len(guide.limits)):
+        load.needed[measure] = -later * guide.limits[measure]
     for task in range(len(product.tasks)):
         load.position[task], load.listed[task] = _PLACED, False
         if not has(states.bits, parent, task):
             load.position[task] = _WAITING
             left += 1
-            urgent += rules.tails[task] > later
-            value_left += rules.values[task]
-            for measure in range(len(rules.limits)):
-                load.needed[measure] += rules.weights[task, measure]
+            urgent += guide.tails[task] > later
+            value_left += guide.values[task]
+            for measure in range(len(guide.limits)):
+                load.needed[measure] += guide.weights[task, measure]
     count = 0
     for task in range(len(product.tasks)):
-        if load.position[task] == _WAITING and _is_ready(product, rules, load, task):
+        if load.position[task] == _WAITING and _is_ready(product, guide, load, task):
             load.ready[count], load.listed[task] = task, True
             count += 1
     progress.work += len(product.tasks) >> 1
@@ -108,8 +112,8 @@ def _list_loads(product: Product, rules: Rules, states: States, load: Load, pare
     spare = room - load.needed[0]
     depth, next_pick, skipped, steps, extended = 0, 0, room + 1, 0, True
     while True:
-        while next_pick < count and rules.weights[load.ready[next_pick], 0] > room:
-            if rules.tails[load.ready[next_pick]] > later:
+        while next_pick < count and guide.weights[load.ready[next_pick], 0] > room:
+            if guide.tails[load.ready[next_pick]] > later:
                 next_pick, extended = count, False
             next_pick += 1
         if next_pick < count:
@@ -117,13 +121,13 @@ def _list_loads(product: Product, rules: Rules, states: States, load: Load, pare
             load.picked[depth], load.ready_before[depth] = next_pick, count
             load.least_skipped[depth] = skipped
             load.position[task] = _PLACED
-            room -= rules.weights[task, 0]
-            count = _list_followers(product, rules, load, task, count)
+            room -= guide.weights[task, 0]
+            count = _list_followers(product, guide, load, task, count)
             depth, next_pick, extended = depth + 1, next_pick + 1, True
             steps += 1
             continue
         if extended and room < skipped and room <= spare:
-            value = _value_if_worthy(rules, load, depth, room, urgent, later)
+            value = _value_if_worthy(guide, load, depth, room, urgent, later)
             if value >= 0:
                 _admit(states, load, parent, depth, value_left - value, depth == left)
                 steps += 4 * depth
@@ -135,26 +139,26 @@ def _list_loads(product: Product, rules: Rules, states: States, load: Load, pare
             depth -= 1
             task = load.ready[load.picked[depth]]
             load.position[task] = _WAITING
-            room += rules.weights[task, 0]
+            room += guide.weights[task, 0]
             while count > load.ready_before[depth]:
                 count -= 1
                 load.listed[load.ready[count]] = False
-            if rules.tails[task] <= later:
+            if guide.tails[task] <= later:
                 break
         else:
             break
         if progress.finish >= 0:
             break
-        skipped = min(load.least_skipped[depth], rules.weights[task, 0])
+        skipped = min(load.least_skipped[depth], guide.weights[task, 0])
         next_pick, extended = load.picked[depth] + 1, False
     progress.work += steps
 
 
 @inlined
-def _is_ready(product: Product, rules: Rules, load: Load, task: int) -> bool:
+def _is_ready(product: Product, guide: StationGuide, load: StationScratch, task: int) -> bool:
     """On a U-line also once all its successors are placed, which are then on the exit side."""
     ready = not earliest(product, load.position, task)
-    if ready or not rules.u_line:
+    if ready or not guide.u_line:
         return ready
     for link in range(product.tasks[task].after, product.tasks[task].serves):
         if load.position[product.links[link]] == _WAITING:
@@ -163,12 +167,14 @@ def _is_ready(product: Product, rules: Rules, load: Load, task: int) -> bool:
 
 
 @inlined
-def _list_followers(product: Product, rules: Rules, load: Load, task: int, count: int) -> int:
+def _list_followers(
+    product: Product, guide: StationGuide, load: StationScratch, task: int, count: int
+) -> int:
     own = product.tasks[task]
-    for link in range(own.before if rules.u_line else own.after, own.groups):
+    for link in range(own.before if guide.u_line else own.after, own.groups):
         other = product.links[link]
         waits = load.position[other] == _WAITING and not load.listed[other]
-        if waits and _is_ready(product, rules, load, other):
+        if waits and _is_ready(product, guide, load, other):
             load.ready[count], load.listed[other] = other, True
             count += 1
     return count
@@ -176,32 +182,34 @@ def _list_followers(product: Product, rules: Rules, load: Load, task: int, count
 
 @inlined
 def _value_if_worthy(
-    rules: Rules, load: Load, depth: int, room: int, urgent: int, later: int
+    guide: StationGuide, load: StationScratch, depth: int, room: int, urgent: int, later: int
 ) -> float:
     """-1 for a load that is dominated, or leaves more than the later stations can hold."""
     value = 0.0
     for pick in range(depth):
         task = load.ready[load.picked[pick]]
-        value += rules.values[task]
-        urgent -= rules.tails[task] > later
-        for column in range(rules.dominators.shape[1]):
-            other = rules.dominators[task, column]
-            if other < 0 or rules.weights[other, 0] - rules.weights[task, 0] > room:
+        value += guide.values[task]
+        urgent -= guide.tails[task] > later
+        for column in range(guide.dominators.shape[1]):
+            other = guide.dominators[task, column]
+            if other < 0 or guide.weights[other, 0] - guide.weights[task, 0] > room:
                 break
             if load.listed[other] and load.position[other] == _WAITING:
                 return -1.0
-    for measure in range(1, len(rules.limits)):
+    for measure in range(1, len(guide.limits)):
         missing = load.needed[measure]
         if missing > 0:
             for pick in range(depth):
-                missing -= rules.weights[load.ready[load.picked[pick]], measure]
+                missing -= guide.weights[load.ready[load.picked[pick]], measure]
             if missing > 0:
                 return -1.0
     return -1.0 if urgent else value
 
 
 @inlined
-def _admit(states: States, load: Load, parent: int, depth: int, key: float, last: bool) -> None:
+def _admit(
+    states: StationStates, load: StationScratch, parent: int, depth: int, key: float, last: bool
+) -> None:
     progress = states.progress
     if key >= progress.cutoff and not last:
         return
@@ -221,7 +229,7 @@ def _admit(states: States, load: Load, parent: int, depth: int, key: float, last
 
 
 @helper
-def _narrow(states: States, go_on: bool) -> None:
+def _narrow(states: StationStates, go_on: bool) -> None:
     """Keep the `width` children that leave the least value."""
     progress = states.progress
     first = progress.first_child

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dlbp.models import heads
+from dlbp.models.bounds.station_windows import MOST_TASKS_FOR_PAIRS, as_matrix
 from dlbp.product.precedence import Precedence
 from dlbp.search.problem import Ints, Problem
 
@@ -17,9 +17,9 @@ def lifted_sizes(problem: Problem) -> Ints:
     The same sets of tasks fit as before, but the bounds see the idle time that must come.
     """
     sizes, capacity, precedence = problem.sizes.copy(), problem.capacity, problem.precedence
-    if len(problem) > heads.MOST_TASKS_FOR_PAIRS or capacity > _LARGEST_SUBSET_SUM:
+    if len(problem) > MOST_TASKS_FOR_PAIRS or capacity > _LARGEST_SUBSET_SUM:
         return sizes
-    before = heads.as_matrix(precedence.ancestors)
+    before = as_matrix(precedence.ancestors)
     steps = 0
     for task in np.argsort(-sizes, kind="stable"):
         room = capacity - int(sizes[task])
@@ -49,10 +49,10 @@ def dominators(precedence: Precedence, sizes: Ints) -> Ints:
     A task that serves an either-or group is never put off, since a line may rely on it.
     """
     count = len(sizes)
-    if count > heads.MOST_TASKS_FOR_PAIRS:
+    if count > MOST_TASKS_FOR_PAIRS:
         return np.full((count, 1), -1)
     table = np.full((count, _MOST_DOMINATORS), -1)
-    before = heads.as_matrix(precedence.ancestors)
+    before = as_matrix(precedence.ancestors)
     # One strict order breaks the ties, so that no two tasks each give way to the other.
     ranked = np.lexsort((-np.arange(count), before.sum(axis=0), sizes))
     for rank, task in enumerate(ranked.tolist()):

@@ -13,17 +13,23 @@ import numpy as np
 
 from dlbp.kernels.jit import record
 from dlbp.kernels.product import pack
-from dlbp.models import heads
-from dlbp.models.bounds import post_least_stations
+from dlbp.models.bounds.simple import post_least_stations
+from dlbp.models.bounds.station_packing import Measure, linear_measure, measures
+from dlbp.models.bounds.station_windows import finishes
 from dlbp.models.dp import ENGINE
 from dlbp.models.dp.sets import as_flags, slots_for, words_for
-from dlbp.models.dp.station_kernel import PROGRESS, Load, Rules, States, advance
+from dlbp.models.dp.station_kernel import (
+    PROGRESS,
+    StationGuide,
+    StationScratch,
+    StationStates,
+    advance,
+)
 from dlbp.models.dp.station_rules import dominators, lifted_sizes
-from dlbp.models.packing import Measure, linear_measure, measures
-from dlbp.models.turns import take_turns
 from dlbp.product.precedence import Precedence
 from dlbp.search.problem import Ints, Line, Problem, tiny_problem
 from dlbp.search.scoreboard import Scoreboard
+from dlbp.search.slices import Scheduler
 from dlbp.search.traits import Trait
 
 # A rule, a type or an increment can forbid the moves that maximal loads rest on. Either-or groups
@@ -58,10 +64,10 @@ class Direction:
         self._problem, self._u_line = problem, way == BOTH_SIDES
         self._backward = backward = way == BACKWARD
         precedence = problem.precedence.reversed() if backward else problem.precedence
-        onward = heads.finishes(precedence.reversed(), sizes, problem.capacity)
+        onward = finishes(precedence.reversed(), sizes, problem.capacity)
         if self._u_line:
             # It serves only to rank sets: a task with much on both sides of it is hard to reach.
-            onward = np.maximum(onward, heads.finishes(precedence, sizes, problem.capacity))
+            onward = np.maximum(onward, finishes(precedence, sizes, problem.capacity))
         self._tasks = np.lexsort((-onward, -sizes))
         turned = replace(problem.relaxed, sizes=sizes, precedence=precedence)
         self._part = turned.part(self._tasks, 0, len(problem))
@@ -87,7 +93,7 @@ class Direction:
     ) -> Generator[int, None, tuple[Line | None, bool]]:
         """A line of at most `target` stations if one is found, and whether nothing was dropped."""
         tasks, room = len(self._part), 2 * width + 8
-        rules = Rules(
+        guide = StationGuide(
             np.column_stack([measure.weights[self._tasks] for measure in packing]),
             np.array([measure.limit for measure in packing]),
             np.maximum(1, -(-self._onward // self._part.capacity) * (not self._u_line)),
@@ -99,7 +105,7 @@ class Direction:
             PROGRESS, width=width, target=target, patience=style.patience, first_child=1, finish=-1
         )
         progress["cutoff"] = np.inf
-        states = States(
+        states = StationStates(
             progress,
             np.zeros((target * width + room + 2, words_for(tasks)), np.int64),
             np.empty(target * width + room + 2, np.int32),
@@ -109,7 +115,7 @@ class Direction:
         )
         ready, picked, ready_before, least_skipped = np.empty((4, tasks + 1), np.int64)
         needed = np.empty(len(packing), np.int64)
-        load = Load(
+        load = StationScratch(
             np.empty(tasks, np.int32),
             np.empty(tasks, np.bool_),
             ready,
@@ -121,11 +127,11 @@ class Direction:
         over = False
         while not over:
             before = int(progress["work"])
-            over = advance(self._product, rules, states, load, SLICE)
+            over = advance(self._product, guide, states, load, SLICE)
             yield int(progress["work"]) - before
         return self._line(states) if progress["finish"] >= 0 else None, not progress["dropped"]
 
-    def _line(self, states: States) -> Line:
+    def _line(self, states: StationStates) -> Line:
         sets_holding = np.zeros(len(self._tasks), np.int64)
         index = int(states.progress["finish"])
         while index:
@@ -144,29 +150,29 @@ class Direction:
             back[task] = any(
                 back[o] or station_of[o] > station_of[task] for o in precedence.before[task]
             )
-        stops = np.where(back, 2 * len(station_of) - station_of, station_of)
+        segments = np.where(back, 2 * len(station_of) - station_of, station_of)
         return self._problem.line_at(
-            np.array(precedence.order(stops.tolist())), 2 * station_of + back
+            np.array(precedence.order(segments.tolist())), 2 * station_of + back
         )
 
 
 class StationSearch:
-    def __init__(self, board: Scoreboard, memory: int, chance: np.random.Generator) -> None:
-        self._board, self._memory, self._chance = board, memory, chance
-        self._fewest = board.best.objectives.stations
+    def __init__(self, scoreboard: Scoreboard, memory: int, rng: np.random.Generator) -> None:
+        self._scoreboard, self._memory, self._rng = scoreboard, memory, rng
+        self._fewest = scoreboard.best.costs.stations
         self._packing: list[Measure] = []
 
     @property
     def fewest(self) -> int:
-        return min(self._fewest, self._board.best.objectives.stations)
+        return min(self._fewest, self._scoreboard.best.costs.stations)
 
     @property
     def _settled(self) -> bool:
-        return self.fewest <= self._board.least_stations
+        return self.fewest <= self._scoreboard.least_stations
 
     def steps(self, worker: int = 0, workers: int = 1) -> Iterator[int]:
         """Ends with a proof, or after the widest passes that the memory allows."""
-        problem = self._board.problem
+        problem = self._scoreboard.problem
         if self._settled or not any(map(problem.suits, HOLDS_FOR)):
             return
         u_line = Trait.U_LINE in problem.traits
@@ -183,40 +189,40 @@ class StationSearch:
             ways = [ways[worker % len(ways)]]
         passes = [self._passes(sizes, way, len(ways)) for way in ways]
         done, priced = 0, False
-        for work in take_turns(passes):
+        for work in Scheduler(dict.fromkeys(passes, 1)).run():
             yield work
             done += work
             if done > 20 * SLICE and not priced and not self._settled:
                 priced = True
-                self._add(linear_measure(sizes, problem.capacity, self._board.clock, 100))
+                self._add(linear_measure(sizes, problem.capacity, self._scoreboard.clock, 100))
             if self._settled:
                 return
 
     def _add(self, measure: Measure | None) -> None:
         if measure:
             self._packing = [*self._packing, measure]
-            post_least_stations(self._board, measure.stations, ENGINE)
+            post_least_stations(self._scoreboard, measure.stations, ENGINE)
 
     def _passes(self, sizes: Ints, way: int, directions: int) -> Iterator[int]:
-        direction = Direction(self._board.problem, sizes, way)
-        proves = way == BOTH_SIDES or Trait.U_LINE not in self._board.problem.traits
+        direction = Direction(self._scoreboard.problem, sizes, way)
+        proves = way == BOTH_SIDES or Trait.U_LINE not in self._scoreboard.problem.traits
         per_width = (self.fewest + 2) * (8 * words_for(len(sizes)) + 4) + 64
         limit = self._memory // directions // per_width
         width = 1
         for style in cycle(_STYLES):
             if width > limit:
                 return
-            big, early = self._chance.lognormal(0, 0.5, 2)
+            big, early = self._rng.lognormal(0, 0.5, 2)
             varied = style._replace(big=style.big * big, early=style.early * early)
             target = self.fewest - 1
             line, complete = yield from direction.run(width, target, self._packing, varied)
             if line:
-                self._fewest = min(self._fewest, line.objectives.stations)
-                self._board.offer(line)
+                self._fewest = min(self._fewest, line.costs.stations)
+                self._scoreboard.offer(line)
             elif complete and not proves:
                 return
             elif complete:
-                post_least_stations(self._board, target + 1, ENGINE)
+                post_least_stations(self._scoreboard, target + 1, ENGINE)
             if not line or style is _STYLES[-1]:
                 width *= 2
             yield 0

@@ -8,8 +8,8 @@ from conftest import SAMPLES
 
 import dlbp
 from dlbp.base.limits import MOST_FILE_BYTES
-from dlbp.board.office import Office
-from dlbp.studies.moves import Place, moved, open_places
+from dlbp.board.workspace import Workspace
+from dlbp.studies.dragging import Place, moved, open_places
 from dlbp.validation.checker import Checker
 
 
@@ -70,37 +70,37 @@ def test_a_port_in_use_is_named(board, run):
 
 
 @pytest.fixture
-def desk(tmp_path, monkeypatch):
+def opened(tmp_path, monkeypatch):
     """Opens the sample product, after closing it."""
     monkeypatch.setenv("DLBP_BOARD_DIR", str(tmp_path))
     offices = []
 
     def open_with(**options):
-        for office in offices:
-            office.close()
-        offices.append(Office(options))
+        for workspace in offices:
+            workspace.close()
+        offices.append(Workspace(options))
         offices[-1].open_source(str(SAMPLES / "dlbp-instance-1.json"))
-        return offices[-1].desk
+        return offices[-1].opened
 
     yield open_with
     offices[-1].close()
 
 
-def test_new_options_apply_to_the_earlier_edits(desk):
-    desk().apply({"do": "pin", "task": "battery"})
-    again = desk(cycle_time="30")
+def test_new_options_apply_to_the_earlier_edits(opened):
+    opened().apply({"do": "pin", "task": "battery"})
+    again = opened(cycle_time="30")
     assert (len(again.question.instance.rules), again.question.instance.cycle_time.high) == (1, 30)
 
 
-def test_stored_edits_open_and_damaged_ones_are_kept(desk, tmp_path):
-    desk()
+def test_stored_edits_open_and_damaged_ones_are_kept(opened, tmp_path):
+    opened()
     (stored,) = tmp_path.glob("*/steps.json")
     shutil.copy(SAMPLES / "dlbp-board-1.json", stored)
-    assert [str(rule) for rule in desk().question.instance.rules] == [
+    assert [str(rule) for rule in opened().question.instance.rules] == [
         "back must be apart from front"
     ]
     stored.write_text("{")
-    assert "could not be read" in desk().notices[-1]
+    assert "could not be read" in opened().notices[-1]
     assert [path.read_text() for path in tmp_path.glob("*/damaged-*")] == ["{"]
 
 
@@ -126,9 +126,9 @@ def test_the_open_places_are_those_that_the_validator_passes(seed):
 
 def test_a_cost_column_that_could_not_be_read_is_not_forgotten(tmp_path, monkeypatch):
     monkeypatch.setenv("DLBP_BOARD_DIR", str(tmp_path))
-    office = Office({})
-    office.open_upload(b"task,time,cost\na,1,high\nb,2,3", "p.csv", {})
-    office.desk.apply({"do": "pin", "task": "a"})
+    workspace = Workspace({})
+    workspace.open_upload(b"task,time,cost\na,1,high\nb,2,3", "p.csv", {})
+    workspace.opened.apply({"do": "pin", "task": "a"})
     with pytest.raises(dlbp.InputError, match="high"):
-        office.desk.apply({"do": "set", "options": {"partial": True}})
-    office.close()
+        workspace.opened.apply({"do": "set", "options": {"partial": True}})
+    workspace.close()

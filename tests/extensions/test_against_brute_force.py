@@ -13,10 +13,10 @@ from conftest import SAMPLES
 
 import dlbp
 from dlbp.heuristics.tuned.colony import TunedColony
-from dlbp.heuristics.tuned.framed import repairs
+from dlbp.heuristics.tuned.penalty_neighbourhoods import repairs
 from dlbp.heuristics.tuned.vns import Features
-from dlbp.models.bounds import simple_bounds
-from dlbp.models.contradictions import contradiction
+from dlbp.models.bounds.contradictions import contradiction
+from dlbp.models.bounds.simple import simple_bounds
 from dlbp.models.cpsat.formulation import Run
 from dlbp.models.cpsat.selection import bound_profit
 from dlbp.models.dp.load_search import LoadSearch
@@ -26,7 +26,7 @@ from dlbp.results.goal import Goal
 from dlbp.results.objectives import ALL_OBJECTIVES, costs
 from dlbp.search.clock import Clock
 from dlbp.search.problem import Problem
-from dlbp.solving.solve import open_board
+from dlbp.solving.solve import open_scoreboard
 from dlbp.solving.threads import drive
 from dlbp.validation.checker import Checker
 
@@ -76,64 +76,72 @@ def test_bounds_and_contradictions_are_valid(seed):
     )
 
 
-def board_with_a_line(seed, wanted=None, asked=None):
+def scoreboard_with_a_line(seed, wanted=None, asked=None):
     """The next case that has a line, with the simple bounds and a line that a repair found."""
     for number in range(100 * seed, 100 * seed + 100):
         instance, model, own = random_case(number, wanted)
         problem, every = Problem.of(instance, model), all_costs(instance, model)
         if every and problem.extras:
             goal = Goal.of(**own if asked is None else asked, partial=model.partial)
-            board = open_board(problem, goal, Clock(60), greedy=lambda *_: [])
+            scoreboard = open_scoreboard(problem, goal, Clock(60), greedy=lambda *_: [])
             drive(
-                repairs(board, np.random.default_rng(seed)).first_line(), board, board.clock, 10**7
+                repairs(scoreboard, np.random.default_rng(seed)).first_line(),
+                scoreboard,
+                scoreboard.clock,
+                10**7,
             )
-            assert board.has_line
-            return instance, model, board, every
+            assert scoreboard.has_line
+            return instance, model, scoreboard, every
     raise AssertionError("no case has a line")
 
 
-def assert_bounds_hold(board, every):
-    best = min(every, key=lambda one: np.round(board.goal.key(one), 7).tolist())
-    for name, bound in board.bounds.items():
+def assert_bounds_hold(scoreboard, every):
+    best = min(every, key=lambda one: np.round(scoreboard.goal.key(one), 7).tolist())
+    for name, bound in scoreboard.bounds.items():
         rivals = [best] if bound.assumes_earlier else every
-        assert bound.value <= min(board.goal.cost(name, one) for one in rivals) + 1e-7
+        assert bound.value <= min(scoreboard.goal.cost(name, one) for one in rivals) + 1e-7
 
 
 @pytest.mark.parametrize("seed", range(40))
 def test_the_bees_alone_find_the_optimum(seed):
-    instance, model, board, every = board_with_a_line(seed)
+    instance, model, scoreboard, every = scoreboard_with_a_line(seed)
     features = Features(station_scouts=False, label_scouts=False, loads=False)
-    colony = TunedColony(board, np.random.default_rng(seed), features=features)
-    drive(colony.steps(12), board, board.clock)
+    colony = TunedColony(scoreboard, np.random.default_rng(seed), features=features)
+    drive(colony.steps(12), scoreboard, scoreboard.clock)
     colony.close()
     Checker(instance, model).certify(
-        board.best.placement(list(instance.numbers)), board.best.objectives
+        scoreboard.best.placement(list(instance.numbers)),
+        scoreboard.best.costs.shown(scoreboard.problem.objectives),
     )
-    lines = board.front if board.goal.kind == "pareto" else [board.best]
-    reached = answer(board.goal, [line.objectives for line in lines])
-    assert [value for point in reached for value in point] == flat(answer(board.goal, every))
+    lines = scoreboard.front if scoreboard.goal.kind == "pareto" else [scoreboard.best]
+    reached = answer(scoreboard.goal, [line.costs for line in lines])
+    assert [value for point in reached for value in point] == flat(answer(scoreboard.goal, every))
 
 
 @pytest.mark.parametrize("seed", range(40))
 def test_relaxations_report_valid_bounds(seed):
-    _, _, board, every = board_with_a_line(seed, [["rules"], ["mix"], ["slowed"], None][seed % 4])
-    drive(relax(board, 2**26, 0), board, board.clock)
-    assert board.problem.admits(board.best)
-    assert_bounds_hold(board, every)
+    _, _, scoreboard, every = scoreboard_with_a_line(
+        seed, [["rules"], ["mix"], ["slowed"], None][seed % 4]
+    )
+    drive(relax(scoreboard, 2**26, 0), scoreboard, scoreboard.clock)
+    assert scoreboard.problem.admits(scoreboard.best)
+    assert_bounds_hold(scoreboard, every)
 
 
 @pytest.mark.parametrize("seed", range(40))
 def test_the_load_search_under_rules_and_types(seed):
-    _, _, board, every = board_with_a_line(
+    _, _, scoreboard, every = scoreboard_with_a_line(
         seed, [["rules"], ["mix"], ["rules", "mix"]][seed % 3], {}
     )
     drive(
-        islice(LoadSearch(board, 2**26, np.random.default_rng(seed)).steps(proof_share=1), 300),
-        board,
-        board.clock,
+        islice(
+            LoadSearch(scoreboard, 2**26, np.random.default_rng(seed)).steps(proof_share=1), 300
+        ),
+        scoreboard,
+        scoreboard.clock,
     )
-    assert board.problem.admits(board.best)
-    assert_bounds_hold(board, every)
+    assert scoreboard.problem.admits(scoreboard.best)
+    assert_bounds_hold(scoreboard, every)
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -142,12 +150,16 @@ def test_the_fewest_stations_of_a_u_line(seed):
     model = replace(brute.MODELS[seed % 4], layout="u")
     problem = Problem.of(instance, model)
     alone = problem.line_from_stations(np.argsort(problem.precedence.natural_order))
-    board = open_board(
+    scoreboard = open_scoreboard(
         problem, Goal(priority=("stations",)), Clock(60), [alone], greedy=lambda *_: []
     )
-    drive(StationSearch(board, 2**26, np.random.default_rng(0)).steps(), board, board.clock)
-    assert board.solved
-    assert board.best.objectives.stations == min(one[0] for one in all_costs(instance, model))
+    drive(
+        StationSearch(scoreboard, 2**26, np.random.default_rng(0)).steps(),
+        scoreboard,
+        scoreboard.clock,
+    )
+    assert scoreboard.solved
+    assert scoreboard.best.costs.stations == min(one[0] for one in all_costs(instance, model))
 
 
 @pytest.mark.parametrize("seed", range(300, 345))
@@ -197,6 +209,6 @@ def test_a_users_constraints(seed):
 
 @pytest.mark.parametrize("seed", range(25))
 def test_the_bound_on_profit_from_whole_tasks(seed):
-    _, _, board, every = board_with_a_line(seed, ["partial", *["mix"] * (seed % 2)], {})
-    bound_profit(board, Run(board.clock, 1, 0))
-    assert_bounds_hold(board, every)
+    _, _, scoreboard, every = scoreboard_with_a_line(seed, ["partial", *["mix"] * (seed % 2)], {})
+    bound_profit(scoreboard, Run(scoreboard.clock, 1, 0))
+    assert_bounds_hold(scoreboard, every)

@@ -13,7 +13,7 @@ from dlbp.product.rules import Rule
 from dlbp.results.goal import Goal
 from dlbp.search.clock import Clock
 from dlbp.search.problem import Problem
-from dlbp.solving.solve import open_board
+from dlbp.solving.solve import open_scoreboard
 
 HEAD = (
     "cycle time,18\n"
@@ -157,9 +157,9 @@ def test_a_line_is_mended_with_few_moves():
 
     product = Instance([Task(str(number), 1) for number in range(30)], 3)
     problem = Problem.of(product, Model(), apart)
-    board, draft = open_board(problem, Goal(), Clock(60)), problem.fill(range(30))
-    run = Run(board.clock, 1, 0)
-    assert not admits(board, draft, run)
-    mend(board, draft, run)
-    assert admits(board, board.best, run) and board.best.objectives.stations == 10
-    assert (board.best.station_of != draft.station_of).sum() == 2
+    scoreboard, draft = open_scoreboard(problem, Goal(), Clock(60)), problem.fill(range(30))
+    run = Run(scoreboard.clock, 1, 0)
+    assert not admits(scoreboard, draft, run)
+    mend(scoreboard, draft, run)
+    assert admits(scoreboard, scoreboard.best, run) and scoreboard.best.costs.stations == 10
+    assert (scoreboard.best.station_of != draft.station_of).sum() == 2

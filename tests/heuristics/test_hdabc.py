@@ -5,10 +5,11 @@ import pytest
 import dlbp
 from dlbp.heuristics.tuned.neighbourhoods import Neighbourhoods, energy
 from dlbp.kernels.archive import deposit, members, new_archive
-from dlbp.models.turns import finish
 from dlbp.product.model import Model
 from dlbp.results.goal import Goal
+from dlbp.results.objectives import Costs
 from dlbp.search.clock import Clock
+from dlbp.search.slices import finish
 from dlbp.validation.checker import Checker
 
 VARIANTS = ["tuned", "paper", "dabc", "abc"]
@@ -66,9 +67,9 @@ def test_colonies_stay_valid_and_the_tuned_one_is_optimal_on_small_products(seed
 @pytest.mark.parametrize("seed", range(40))
 def test_annealing_and_windows_keep_every_constraint(seed):
     instance, model = brute.random_product(seed, tasks=10 + seed), brute.MODELS[seed % 4]
-    board = brute.poor_board(instance, model, Goal.of("pareto"))
-    archive, line = new_archive(board.problem, board.goal), board.best
-    moves = Neighbourhoods(board, archive, np.random.default_rng(seed))
+    scoreboard = brute.poor_scoreboard(instance, model, Goal.of("pareto"))
+    archive, line = new_archive(scoreboard.problem, scoreboard.goal), scoreboard.best
+    moves = Neighbourhoods(scoreboard, archive, np.random.default_rng(seed))
     lines = []
     for goal, focus in ((Goal.of("weighted"), 0), (Goal(), 0), (Goal(), 1), (Goal(), 2)):
         line = finish(
@@ -78,19 +79,19 @@ def test_annealing_and_windows_keep_every_constraint(seed):
             Clock(),
         )
         better = finish(moves.resolve(line, goal, moves.stretch(8), 50), Clock())
-        assert all(goal.compare(one.objectives, line.objectives) < 0 for one in better)
+        assert all(goal.compare(one.costs, line.costs) < 0 for one in better)
         lines += [line, *better]
     checker = Checker(instance, model)
-    for line in (*lines, *members(board.problem, archive)):
-        checker.certify(line.placement(list(instance.numbers)), line.objectives)
+    for line in (*lines, *members(scoreboard.problem, archive)):
+        checker.certify(line.placement(list(instance.numbers)), line.costs.shown(goal.objectives))
 
 
 def test_a_full_archive_thins_out_and_stays_non_dominated():
-    board = brute.poor_board(dlbp.generate(2000), Model(), Goal.of("pareto"))
-    archive = new_archive(board.problem, board.goal)
+    scoreboard = brute.poor_scoreboard(dlbp.generate(2000), Model(), Goal.of("pareto"))
+    archive = new_archive(scoreboard.problem, scoreboard.goal)
     for step in range(500):
-        values = dlbp.Objectives(board.best.objectives.stations, 1.0, step, 500 - step)
-        deposit(archive, board.best._replace(objectives=values))
+        values = Costs(scoreboard.best.costs.stations, 1.0, step, 500 - step)
+        deposit(archive, scoreboard.best._replace(costs=values))
     points = archive.points[: archive.state["count"]]
     assert 10 < len(points) < len(archive.points)
     assert len(set(points[:, 2])) == len(points)

@@ -175,7 +175,7 @@ def test_a_released_campaign_resumes_without_a_run(tmp_path):
         assert all(path.stat().st_mtime_ns == time for path, time in before.items())
 
 
-def mutated(content, chance):
+def mutated(content, rng):
     pieces = [
         b"",
         b"\n",
@@ -198,21 +198,21 @@ def mutated(content, chance):
         b"/",
         "²".encode(),
     ]
-    for _ in range(chance.randint(1, 4)):
-        start = chance.randrange(len(content) + 1)
-        piece = chance.choice([*pieces, content[chance.randrange(len(content) + 1) :][:20]])
-        content = content[:start] + piece + content[start + chance.choice([0, 1, 1, 3, 12]) :]
+    for _ in range(rng.randint(1, 4)):
+        start = rng.randrange(len(content) + 1)
+        piece = rng.choice([*pieces, content[rng.randrange(len(content) + 1) :][:20]])
+        content = content[:start] + piece + content[start + rng.choice([0, 1, 1, 3, 12]) :]
     return content
 
 
 @pytest.mark.parametrize("format", [*WRITERS, "plan"])
 def test_fuzzed_files_raise_only_our_errors(format):
-    chance, instance = random.Random(format), brute.random_product(5, tasks=6, either_or=True)
+    rng, instance = random.Random(format), brute.random_product(5, tasks=6, either_or=True)
     plan = b"station,position,task,model\n1,1,a,alpha-cut 0.5\n2,2,b,alpha-cut 0.5\n"
     content, refused = plan if format == "plan" else render(instance, format), 0
     for _ in range(100 if format == "xlsx" else 1000):
         try:
-            changed = mutated(content, chance)
+            changed = mutated(content, rng)
             read_work_plan(changed, "file") if format == "plan" else parse(
                 changed, Reading("file", "file")
             )
@@ -222,15 +222,15 @@ def test_fuzzed_files_raise_only_our_errors(format):
 
 
 def test_fuzzed_results_raise_only_our_errors():
-    chance, text, opened = random.Random(0), (SAMPLES / "dlbp-result-1.json").read_text(), 0
+    rng, text, opened = random.Random(0), (SAMPLES / "dlbp-result-1.json").read_text(), 0
     for _ in range(800):
         document = node = json.loads(text)
         while True:
-            key = chance.choice(list(node) if isinstance(node, dict) else range(len(node)))
-            if not (isinstance(node[key], dict | list) and node[key] and chance.random() < 0.7):
+            key = rng.choice(list(node) if isinstance(node, dict) else range(len(node)))
+            if not (isinstance(node[key], dict | list) and node[key] and rng.random() < 0.7):
                 break
             node = node[key]
-        node[key] = chance.choice([None, -1, 1.5, "x", [], {}, [[]], True, 10**400, float("nan")])
+        node[key] = rng.choice([None, -1, 1.5, "x", [], {}, [[]], True, 10**400, float("nan")])
         with suppress(dlbp.InputError):
             dlbp.validate(SAMPLES / "dlbp-instance-1.json", document)
         with suppress(dlbp.InputError):

@@ -268,30 +268,30 @@ TITLES = [
 UNITS = {"": 1, " (s)": 1, " (min/unit)": 60, " [Minuten]": 60, " in hours": 3600}
 
 
-def written_awkwardly(chance):
-    count = chance.randint(2, 7)
-    ids = chance.choice([chance.sample(NAMES, count), "ABCDEFG"[:count], "1234567"[:count]])
+def written_awkwardly(rng):
+    count = rng.randint(2, 7)
+    ids = rng.choice([rng.sample(NAMES, count), "ABCDEFG"[:count], "1234567"[:count]])
     tasks = [
-        Task(id, chance.randint(1, 9), predecessors=[o for o in ids[:k] if chance.random() < 0.4])
+        Task(id, rng.randint(1, 9), predecessors=[o for o in ids[:k] if rng.random() < 0.4])
         for k, id in enumerate(ids)
     ]
-    unit, cycle = chance.choice(list(UNITS)), chance.randint(10, 30)
+    unit, cycle = rng.choice(list(UNITS)), rng.randint(10, 30)
     stated = f"Cycle time (s),{cycle * UNITS[unit]}" if unit else f"Takt time,{cycle}"
-    total, nothing = sum(task.time.mode for task in tasks), chance.choice(["", "-", "none"])
+    total, nothing = sum(task.time.mode for task in tasks), rng.choice(["", "-", "none"])
     rows = [f'{t.id},{t.time},"{"; ".join(t.predecessors) or nothing}"' for t in tasks]
-    above, below = chance.sample(TITLES, chance.randint(0, 2)), []
-    below += chance.choice(
+    above, below = rng.sample(TITLES, rng.randint(0, 2)), []
+    below += rng.choice(
         [[], [f"Total,{total},{nothing}"], [f",{total},"], [f"Sum of times,{total}"]]
     )
-    below += chance.choice(
+    below += rng.choice(
         [[], ["", "Operators,3"], ["", "Note: measured twice"], ["", "Shift length (min),480"]]
     )
-    place = chance.choice(["above", "below", "beside"])
+    place = rng.choice(["above", "below", "beside"])
     if place == "beside":
         rows[0] += f",,{stated}"
     else:
         (above if place == "above" else below).append(stated)
-    if chance.random() < 0.3:
+    if rng.random() < 0.3:
         rows[-1] += ",,check this 2 times"
     return Instance(tasks, cycle), "\n".join(
         [*above, f"Task,Time{unit},Predecessors", *rows, *below]
@@ -299,9 +299,9 @@ def written_awkwardly(chance):
 
 
 def test_an_awkward_file_gives_its_product_or_a_refusal(read):
-    chance, refused = random.Random(0), 0
+    rng, refused = random.Random(0), 0
     for _ in range(1500):
-        product, text = written_awkwardly(chance)
+        product, text = written_awkwardly(rng)
         try:
             found = read(text)
         except dlbp.InputError:

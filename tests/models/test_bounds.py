@@ -9,19 +9,21 @@ import pytest
 
 import dlbp
 from dlbp import Instance, Task
-from dlbp.models import sequencing
-from dlbp.models.bounds import least_stations, post_simple_bounds, simple_bounds
+from dlbp.models.bounds import position_pairs
+from dlbp.models.bounds.position_pairs import order_by_pairs
+from dlbp.models.bounds.simple import post_simple_bounds, simple_bounds
+from dlbp.models.bounds.smoothness_prices import find_prices
+from dlbp.models.bounds.station_packing import linear_measure, measures
+from dlbp.models.bounds.stations import least_stations
 from dlbp.models.dp.label_search import LabelSearch, rivals_on, search_labels
 from dlbp.models.dp.load_pass import Pass
 from dlbp.models.dp.station_search import StationSearch
-from dlbp.models.loads_lp import find_prices
-from dlbp.models.packing import linear_measure, measures
-from dlbp.models.turns import finish
 from dlbp.models.twins import with_twin_arcs
 from dlbp.product.model import Model
 from dlbp.results.goal import Goal
 from dlbp.search.clock import Clock
 from dlbp.search.problem import Problem
+from dlbp.search.slices import finish
 
 
 @pytest.mark.parametrize("seed", range(80))
@@ -32,26 +34,28 @@ def test_simple_bounds_and_narrow_passes_never_pass_the_optimum(seed):
         brute.random_goal(seed),
     )
     scores = brute.all_scores(instance, model)
-    board = brute.poor_board(instance, model, goal)
-    assert (np.array(simple_bounds(board.problem)) <= np.min(list(scores), axis=0) + 1e-7).all()
+    scoreboard = brute.poor_scoreboard(instance, model, goal)
+    assert (
+        np.array(simple_bounds(scoreboard.problem)[:4]) <= np.min(list(scores), axis=0) + 1e-7
+    ).all()
     if goal.kind == "pareto":
         return
-    post_simple_bounds(board)
+    post_simple_bounds(scoreboard)
     for width in (1, 2):
-        search = LabelSearch(board.problem, goal).run(width, 1, lambda: rivals_on(board))
+        search = LabelSearch(scoreboard.problem, goal).run(width, 1, lambda: rivals_on(scoreboard))
         lines, dropped = finish(search, Clock())
         for line in lines:
-            board.offer(line)
-        board.bound_in_order(dropped or goal.key(board.best.objectives), "dp")
+            scoreboard.offer(line)
+        scoreboard.bound_in_order(dropped or goal.key(scoreboard.best.costs), "dp")
         for name, best in zip(goal.criteria, brute.optimum(goal, scores), strict=True):
-            assert board.bounds[name].value <= best + 1e-7
+            assert scoreboard.bounds[name].value <= best + 1e-7
 
 
 @pytest.mark.parametrize("seed", range(30))
 def test_no_station_weighs_more_than_a_measure_allows(seed):
-    chance = random.Random(seed)
-    capacity = chance.randint(2, 30)
-    sizes = np.array([chance.randint(0, capacity) for _ in range(8)])
+    rng = random.Random(seed)
+    capacity = rng.randint(2, 30)
+    sizes = np.array([rng.randint(0, capacity) for _ in range(8)])
     loads = [list(load) for k in range(1, 9) for load in combinations(range(8), k)]
     loads = [load for load in loads if sizes[load].sum() <= capacity]
     for weights, limit in [
@@ -91,21 +95,21 @@ def test_twin_arcs_keep_the_front(seed):
 def test_the_station_search_proves_the_fewest_stations(seed, worker):
     instance = brute.random_product(seed, tasks=9 + seed % 4, longest=5 + seed % 20)
     model = brute.MODELS[seed % 4]
-    board = brute.poor_board(instance, model, Goal.of(priority="stations"))
-    for _ in StationSearch(board, 2**26, np.random.default_rng(seed)).steps(worker, 2):
+    scoreboard = brute.poor_scoreboard(instance, model, Goal.of(priority="stations"))
+    for _ in StationSearch(scoreboard, 2**26, np.random.default_rng(seed)).steps(worker, 2):
         pass
     fewest = brute.fewest_stations(instance, model)
-    assert board.best.objectives.stations == board.least_stations == fewest
-    assert least_stations(board.problem) <= fewest
+    assert scoreboard.best.costs.stations == scoreboard.least_stations == fewest
+    assert least_stations(scoreboard.problem) <= fewest
 
 
 @pytest.mark.parametrize("seed", range(120))
 def test_the_sequencing_bound_never_passes_the_best_order(seed, monkeypatch):
-    monkeypatch.setattr(sequencing, "_NOT_WORTH_SPLITTING", (1, 20)[seed % 2])
-    monkeypatch.setattr(sequencing, "_MOST_IMPLICATIONS", (-1, 10**6, 10**6)[seed % 3])
-    instance, chance = brute.random_product(seed, tasks=7), random.Random(seed)
-    weights = np.array([chance.choice([0, 0, 1, 5, 9, (2, 0.37)[seed % 4 == 0]]) for _ in range(7)])
-    found = finish(sequencing.sequence(instance.precedence, weights, Clock()), Clock())
+    monkeypatch.setattr(position_pairs, "_NOT_WORTH_SPLITTING", (1, 20)[seed % 2])
+    monkeypatch.setattr(position_pairs, "_MOST_IMPLICATIONS", (-1, 10**6, 10**6)[seed % 3])
+    instance, rng = brute.random_product(seed, tasks=7), random.Random(seed)
+    weights = np.array([rng.choice([0, 0, 1, 5, 9, (2, 0.37)[seed % 4 == 0]]) for _ in range(7)])
+    found = finish(order_by_pairs(instance.precedence, weights, Clock()), Clock())
     orders = ([instance.numbers[task.id] for task in own] for own in brute.sequences(instance))
     least = min(weights[order] @ np.arange(1, 8) for order in orders)
     assert 0.5 * least <= found.bound <= least + 1e-9
@@ -128,18 +132,18 @@ def test_the_load_search_keeps_every_smoothest_line(seed, backward):
     instance = brute.random_product(seed, tasks=7, either_or=False if backward else None)
     model, goal = brute.MODELS[seed % 4], Goal()
     best = brute.optimum(goal, brute.all_scores(instance, model))
-    board = brute.poor_board(instance, model, goal)
-    problem = with_twin_arcs(board.problem, goal)
+    scoreboard = brute.poor_scoreboard(instance, model, goal)
+    problem = with_twin_arcs(scoreboard.problem, goal)
     search = Pass(problem, best[0], finish(find_prices(problem, best[0]), Clock()), backward)
     ceiling = best[1] * (1, 1.1, 3)[seed % 3] + 1e-7
     narrow = finish(search.run(1, lambda: ceiling, greed=0.1), Clock())
-    assert min(search.bound, narrow.objectives[1] if narrow else np.inf) <= best[1] + 1e-7
+    assert min(search.bound, narrow.costs[1] if narrow else np.inf) <= best[1] + 1e-7
     line = finish(search.run(1000, lambda: ceiling), Clock())
-    assert search.is_complete and line.objectives[:2] == pytest.approx(best[:2])
-    board.offer(line)
-    for _ in search_labels(board, 2**26, stops=search.stops()):
+    assert search.is_complete and line.costs[:2] == pytest.approx(best[:2])
+    scoreboard.offer(line)
+    for _ in search_labels(scoreboard, 2**26, cuts=search.cuts()):
         pass
-    assert board.solved and board.best.objectives == pytest.approx(best)
+    assert scoreboard.solved and scoreboard.best.costs[:4] == pytest.approx(best)
 
 
 @pytest.mark.parametrize(

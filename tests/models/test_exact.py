@@ -7,7 +7,7 @@ from conftest import SAMPLES
 
 import dlbp
 from dlbp import Instance, Task
-from dlbp.models.bounds import post_simple_bounds
+from dlbp.models.bounds.simple import post_simple_bounds
 from dlbp.models.cpsat import objective as cpsat_objective
 from dlbp.models.cpsat.formulation import Run
 from dlbp.models.cpsat.search import search_cpsat
@@ -24,24 +24,24 @@ PHONE_CASES = [
 ]
 
 
-def assert_solves(board, scores):
-    goal = board.goal
-    assert board.solved
+def assert_solves(scoreboard, scores):
+    goal = scoreboard.goal
+    assert scoreboard.solved
     if goal.kind == "pareto":
-        assert sorted(brute.key(goal, line.objectives) for line in board.front) == brute.front(
+        assert sorted(brute.key(goal, line.costs) for line in scoreboard.front) == brute.front(
             goal, scores
         )
     else:
-        assert brute.key(goal, board.best.objectives) == pytest.approx(brute.optimum(goal, scores))
+        assert brute.key(goal, scoreboard.best.costs) == pytest.approx(brute.optimum(goal, scores))
 
 
 @pytest.mark.parametrize("seed", range(1000, 1200))
 def test_the_dynamic_program_agrees_with_brute_force(seed):
     instance, model = brute.random_product(seed), brute.MODELS[seed % 4]
-    board = brute.poor_board(instance, model, brute.random_goal(seed))
-    for _ in search_labels(board, 2**26):
+    scoreboard = brute.poor_scoreboard(instance, model, brute.random_goal(seed))
+    for _ in search_labels(scoreboard, 2**26):
         pass
-    assert_solves(board, brute.all_scores(instance, model))
+    assert_solves(scoreboard, brute.all_scores(instance, model))
 
 
 @pytest.mark.parametrize("seed", range(2000, 2100))
@@ -52,9 +52,9 @@ def test_cpsat_agrees_with_brute_force(seed, monkeypatch):
     if seed % 5 == 0:
         monkeypatch.setattr("dlbp.models.cpsat.constraints._MOST_TASKS_PAIRWISE", 0)
     instance, model = brute.random_product(seed, tasks=3 + seed % 7 % 4), brute.MODELS[seed % 4]
-    board = brute.poor_board(instance, model, brute.random_goal(seed))
-    search_cpsat(board, Run(board.clock, 1, 0))
-    assert_solves(board, brute.all_scores(instance, model))
+    scoreboard = brute.poor_scoreboard(instance, model, brute.random_goal(seed))
+    search_cpsat(scoreboard, Run(scoreboard.clock, 1, 0))
+    assert_solves(scoreboard, brute.all_scores(instance, model))
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -63,13 +63,15 @@ def test_the_engines_agree_beyond_brute_force(seed):
         brute.random_product(seed, tasks=11),
         Goal() if seed % 2 else Goal.of("weighted"),
     )
-    boards = [brute.poor_board(instance, brute.MODELS[seed // 2 % 4], goal) for _ in range(2)]
-    post_simple_bounds(boards[0])
-    search_cpsat(boards[0], Run(boards[0].clock, 1, 0))
-    for _ in search_labels(boards[1], 2**28):
+    scoreboards = [
+        brute.poor_scoreboard(instance, brute.MODELS[seed // 2 % 4], goal) for _ in range(2)
+    ]
+    post_simple_bounds(scoreboards[0])
+    search_cpsat(scoreboards[0], Run(scoreboards[0].clock, 1, 0))
+    for _ in search_labels(scoreboards[1], 2**28):
         pass
-    assert boards[0].solved and boards[1].solved
-    assert goal.compare(*(board.best.objectives for board in boards)) == 0
+    assert scoreboards[0].solved and scoreboards[1].solved
+    assert goal.compare(*(scoreboard.best.costs for scoreboard in scoreboards)) == 0
 
 
 @pytest.mark.parametrize("engine", ["dp", "cpsat"])

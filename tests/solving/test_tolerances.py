@@ -11,11 +11,11 @@ SOLVERS = [(dlbp.exact, {"engine": "dp"}), (dlbp.exact, {"engine": "cpsat"}), (d
 
 @pytest.mark.parametrize("seed", range(90))
 def test_tolerances_agree_with_brute_force(seed):
-    chance, model = random.Random(seed), brute.MODELS[seed % 4]
+    rng, model = random.Random(seed), brute.MODELS[seed % 4]
     instance = brute.random_product(seed, tasks=5 + seed % 2)
-    priority = chance.sample(OBJECTIVES, chance.randint(2, 4))
+    priority = rng.sample(OBJECTIVES, rng.randint(2, 4))
     amounts = [(1, False), (10, True), (30, True), (2.5, False), (0, True)]
-    tolerances = {name: chance.choice(amounts) for name in chance.sample(priority, 1 + seed % 2)}
+    tolerances = {name: rng.choice(amounts) for name in rng.sample(priority, 1 + seed % 2)}
     within = {name: f"{amount}{'%' * relative}" for name, (amount, relative) in tolerances.items()}
     solve, options = SOLVERS[seed % 3]
     result = solve(instance, model=model, priority=priority, within=within, **options)

@@ -1,18 +1,18 @@
-"""Annealing on a frame. Overruns and broken rules have prices, which rise while they last."""
+"""Annealing on a penalty walk. The prices of overruns and broken rules rise while they last."""
 
 import math
 
 from dlbp.heuristics.tuned.annealing import COOLING, Best, Recipe
-from dlbp.heuristics.tuned.frame import Frame, assign, begin, score_of, shift
-from dlbp.heuristics.tuned.frame_moves import draw_move
+from dlbp.heuristics.tuned.penalty_trials import draw_trial
+from dlbp.heuristics.tuned.penalty_walk import PenaltyWalk, assign, begin, score_of, shift
 from dlbp.heuristics.tuned.walk import cheapest_place
 from dlbp.kernels.archive import Archive, is_new, store
-from dlbp.kernels.chance import below, uniform
-from dlbp.kernels.extras import Extras
+from dlbp.kernels.extras import PackedExtras
 from dlbp.kernels.jit import Record, inlined, kernel
 from dlbp.kernels.product import Product, earliest, latest
-from dlbp.kernels.scoring import COSTS, Score, exceeds, set_row, weigh
-from dlbp.results.objectives import DEMAND, HAZARD, PROFIT
+from dlbp.kernels.random_stream import below, uniform
+from dlbp.kernels.scoring import Score, exceeds, set_row, weigh
+from dlbp.results.objectives import COSTS, DEMAND, HAZARD, PROFIT
 
 # Prices are in temperatures, for a broken rule and for an overrun of a whole capacity.
 _FIRST_BROKEN_PRICE, _FIRST_OVERRUN_PRICE = 10.0, 200.0
@@ -24,35 +24,35 @@ Standing = tuple[Score, float, int]
 
 
 @kernel
-def anneal_frame(
+def anneal_with_penalties(
     product: Product,
-    extras: Extras,
-    frame: Frame,
+    extras: PackedExtras,
+    walk: PenaltyWalk,
     recipe: Recipe,
     best: Best,
     archive: Archive,
     until: int,
 ) -> bool:
     """Without weights it only repairs, and says True as soon as the line is valid."""
-    totals, repairs = frame.totals, max(recipe.weights) == 0
+    totals, repairs = walk.totals, max(recipe.weights) == 0
     if totals.steps == 0:
-        begin(product, extras, frame)
+        begin(product, extras, walk)
         totals.best_energy = math.inf
         totals.broken_price, totals.overrun_price = _FIRST_BROKEN_PRICE, _FIRST_OVERRUN_PRICE
     now, heat, changed = _standing(product, extras, totals), 0.0, True
     for step in range(totals.steps, until):
-        if step % (16 + recipe.stop - recipe.start) == 0 or heat == 0:
+        if step % (16 + recipe.end - recipe.start) == 0 or heat == 0:
             heat = recipe.heat * COOLING ** (-step / recipe.steps)
             totals.broken_price = _adapted(totals.broken_price, totals.broken)
             totals.overrun_price = _adapted(totals.overrun_price, totals.overrun)
         if changed or step == recipe.settle:
             now = _standing(product, extras, totals)
             valid = not totals.overrun and not totals.broken
-            if valid and _note(frame, recipe, best, archive, now[0], step) and repairs:
+            if valid and _note(walk, recipe, best, archive, now[0], step) and repairs:
                 return True
-        here = recipe.start + below(frame.chance, recipe.stop - recipe.start)
-        count = draw_move(product, extras, frame, frame.sequence[here])
-        changed = count > 0 and _try_move(product, extras, frame, recipe, now, heat, count)
+        here = recipe.start + below(walk.rng, recipe.end - recipe.start)
+        count = draw_trial(product, extras, walk, walk.sequence[here])
+        changed = count > 0 and _try(product, extras, walk, recipe, now, heat, count)
     totals.steps = until
     return False
 
@@ -63,23 +63,23 @@ def _adapted(price: float, faults: int) -> float:
 
 
 @inlined
-def _standing(product: Product, extras: Extras, totals: Record) -> Standing:
+def _standing(product: Product, extras: PackedExtras, totals: Record) -> Standing:
     return score_of(product, extras, totals), totals.overrun / product.line.capacity, totals.broken
 
 
 @inlined
 def _note(
-    frame: Frame, recipe: Recipe, best: Best, archive: Archive, score: Score, step: int
+    walk: PenaltyWalk, recipe: Recipe, best: Best, archive: Archive, score: Score, step: int
 ) -> bool:
     if recipe.feeds_archive and is_new(archive, score):
-        store(archive, score, frame.sequence, frame.places)
+        store(archive, score, walk.sequence, walk.sides)
     energy = weigh(recipe.weights, score)
-    if step < recipe.settle or energy > frame.totals.best_energy or exceeds(recipe.caps, score):
+    if step < recipe.settle or energy > walk.totals.best_energy or exceeds(recipe.caps, score):
         return False
-    frame.totals.best_energy = energy
+    walk.totals.best_energy = energy
     set_row(best.score, 0, score)
-    for index in range(len(frame.sequence)):
-        best.sequence[index], best.station_of[index] = frame.sequence[index], frame.places[index]
+    for index in range(len(walk.sequence)):
+        best.sequence[index], best.station_of[index] = walk.sequence[index], walk.sides[index]
     return True
 
 
@@ -100,26 +100,26 @@ def _rise(
 
 
 @inlined
-def _try_move(
+def _try(
     product: Product,
-    extras: Extras,
-    frame: Frame,
+    extras: PackedExtras,
+    walk: PenaltyWalk,
     recipe: Recipe,
     was: Standing,
     heat: float,
     count: int,
 ) -> bool:
     """Judge the stations first, which takes constant time; shift tasks only if that may pay."""
-    totals, moved, done = frame.totals, frame.moved, 0
+    totals, shifted, done = walk.totals, walk.shifted, 0
     for index in range(count):
-        assign(product, extras, frame, moved[index, 0], moved[index, 1])
+        assign(product, extras, walk, shifted[index, 0], shifted[index, 1])
     rise, price = _rise(totals, recipe, was, _standing(product, extras, totals), False)
     if rise > 0 and price <= 0:
         totals.samples = min(256, totals.samples + 1)
         totals.uphill += (rise - totals.uphill) / totals.samples
-    luck, temperature = -math.log(uniform(frame.chance)), heat * (totals.uphill + totals.swing)
+    luck, temperature = -math.log(uniform(walk.rng)), heat * (totals.uphill + totals.swing)
     if extras.line.slowed or _passes(rise - 4 * totals.swing, price, luck, temperature):
-        done = _shift_all(product, extras, frame, recipe, count)
+        done = _shift_all(product, extras, walk, recipe, count)
         if done == count:
             whole, price = _rise(totals, recipe, was, _standing(product, extras, totals), True)
             totals.swing += (abs(whole - rise) - totals.swing) / 64 * (price < math.inf)
@@ -129,13 +129,13 @@ def _try_move(
         shift(
             product,
             extras,
-            frame,
-            moved[index, 0],
-            moved[index, 3],
-            (moved[index, 1], moved[index, 2]),
+            walk,
+            shifted[index, 0],
+            shifted[index, 3],
+            (shifted[index, 1], shifted[index, 2]),
         )
     for index in range(count):
-        assign(product, extras, frame, moved[index, 0], moved[index, 2])
+        assign(product, extras, walk, shifted[index, 0], shifted[index, 2])
     return False
 
 
@@ -147,35 +147,39 @@ def _passes(rise: float, price: float, luck: float, temperature: float) -> bool:
 
 
 @inlined
-def _shift_all(product: Product, extras: Extras, frame: Frame, recipe: Recipe, count: int) -> int:
-    """Carry the move out as far as precedence allows, and say how many tasks were shifted."""
-    moved = frame.moved
+def _shift_all(
+    product: Product, extras: PackedExtras, walk: PenaltyWalk, recipe: Recipe, count: int
+) -> int:
+    """Carry the trial out as far as precedence allows, and say how many tasks were shifted."""
+    shifted = walk.shifted
     for done in range(count):
-        # The task nearest to its new stop goes first, since the others may depend on it.
+        # The task nearest to its new segment goes first, since the others may depend on it.
         for index in range(done + 1, count):
-            if _urgency(frame, index) > _urgency(frame, done):
+            if _urgency(walk, index) > _urgency(walk, done):
                 for column in range(3):
-                    moved[done, column], moved[index, column] = (
-                        moved[index, column],
-                        moved[done, column],
+                    shifted[done, column], shifted[index, column] = (
+                        shifted[index, column],
+                        shifted[done, column],
                     )
-        task, stop, source = moved[done, 0], moved[done, 1], moved[done, 2]
-        forward = int(stop > source)
-        first = max(frame.first[stop] - forward, earliest(product, frame.position, task))
-        last = min(frame.first[stop + 1] - (stop >= source), latest(product, frame.position, task))
+        task, segment, source = shifted[done, 0], shifted[done, 1], shifted[done, 2]
+        forward = int(segment > source)
+        first = max(walk.first[segment] - forward, earliest(product, walk.position, task))
+        last = min(
+            walk.first[segment + 1] - (segment >= source), latest(product, walk.position, task)
+        )
         if first > last:
             return done
-        if stop == source or (extras.line.slowed and below(frame.chance, 2)):
-            first += below(frame.chance, last - first + 1)
-        elif stop != frame.totals.stops:
+        if segment == source or (extras.line.slowed and below(walk.rng, 2)):
+            first += below(walk.rng, last - first + 1)
+        elif segment != walk.totals.segments:
             weights = recipe.weights[HAZARD], recipe.weights[DEMAND] / product.line.demand_scale
-            first = cheapest_place(product, frame.sequence, task, (first, last, forward), weights)
-        moved[done, 3] = frame.position[task]
-        shift(product, extras, frame, task, first, (source, stop))
+            first = cheapest_place(product, walk.sequence, task, (first, last, forward), weights)
+        shifted[done, 3] = walk.position[task]
+        shift(product, extras, walk, task, first, (source, segment))
     return count
 
 
 @inlined
-def _urgency(frame: Frame, index: int) -> int:
-    position = frame.position[frame.moved[index, 0]]
-    return position if frame.moved[index, 1] > frame.moved[index, 2] else -1 - position
+def _urgency(walk: PenaltyWalk, index: int) -> int:
+    position = walk.position[walk.shifted[index, 0]]
+    return position if walk.shifted[index, 1] > walk.shifted[index, 2] else -1 - position

@@ -7,12 +7,14 @@ import numpy as np
 from dlbp.base.errors import some
 from dlbp.base.exact_numbers import show
 from dlbp.base.text import counted
-from dlbp.models import heads
+from dlbp.models.bounds.station_windows import stations_up_to
 from dlbp.product.station_numbers import StationNumbers
 from dlbp.search.extras import Extras
 from dlbp.search.problem import Ints, Problem
+from dlbp.search.traits import ONE_CAPACITY, holds_for
 
 
+@holds_for(ONE_CAPACITY, otherwise=lambda _: None)
 def contradiction(problem: Problem) -> list[str] | None:
     """None if it sees none; else what must be said beside the rules, in clauses."""
     if not (extras := problem.extras):
@@ -27,7 +29,7 @@ def contradiction(problem: Problem) -> list[str] | None:
         between = [extras.ids[task] for task in sorted(members - paired)]
         lying = f"the tasks {some(between)} lie" if between[1:] else f"{some(between)} lies"
         clauses = [f"{lying} between them"] * bool(between)
-        if (load := int(extras.type_sizes[group].sum(axis=0).max())) > problem.capacity:
+        if not problem.fit.holds(load := int(extras.type_sizes[group].sum(axis=0).max())):
             taken, room = (show(size * problem.size_unit) for size in (load, problem.capacity))
             return [*clauses, f"together they take {taken} of {room}"]
         if len(set(extras.zones[group].tolist()) - {0}) > 1 or any(
@@ -72,7 +74,7 @@ def _groups(problem: Problem, extras: Extras, pairs: Ints) -> Iterator[Ints]:
 def _out_of_reach(problem: Problem, extras: Extras, groups: list[Ints]) -> list[str] | None:
     """Pushes each needed task to its first possible station, until one has none."""
     precedence, straight = problem.precedence, not extras.u_line
-    by_work = heads.stations_up_to(precedence, problem.sizes, problem.capacity) * straight
+    by_work = stations_up_to(problem, problem.sizes) * straight
     first, known = np.maximum(1, by_work), np.zeros(len(problem), np.int64)
     while (first != known).any():
         known = first.copy()

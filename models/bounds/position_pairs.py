@@ -11,17 +11,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dlbp.models import heads
-from dlbp.models.closures import heaviest_closure
+from dlbp.models.bounds.closures import heaviest_closure
+from dlbp.models.bounds.station_windows import MOST_TASKS_FOR_PAIRS, as_matrix
 from dlbp.product.precedence import Precedence
 from dlbp.search.clock import Clock
 from dlbp.search.problem import Ints
-from dlbp.search.traits import Trait
+from dlbp.search.traits import ONLY_FORBID, Trait
 
 # Any line that does every task is an order of them.
-HOLDS_FOR = (
-    Trait.EITHER_OR | Trait.RULES | Trait.TYPES | Trait.U_LINE | Trait.SLOWED | Trait.CONSTRAINTS
-)
+ORDER_HOLDS_FOR = ONLY_FORBID | Trait.U_LINE | Trait.SLOWED
 _NOT_WORTH_SPLITTING = 20
 # A flow cannot be interrupted, so none is begun that might take seconds, or outlast the limit.
 _MOST_IMPLICATIONS, _IMPLICATIONS_A_SECOND = 2_000_000, 400_000
@@ -47,7 +45,7 @@ class _Piece(NamedTuple):
         return _Piece(self.tasks[chosen], place[self.earlier[kept]], place[self.later[kept]])
 
 
-def sequence(
+def order_by_pairs(
     precedence: Precedence, weights: np.ndarray, clock: Clock
 ) -> Generator[int, None, Sequencing]:
     """Yields the work of each flow."""
@@ -95,11 +93,11 @@ def _relax(piece: _Piece, weights: Ints, clock: Clock) -> tuple[int, np.ndarray]
         (count + 1) * int(weights.sum()),
         np.full(count, count / 2) - weights / (weights.max() + 1),
     )
-    if count > heads.MOST_TASKS_FOR_PAIRS // 2 or weights.min() == weights.max():
+    if count > MOST_TASKS_FOR_PAIRS // 2 or weights.min() == weights.max():
         return even
     arcs = zip(piece.earlier.tolist(), piece.later.tolist(), strict=True)
     inside = Precedence.of([] for _ in range(count)).with_arcs(arcs)
-    follows = heads.as_matrix(inside.ancestors)
+    follows = as_matrix(inside.ancestors)
     free = ~(follows | follows.T | np.eye(count, dtype=bool))
     first, second = np.array(inside.direct_arcs(), int).reshape(-1, 2).T
     arc, third = np.nonzero(free[first] & free[second])

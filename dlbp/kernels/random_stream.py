@@ -20,18 +20,18 @@ def scramble(value: int) -> np.uint64:
 
 
 @inlined
-def _draw(chance: Record) -> int:
-    chance.state += np.uint64(0x9E3779B97F4A7C15)
-    return np.int64(scramble(chance.state) >> np.uint64(32))  # type: ignore[return-value]
+def _draw(rng: Record) -> int:
+    rng.state += np.uint64(0x9E3779B97F4A7C15)
+    return np.int64(scramble(rng.state) >> np.uint64(32))  # type: ignore[return-value]
 
 
 @inlined
-def below(chance: Record, limit: int) -> int:
+def below(rng: Record, limit: int) -> int:
     """A whole number from 0 to `limit` - 1."""
-    return _draw(chance) * limit >> 32
+    return _draw(rng) * limit >> 32
 
 
 @inlined
-def uniform(chance: Record) -> float:
+def uniform(rng: Record) -> float:
     """A number between 0 and 1, and never either."""
-    return (_draw(chance) + 0.5) * 2.0**-32
+    return (_draw(rng) + 0.5) * 2.0**-32

@@ -30,7 +30,13 @@ class Prices(NamedTuple):
 
 @kernel
 def cheapest_loads(
-    kinds: Ints, prices: Floats, cycle: int, dearest: Floats, loads: Ints, costs: Floats, turn: int
+    kinds: Ints,
+    prices: Floats,
+    cycle: int,
+    dearest: Floats,
+    loads: Ints,
+    costs: Floats,
+    number: int,
 ) -> None:
     """For each kind (size, time), the load with it whose cost is least above its prices.
 
@@ -58,7 +64,7 @@ def cheapest_loads(
         for other in range(len(kinds)):
             loads[kind, other] = other == kind
         # Each kind starts its search elsewhere, so that equally cheap loads differ.
-        other = kind * turn % len(kinds)
+        other = kind * number % len(kinds)
         for _ in range(sizes * len(kinds)):
             size, time = size_left - kinds[other, 0], time_left - kinds[other, 1]
             price = dearest[size, time] + prices[other] if min(size, time) >= 0 else _NEVER
@@ -88,8 +94,8 @@ def find_prices(problem: Problem, stations: int) -> Generator[int, None, Prices 
     loads = np.empty((len(kinds), len(kinds)), np.int64)
     prices = -2 * max(0.0, cycle - float(kinds[:, 1] @ counts) / stations) * kinds[:, 1]
     master, best, threshold = _Master(counts, stations, prices, kinds[:, 0]), None, np.inf
-    for turn in range(_MOST_ROUNDS):
-        cheapest_loads(kinds, prices, cycle, dearest, loads, costs, 2 * turn + 7)
+    for number in range(_MOST_ROUNDS):
+        cheapest_loads(kinds, prices, cycle, dearest, loads, costs, 2 * number + 7)
         least = min(float(costs.min()), cycle**2 if not real.all() else np.inf)
         # The margin is for the rounding of floats.
         tried = Prices(prices, least - 1e-9 * (cycle**2 + abs(prices).max() * problem.capacity))

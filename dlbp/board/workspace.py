@@ -10,14 +10,15 @@ from typing import Any
 from dlbp.base.errors import InputError, Notice, check_choice, list_faults
 from dlbp.base.files import exists
 from dlbp.base.text import shortened
-from dlbp.board.desk import Desk
-from dlbp.board.shelf import last_product
+from dlbp.board.edit_store import last_product
+from dlbp.board.open_product import OpenProduct
 from dlbp.board.steps import SETTINGS
 from dlbp.instances.assembly import Reading
 from dlbp.instances.bundled import SOURCES
 from dlbp.instances.reading import load, parse
 from dlbp.instances.tables.choices import parse_columns
 from dlbp.instances.writing import save_instance
+from dlbp.options import READING
 from dlbp.product.documents import write_time
 from dlbp.product.instance import Instance, to_cycle_time
 from dlbp.product.mix import parse_mix, show_mix
@@ -25,15 +26,14 @@ from dlbp.results.placement import Placement
 from dlbp.solving.plans import Plan, plan_from
 from dlbp.solving.request import Request
 
-READING = ("columns", "range", "sheet", "encoding")
 Tell = Callable[[str], None]
 
 
-class Office:
+class Workspace:
     def __init__(self, given: dict[str, Any]) -> None:
         """`given` has the command's options, which hold for every product that is opened."""
         Request.of(given)
-        self.desk: Desk | None = None
+        self.opened: OpenProduct | None = None
         self._options = {name: given[name] for name in SETTINGS if name in given}
         self._reading = {name: given[name] for name in READING if name in given}
         self._machine: dict[str, Any] = {
@@ -94,13 +94,13 @@ class Office:
                 Request.of(options).product(product)
             start = _start(product, plan) if plan else None
             self.close()
-            self.desk = Desk(product, options, start, notices, self._machine)
+            self.opened = OpenProduct(product, options, start, notices, self._machine)
         return product
 
     def close(self) -> None:
-        if desk := self.desk:
-            self.desk = None
-            desk.close()
+        if opened := self.opened:
+            self.opened = None
+            opened.close()
 
 
 @contextmanager

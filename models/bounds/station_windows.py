@@ -1,10 +1,13 @@
 """How many stations must come before and after a task, given its firm predecessors."""
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import NDArray
 
 from dlbp.product.precedence import Precedence
-from dlbp.search.problem import Ints
+from dlbp.search.problem import Ints, Problem
+from dlbp.search.traits import ONE_CAPACITY, holds_for
 
 # Above this, a matrix of all pairs of tasks costs more than the rules that read it save.
 MOST_TASKS_FOR_PAIRS = 2500
@@ -34,11 +37,18 @@ def finishes(precedence: Precedence, sizes: Ints, capacity: int) -> Ints:
     return np.array(finish, np.int64)
 
 
-def stations_up_to(precedence: Precedence, sizes: Ints, capacity: int) -> Ints:
-    """The first station, counted from 1, that each task can be in."""
-    return np.maximum(1, -(-finishes(precedence, sizes, capacity) // capacity))
+def _anywhere(problem: Problem) -> Ints:
+    return np.ones(len(problem), np.int64)
 
 
-def stations_from(precedence: Precedence, sizes: Ints, capacity: int) -> Ints:
-    """The fewest stations from each task's own to the end of the line."""
-    return stations_up_to(precedence.reversed(), sizes, capacity)
+@holds_for(ONE_CAPACITY, otherwise=_anywhere)
+def stations_up_to(problem: Problem, sizes: Ints) -> Ints:
+    """The first station, counted from 1, that each task can be in on the product's way in."""
+    return np.maximum(
+        1, -(-finishes(problem.precedence, sizes, problem.capacity) // problem.capacity)
+    )
+
+
+def stations_from(problem: Problem, sizes: Ints) -> Ints:
+    """The fewest stations from each task's own to the end of a line that does every task."""
+    return stations_up_to(replace(problem, precedence=problem.precedence.reversed()), sizes)

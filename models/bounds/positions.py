@@ -14,6 +14,7 @@ from typing import NamedTuple
 from dlbp.results.goal import Goal
 from dlbp.results.objectives import DEMAND, HAZARD
 from dlbp.search.problem import Problem
+from dlbp.search.traits import ONE_CAPACITY, holds_for
 
 
 class Block(NamedTuple):
@@ -91,3 +92,34 @@ def least_indices(table: Sequence[Block]) -> tuple[int, int]:
             demand += block.demand_index + position * block.demands
             position += block.length
     return hazard, demand
+
+
+# Whatever the stations, a line is an order of its tasks.
+_HOLDS_FOR = ONE_CAPACITY
+
+
+@holds_for(_HOLDS_FOR, otherwise=lambda _: (0, 0))
+def least_blend(problem: Problem, goal: Goal) -> tuple[int, float]:
+    """Hazard and demand seldom want the same sequence, so their blend may be bounded higher."""
+    hazard, demand = least_indices(blocks(problem, blend_for(problem, goal)))
+    return hazard, demand / problem.demand_scale
+
+
+@holds_for(_HOLDS_FOR, otherwise=lambda _: 0)
+def least_index(problem: Problem, blend: Blend) -> int:
+    """A bound on hazard or demand: the better of two single-machine relaxations.
+
+    One keeps a forest of the arcs . The other keeps only that a task comes after
+    as many positions as it has ancestors; then taking the heaviest released task is optimal.
+    """
+    weights = (blend[0] * problem.hazards + blend[1] * problem.demands).tolist()
+    released: list[list[int]] = [[] for _ in weights]
+    for weight, ancestors in zip(weights, problem.precedence.ancestors, strict=True):
+        released[ancestors.bit_count()].append(-weight)
+    index, heap = 0, list[int]()
+    for position, newcomers in enumerate(released, 1):
+        for weight in newcomers:
+            heapq.heappush(heap, weight)
+        index -= position * heapq.heappop(heap)
+    hazard, demand = least_indices(blocks(problem, blend))
+    return max(index, blend[0] * hazard + blend[1] * demand)

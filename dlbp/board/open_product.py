@@ -8,8 +8,8 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from dlbp.base.errors import DlbpError, InputError, check_choice, check_whole
+from dlbp.board.edit_store import EditStore
 from dlbp.board.job import Job, Outcome
-from dlbp.board.shelf import Shelf
 from dlbp.board.steps import EDITS, Edit, Step
 from dlbp.product.documents import check_header, header, write_time
 from dlbp.product.instance import Instance
@@ -55,8 +55,8 @@ class Question:
             self.best = objectives
 
 
-class Desk:
-    """Callers hold `lock`. Every change is on the shelf before it is answered."""
+class OpenProduct:
+    """Callers hold `lock`. Every change is on the edit store before it is answered."""
 
     def __init__(
         self,
@@ -77,12 +77,12 @@ class Desk:
             line=start or Placement([]),
         )
         asked = self._question(first)
-        self._opened = json.loads(first.text)
+        self._first = json.loads(first.text)
         self.steps, self.at = (
             [replace(first, line=start or rough_line(asked.instance, asked.request))],
             0,
         )
-        self._shelf = Shelf(product)
+        self._edits = EditStore(product)
         self._resume(start is not None)
         self._store()
 
@@ -105,7 +105,7 @@ class Desk:
         """What the command says anew becomes a further step, so it is neither lost nor ignored."""
         fresh = self.step
         try:
-            if not (stored := self._shelf.read(_STEPS)):
+            if not (stored := self._edits.read(_STEPS)):
                 return
             check_header(stored, "dlbp-board", _STEPS)
             self.steps, self.at = list(map(Step.of, stored["steps"])), stored["at"]
@@ -113,14 +113,14 @@ class Desk:
         except (InputError, LookupError, TypeError, ValueError):
             self.steps, self.at = [fresh], 0
             self.notices.append(
-                f"The earlier edits could not be read; they are in {self._shelf.set_aside(_STEPS)}."
+                f"The earlier edits could not be read; they are in {self._edits.set_aside(_STEPS)}."
             )
             return
         # The last result only saves a solve, so one that cannot be read is passed over.
         with suppress(InputError, LookupError, TypeError):
-            solved = self._shelf.read(_RESULT)
+            solved = self._edits.read(_RESULT)
             self._know(Step.of(solved["step"]), result_from_dict(solved["result"], _RESULT))
-        if self._opened != stored.get("opened"):
+        if self._first != stored.get("opened"):
             kept = self.step if not has_start else replace(self.step, line=fresh.line)
             self._push(
                 EDITS["set"](replace(kept, options={}), self.product, {"options": fresh.options})
@@ -131,8 +131,8 @@ class Desk:
             )
 
     def _store(self) -> None:
-        head = json.dumps({**header("dlbp-board"), "opened": self._opened, "at": self.at})
-        self._shelf.write(
+        head = json.dumps({**header("dlbp-board"), "opened": self._first, "at": self.at})
+        self._edits.write(
             _STEPS, f'{head[:-1]}, "steps": [{", ".join(step.text for step in self.steps)}]}}'
         )
 
@@ -159,7 +159,7 @@ class Desk:
         elif action == "pick":
             self._pick(edit.get("point"))
         elif action == "restart":
-            first = Step.of(self._opened)
+            first = Step.of(self._first)
             asked = self._question(first)
             self._push(
                 first
@@ -205,7 +205,7 @@ class Desk:
                 self._push(step)
                 self._know(step, outcome)
                 self._store()
-                self._shelf.write(
+                self._edits.write(
                     _RESULT,
                     json.dumps({"step": json.loads(step.text), "result": outcome.to_dict()}),
                 )
@@ -224,4 +224,4 @@ class Desk:
         if job := self.job:
             job.stop()
             job.wait()
-        self._shelf.close()
+        self._edits.close()

@@ -11,15 +11,14 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from dlbp.models.closures import Closure, heaviest_closure
+from dlbp.models.bounds.closures import Closure, heaviest_closure
 from dlbp.search.problem import Ints, Problem
+from dlbp.search.traits import ONE_CAPACITY, holds_for
 
 # Prices of room, in station costs for a capacity.
-_PRICES, _FEW_PRICES, _MOST_TASKS_FOR_ALL = (
-    (1, 0, 0.5, 0.8, 0.93, 1.07, 1.25, 2, 4, 10),
-    (1, 0),
-    2000,
-)
+_PRICES = (1, 0, 0.5, 0.8, 0.93, 1.07, 1.25, 2, 4, 10)
+_FEW_PRICES = (1, 0)
+_MOST_TASKS_FOR_ALL = 2000
 _LARGEST_SUM = 2.0**58
 
 
@@ -43,6 +42,13 @@ def _closure(problem: Problem, price: float) -> tuple[Closure, np.ndarray, float
     return closure, weights, steps
 
 
+def all_gains(problem: Problem) -> float:
+    """No line earns more, whatever its stations."""
+    extras = problem.extras
+    return int(extras.gains[extras.gains > 0].sum()) / extras.profit_scale if extras else 0
+
+
+@holds_for(ONE_CAPACITY, otherwise=all_gains)
 def most_profit(problem: Problem, least_stations: int) -> float:
     extras = problem.extras
     assert extras

@@ -36,7 +36,7 @@ def last_product() -> Path:
     return boards_folder() / "last-product.json"
 
 
-class Shelf:
+class EditStore:
     """A folder that is named by the product's content. A second board on it gets its own."""
 
     def __init__(self, product: Instance) -> None:

@@ -104,10 +104,10 @@ def _window(instance: Instance, sequence: tuple[str, ...], task: str) -> tuple[i
     return max((soonest(group) + 1 for group in groups), default=0), next(waiting, never)
 
 
-def _all_places(sides: Sides, turns: bool) -> Iterator[tuple[Place, int]]:
+def _all_places(sides: Sides, u_line: bool) -> Iterator[tuple[Place, int]]:
     """Each with its position in the order of removal."""
     position = 0
-    for side in range(1 + turns):
+    for side in range(1 + u_line):
         if side:
             yield Place(len(sides), side, 0, True), position
         for station in reversed(range(len(sides))) if side else range(len(sides)):

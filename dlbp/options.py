@@ -1,0 +1,78 @@
+"""Every option that several commands share, declared once.
+
+The command line, the board and the functions that take **options all read this table. Only the
+public functions spell their keywords out again, with types, and a test holds them to it.
+"""
+
+from typing import NamedTuple
+
+
+class Option(NamedTuple):
+    type: type
+    placeholder: str
+    help: str
+
+
+# How a file is read.
+READING = {
+    "columns": Option(
+        str, "ROLE=HEADER,...", "A table's columns by header, letter or number: task=Nr,time=C."
+    ),
+    "range": Option(str, "A5:F40", "The cells that hold the table."),
+    "sheet": Option(str, "NAME", "The sheet of a workbook, by name or number."),
+    "encoding": Option(str, "NAME", "The encoding of a text file, such as cp1250."),
+}
+# The fields of a `Model`.
+MODEL = {
+    "model": Option(str, "NAME", "fuzzy (default), ranked, deterministic or alpha-cut."),
+    "alpha": Option(str, "A", "The level of the alpha-cut model, from 0 to 1."),
+    "partial": Option(bool, "", "Leave the tasks that do not pay, and maximise profit."),
+    "fit": Option(str, "NAME", "What must fit in a mix: each type (default), or their average."),
+    "layout": Option(str, "NAME", "straight (default) or u."),
+}
+# They replace what the product says itself.
+CHANGES = {
+    "station_cost": Option(str, "COST", "With --partial, what a station costs for each product."),
+    "mix": Option(str, "TYPE=N,...", "The quantities of the product types: A=3,B=1."),
+}
+CYCLE = {
+    "cycle_time": Option(str, "C", "18, or low,mode,high such as 12,15,18."),
+    "stations": Option(int, "M", "Find the shortest cycle time that M stations allow."),
+}
+GOAL = {
+    "objective": Option(str, "KIND", "lexicographic (default), weighted or pareto."),
+    "weights": Option(
+        str, "W,W,W,W", "For stations, smoothness, hazard, demand and any profit (default: equal)."
+    ),
+    "priority": Option(
+        str, "NAMES", "Any order or subset of stations,smoothness,hazard,demand,profit."
+    ),
+    "within": Option(
+        str, "NAME=SLACK,...", "Let later objectives cost this much: smoothness=1%,stations=1."
+    ),
+}
+OUTPUT = {
+    "json": Option(bool, "", "Print one JSON document and nothing else."),
+    "output": Option(
+        str, "FILE", "Save the result as .json, or its work plan as .xlsx, .csv or .tsv."
+    ),
+    "html": Option(str, "FILE", "Write a self-contained report page."),
+    "quiet": Option(bool, "", "Show no progress."),
+}
+RUN = {
+    "engine": Option(str, "NAME", "auto (default), cpsat or dp."),
+    "variant": Option(str, "NAME", "tuned (default), paper, dabc or abc."),
+    "warm_start": Option(bool, "", "Seed the colony from exact solves."),
+    "start": Option(str, "RESULT", "An earlier result or work plan to start from."),
+    "time_limit": Option(float, "SECONDS", "For the whole solve (default: 60)."),
+    "iterations": Option(int, "N", "Stop after N colony cycles; makes a run repeatable."),
+    "memory_limit": Option(
+        str, "SIZE", "For the dynamic program (default: 4GB, or half of the memory)."
+    ),
+    "workers": Option(int, "N", "Cores to use (default: all)."),
+    "seed": Option(int, "N", "The random seed (default: 0)."),
+    "scheduler": Option(str, "ADDRESS", "Run on this Dask cluster, on a trusted network."),
+    "to": Option(str, "FORMAT", "The format, where no file name gives it (default: csv)."),
+}
+PROBLEM = MODEL | {"cycle_time": CYCLE["cycle_time"]} | CHANGES
+OPTIONS = READING | MODEL | CHANGES | CYCLE | GOAL | OUTPUT | RUN

@@ -1,0 +1,3 @@
+"""Bounds, each in a file that is named for what it bounds, and gated by traits."""
+
+ENGINE = "bounds"
