@@ -20,6 +20,9 @@ READING = {
     ),
     "range": Option(str, "A5:F40", "The cells that hold the table."),
     "sheet": Option(str, "NAME", "The sheet of a workbook, by name or number."),
+    "precedence": Option(
+        str, "FILE", "Precedence in a second file: pairs, a matrix, predecessors or Graphviz."
+    ),
     "encoding": Option(str, "NAME", "The encoding of a text file, such as cp1250."),
 }
 # The fields of a `Model`.
@@ -36,7 +39,7 @@ CHANGES = {
     "mix": Option(str, "TYPE=N,...", "The quantities of the product types: A=3,B=1."),
 }
 CYCLE = {
-    "cycle_time": Option(str, "C", "18, or low,mode,high such as 12,15,18."),
+    "cycle_time": Option(str, "C", "18, 90s, low,mode,high, or time/pieces such as 7.5h/450."),
     "stations": Option(int, "M", "Find the shortest cycle time that M stations allow."),
 }
 GOAL = {

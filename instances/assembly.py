@@ -7,11 +7,13 @@ from typing import Any
 
 from dlbp.base.errors import Fault, FaultyProduct, InfeasibleError, InputError, list_faults
 from dlbp.base.exact_numbers import Number
-from dlbp.base.text import counted
+from dlbp.base.files import PathLike
+from dlbp.base.text import counted, pastable
 from dlbp.product.fuzzy import Triangular
-from dlbp.product.instance import Instance, check_size, longest_time, to_cycle_time
+from dlbp.product.instance import Instance, check_size, longest_time
 from dlbp.product.mix import MixGiven, show_mix
 from dlbp.product.model import MODELS, Model
+from dlbp.product.takt import Timescale, to_cycle_time
 from dlbp.product.task import Task, alternatives
 
 
@@ -32,6 +34,20 @@ class Reading:
     needs_cycle: bool = True
     station_cost: Number | None = None
     mix: MixGiven | None = None
+    precedence: PathLike | None = None
+    # Whether the same file can be read in another way. A try has none, so it tries nothing itself.
+    works: Callable[["Reading"], bool] | None = None
+
+    def remedy(self, wording: str, **options: Any) -> str:
+        """`wording` with these options in place of its {}; "" unless they read the file."""
+        if "columns" in options:
+            options["columns"] = {**self.columns, **options["columns"]}
+        if not self.works or not self.works(replace(self, **options)):
+            return ""
+        if "columns" in options:
+            options["columns"] = ",".join(map("=".join, options["columns"].items()))
+        flags = (f"--{name.replace('_', '-')} {pastable(text)}" for name, text in options.items())
+        return wording.replace("{}", " ".join(flags))
 
 
 @dataclass
@@ -43,6 +59,9 @@ class Draft:
     faults: list[str] = field(default_factory=list)
     cycle_time: Any = None
     cycle_origin: str = ""
+    cycle_guessed: bool = False
+    time_unit: str = ""
+    clock: str = ""
     name: str | None = None
     source: str = ""
     station_cost: Number = 0
@@ -82,7 +101,10 @@ def assemble(draft: Draft, reading: Reading) -> Instance:
             if draft.faults
             else f"{reading.file} has no tasks"
         )
-    cycle = draft.cycle_time if reading.cycle_time is None else to_cycle_time(reading.cycle_time)
+    cycle = draft.cycle_time
+    if reading.cycle_time is not None:
+        work = sum(task.time.high for task in draft.tasks)
+        cycle = to_cycle_time(reading.cycle_time, Timescale(draft.time_unit, work, draft.clock))
     cost = draft.station_cost if reading.station_cost is None else reading.station_cost
     instance = None
     try:
@@ -97,8 +119,12 @@ def assemble(draft: Draft, reading: Reading) -> Instance:
             draft.source,
             station_cost=cost,
             mix=reading.mix or draft.mix,
+            time_unit=draft.time_unit,
         )
         vars(instance).update(places=tuple(draft.places), unread=tuple(draft.unread))
+        vars(instance).pop("timescale", None)
+        guessed = not cycle or (draft.cycle_guessed and reading.cycle_time is None)
+        vars(instance).update(clock=draft.clock, cycle_guessed=guessed)
         structural: Sequence[Fault] = ()
     except FaultyProduct as faulty:
         structural = faulty.faults
@@ -116,8 +142,9 @@ def assemble(draft: Draft, reading: Reading) -> Instance:
         error = InputError if malformed else InfeasibleError
         raise error(list_faults(reading.file, sorted([*draft.faults, *located], key=_row_of)))
     if reading.on_read:
+        divided = isinstance(reading.cycle_time, str) and reading.cycle_time.count("/") == 1
         origin = (
-            "as given"
+            f"= {reading.cycle_time}, " * divided + "as given"
             if reading.cycle_time is not None
             else f"from {draft.cycle_origin or 'the longest task'}"
         )

@@ -11,18 +11,18 @@ _LIANG = (
     "Table 5 of Liang, Zhang, Yin, Zhang and Wu (2023), doi:10.1016/j.ijpe.2023.108928, with "
     "costs by its Eq. (4)"
 )
-_RECALLED = (
-    "After Kalayci and Gupta's sequence-dependent benchmarks (2013); recalled by a model, not read "
-    "from the papers, and checked only in that the exact optimum equals the recalled result"
+_LIBRARY = (
+    "Kalayci and Gupta's sequence-dependent benchmarks (2013), as kept by Zixiang Li and "
+    "co-authors in the repository zixiangliwust/Instances_DLBP1_with_OR_Predecessor"
 )
 SOURCES = {
     "phone25": f"Table 4 of {_PAPER}; the product is from Gupta, Erbis and McGovern (2004)",
     "phone25-crisp": f"The crisp phone behind Table 6 of {_PAPER}",
     "laptop47": f"Table 5 of {_PAPER}",
     "p10-or": f"Table 2 and Fig. 2 of {_LI}, without the dummy node",
-    "p8-sd": _RECALLED,
-    "p10-sd": _RECALLED,
-    "phone25-sd": _RECALLED,
+    "p8-sd": _LIBRARY,
+    "p10-sd": _LIBRARY,
+    "phone25-sd": _LIBRARY,
     "fridge25": _LIANG,
     "tv27": _LIANG,
     "battery44": (

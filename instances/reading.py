@@ -2,7 +2,9 @@
 
 import os
 import re
+import warnings
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypedDict
@@ -14,13 +16,14 @@ from dlbp.instances import generators
 from dlbp.instances.assembly import Draft, Reading, assemble
 from dlbp.instances.bundled import SOURCES, bundled_content
 from dlbp.instances.decoding import decode
-from dlbp.instances.formats import salbp
+from dlbp.instances.formats import in2, tagged
 from dlbp.instances.formats.delimited import read_delimited
 from dlbp.instances.formats.native import read_native
 from dlbp.instances.formats.workbook import is_workbook, read_workbook
 from dlbp.instances.tables.choices import parse_columns
 from dlbp.instances.tables.grid import Sheet, sheet_of
-from dlbp.instances.tables.sheets import read_table, task_header
+from dlbp.instances.tables.sheets import has_table, read_table
+from dlbp.options import READING
 from dlbp.product.fuzzy import Time
 from dlbp.product.instance import Instance, check_size
 from dlbp.product.mix import MixGiven
@@ -32,6 +35,16 @@ if TYPE_CHECKING:
     import pandas
 
 
+# Each remedy that an error names is tried first, which a huge file cannot afford often.
+_MOST_TRIES, _MOST_BYTES_TRIED = 12, 4 * 2**20
+
+
+class UnsuitedOption(InputError):
+    """An `option` that cannot apply to this kind of file."""
+
+    option = ""
+
+
 class TableOptions(TypedDict, total=False):
     """The keywords of `load` that say how a file is read."""
 
@@ -39,6 +52,7 @@ class TableOptions(TypedDict, total=False):
     range: str | None
     sheet: str | int | None
     encoding: str | None
+    precedence: PathLike | None
     check_fit: bool
     on_read: Callable[[str], None] | None
 
@@ -57,6 +71,7 @@ def load(
     needs_cycle: bool = True,
     station_cost: Number | None = None,
     mix: MixGiven | None = None,
+    precedence: PathLike | None = None,
 ) -> Instance:
     """A bundled instance, `apriori-N`, a file in any format that dlbp reads, or "-" for stdin.
 
@@ -82,14 +97,12 @@ def load(
         needs_cycle,
         station_cost,
         mix,
+        precedence,
     )
     if isinstance(source, str) and (source in SOURCES or re.fullmatch(r"apriori-\d+", source)):
-        _refuse_table_options(reading)
+        _refuse(reading, READING, "files")
     if source in SOURCES:
-        instance = parse(
-            bundled_content(file),
-            replace(reading, columns={}, sheet=None, encoding=None, range=None, on_read=None),
-        )
+        instance = parse(bundled_content(file), replace(reading, on_read=None))
         return replace(instance, name=file, source=SOURCES[file])
     if isinstance(source, str) and (found := re.fullmatch(r"apriori-(\d{1,9})", source)):
         return generators.apriori(int(found[1])).changed(
@@ -104,27 +117,44 @@ def load(
 
 def parse(content: bytes, reading: Reading) -> Instance:
     """The content decides the format, never the file's name."""
+    tries = iter(range(min(_MOST_TRIES, max(2, _MOST_BYTES_TRIED // (1 + len(content))))))
+
+    def works(other: Reading) -> bool:
+        with warnings.catch_warnings(action="ignore"), suppress(InputError, StopIteration):
+            next(tries)
+            _parse(content, replace(other, works=None, on_read=None, check_fit=False))
+            return True
+        return False
+
+    return _parse(content, replace(reading, works=works))
+
+
+def _parse(content: bytes, reading: Reading) -> Instance:
     if is_workbook(content):
+        _refuse(reading, [] if reading.precedence else ["encoding"], "text files")
         return read_table(read_workbook(content, reading.file), reading)
     text = decode(content, reading.file, reading.encoding)
     # Pasted from Markdown. The lines stay, empty, so that row numbers still match the file.
     text = re.sub(r"(?m)^```\w*[ \t]*$", "", text) if text.lstrip().startswith("```") else text
     is_json = re.match(r'\s*(\{|\[\s*[\[{"\d])', text[:10_000])
-    if is_json or salbp.is_alb(text) or salbp.is_in2(text):
-        _refuse_table_options(reading)
+    if is_json or tagged.is_alb(text) or in2.is_in2(text):
+        _refuse(reading, READING.keys() - {"encoding"}, "tables")
     if is_json:
         return read_native(parse_json(text, reading.file), reading)
-    if salbp.is_alb(text):
-        return salbp.read_alb(text, reading)
-    if salbp.is_in2(text):
-        return salbp.read_in2(text, reading)
-    sheet = read_delimited(text, reading.file, lambda sheet: bool(task_header(sheet, reading)))
+    if tagged.is_alb(text):
+        return tagged.read_alb(text, reading)
+    if in2.is_in2(text):
+        return in2.read_in2(text, reading)
+    sheet = read_delimited(text, reading.file, lambda sheet: has_table(sheet, reading))
     return read_table([sheet], reading)
 
 
-def _refuse_table_options(reading: Reading) -> None:
-    if reading.range:
-        raise InputError(f"--range is for tables, and {reading.file} is none")
+def _refuse(reading: Reading, options: Iterable[str], kind: str) -> None:
+    for name in sorted(options):
+        if getattr(reading, name):
+            error = UnsuitedOption(f"--{name} is for {kind}, and {reading.file} is none")
+            error.option = name
+            raise error
 
 
 def sheets_in(content: bytes, file: str, has_header: Callable[[Sheet], bool]) -> list[Sheet]:

@@ -19,7 +19,19 @@ _SECONDS_IN = {
     "day": 24 * HOUR,
 }
 # These lists are looked up whole, and are no parts of headers.
-_NOT_IN_PHRASES = ("first", "then", "through", "yes", "no", "none", "end", "common", "required")
+_NOT_IN_PHRASES: tuple[str, ...] = (
+    "first",
+    "then",
+    "through",
+    "yes",
+    "no",
+    "none",
+    "end",
+    "common",
+    "required",
+)
+_OF_A_TAKT = ("wanted", "available", "breaks", "of_a_takt", "each", "shift", "daily", "hourly")
+_NOT_IN_PHRASES += (*_OF_A_TAKT, "week", "month", "year")
 ABOUT_THE_LANGUAGE = ("code_page", "letters")
 _BRACKETS = re.compile(r"\(([^()]*)\)|\[([^][]*)\]")
 _CLOCK_FORMAT = re.compile(r"\b(?:h+:mm?(?::ss?)?|m+[:.]ss?|min:sec?)\b", re.IGNORECASE)

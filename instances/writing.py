@@ -10,7 +10,7 @@ from dlbp.base.errors import InputError, notify, quoted, some
 from dlbp.base.exact_numbers import plain, to_precision
 from dlbp.base.files import PathLike, to_json, write_atomically
 from dlbp.instances.assembly import Reading
-from dlbp.instances.formats import salbp
+from dlbp.instances.formats import in2, tagged
 from dlbp.instances.formats.delimited import write_delimited
 from dlbp.instances.formats.workbook import write_workbook
 from dlbp.instances.reading import parse
@@ -48,7 +48,8 @@ def _settings(instance: Instance) -> list[list[Any]]:
 
 def _rows(instance: Instance) -> list[list[Any]]:
     kinds, fields = list(instance.shares), instance.extension_fields
-    times = [title + f"[{kind}]" * bool(kind) for kind in kinds for title in TIME_TITLES]
+    unit = f" ({instance.time_unit.replace('d', 'days')})" * bool(instance.time_unit)
+    times = [title + f"[{kind}]" * bool(kind) + unit for kind in kinds for title in TIME_TITLES]
 
     def cells(task: Task, kind: str) -> list[Any]:
         return time_cells(time) if (time := task.time_for(kind)) else [""] * 3
@@ -78,8 +79,8 @@ WRITERS: dict[str, Callable[[Instance], str | bytes]] = {
         {"Tasks": _rows(instance)}, header_row=len(_settings(instance))
     ),
     "json": lambda instance: to_json(instance_to_dict(instance)) + "\n",
-    "alb": salbp.write_alb,
-    "in2": salbp.write_in2,
+    "alb": tagged.write_alb,
+    "in2": in2.write_in2,
 }
 
 
@@ -96,7 +97,7 @@ def render(instance: Instance, format: str) -> bytes:
     written = WRITERS[format](instance)
     content = written.encode(errors="replace") if isinstance(written, str) else written
     if format in ("alb", "in2"):
-        lost = list(salbp.losses(instance, with_cycle_time=format == "alb"))
+        lost = list((tagged if format == "alb" else in2).losses(instance))
     else:
         lost = [] if format == "json" else _changed_in_table(instance, content)
     if lost:

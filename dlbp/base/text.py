@@ -1,6 +1,7 @@
 """Keeps a user's text from acting as anything but text."""
 
 import re
+import shlex
 
 from dlbp.base.exact_numbers import show
 
@@ -26,3 +27,9 @@ def counted(number: int, noun: str) -> str:
 
 def percent(share: float) -> str:
     return f"{100 * share:.2g}%" if 0 < abs(share) < 0.01 else f"{show(100 * share, 1)}%"
+
+
+def pastable(word: str) -> str:
+    """Quoted for a shell; in double quotes where that is safe, since Windows knows no others."""
+    safe = shlex.quote(word)
+    return safe if safe == word or re.search(r'[$`\\"!%]', word) else f'"{word}"'

@@ -12,7 +12,7 @@ from platformdirs import user_state_path
 from dlbp.base.errors import InputError
 from dlbp.base.files import check_writable, exists, make_folder, place_of, write_atomically
 from dlbp.base.locks import NoLocks, try_lock
-from dlbp.product.documents import instance_to_dict
+from dlbp.product.documents import REMARKS, instance_to_dict
 from dlbp.product.instance import Instance
 from dlbp.storage.results import load_document
 
@@ -40,7 +40,8 @@ class EditStore:
     """A folder that is named by the product's content. A second board on it gets its own."""
 
     def __init__(self, product: Instance) -> None:
-        mark = hashlib.sha256(json.dumps(instance_to_dict(product)).encode()).hexdigest()[:16]
+        content = {k: v for k, v in instance_to_dict(product).items() if k not in REMARKS}
+        mark = hashlib.sha256(json.dumps(content).encode()).hexdigest()[:16]
         try:
             for number in range(1, _MOST_BOARDS + 1):
                 self.folder = make_folder(boards_folder() / f"{mark}-{number}")

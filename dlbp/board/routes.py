@@ -75,7 +75,9 @@ def _open(workspace: Workspace, _request: Request, body: bytes) -> Any:
 def _upload(workspace: Workspace, request: Request, body: bytes) -> Any:
     asked = request.query_params
     workspace.open_upload(
-        body, asked.get("name", ""), {key: asked[key] for key in READING if asked.get(key)}
+        body,
+        asked.get("name", ""),
+        {key: asked[key] for key in READING if asked.get(key) and key != "precedence"},
     )
     return _view(workspace)
 

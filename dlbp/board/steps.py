@@ -47,9 +47,7 @@ class Step:
         if not self.rules:
             return product
         tasks = (replace(t, **self.rules[t.id]) if t.id in self.rules else t for t in product.tasks)
-        changed = replace(product, tasks=tuple(tasks))
-        vars(changed)["unread"] = product.unread
-        return changed
+        return product.with_tasks(tasks)
 
     def setting(self, task: str, **fields: Any) -> "Step":
         return replace(self, rules={**self.rules, task: self.rules.get(task, {}) | fields})

@@ -20,8 +20,9 @@ from dlbp.instances.tables.choices import parse_columns
 from dlbp.instances.writing import save_instance
 from dlbp.options import READING
 from dlbp.product.documents import write_time
-from dlbp.product.instance import Instance, to_cycle_time
+from dlbp.product.instance import Instance
 from dlbp.product.mix import parse_mix, show_mix
+from dlbp.product.takt import to_cycle_time
 from dlbp.results.placement import Placement
 from dlbp.solving.plans import Plan, plan_from
 from dlbp.solving.request import Request

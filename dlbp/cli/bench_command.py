@@ -35,13 +35,13 @@ def run(
 
     from dlbp.base.errors import notify
     from dlbp.base.files import to_json
-    from dlbp.cli.console import RESUME, campaign_progress, check_outputs, tell_read
+    from dlbp.cli.console import RESUME, campaign_progress, check_outputs, files_among, tell_read
     from dlbp.experiments.campaign import bench
     from dlbp.report.pages import to_html
     from dlbp.report.terminal import print_document
 
     as_json, html, quiet = (given.pop(name, None) for name in ("json", "html", "quiet"))
-    check_outputs([html], [*instances, given.get("best_known")])
+    check_outputs([html], [*instances, given.get("best_known"), *files_among(given)])
     with campaign_progress(quiet) as report:
         campaign = bench(
             instances, out, progress=partial(report, "campaign"), on_read=tell_read, **given

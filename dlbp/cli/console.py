@@ -63,6 +63,11 @@ def answer(
     delivery.deliver(subject)
 
 
+def files_among(given: Given) -> list[str]:
+    """The further files that a command reads, which no output may replace."""
+    return [given[name] for name in ("start", "precedence") if name in given]
+
+
 def check_outputs(outputs: Sequence[str | None], inputs: Sequence[str | None]) -> None:
     named = [path for path in outputs if path is not None]
     for path in named:
@@ -101,7 +106,7 @@ class Delivery:
 
     @classmethod
     def of(cls, inputs: list[str], given: Given, formats: tuple[str, ...]) -> "Delivery":
-        return cls([*inputs, given.get("start", "")], **take(given, OUTPUT), formats=formats)
+        return cls([*inputs, *files_among(given)], **take(given, OUTPUT), formats=formats)
 
     def __post_init__(self) -> None:
         if self.output is not None:

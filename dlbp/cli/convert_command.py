@@ -18,8 +18,11 @@ def run(
 
     For a template: dlbp convert phone25 my.xlsx
     """
-    from dlbp.cli.console import read, write_instance
+    from dlbp.cli.console import files_among, read, write_instance
 
     write_instance(
-        lambda: read(instance, given, given.get("cycle_time")), target, given.get("to"), [instance]
+        lambda: read(instance, given, given.get("cycle_time")),
+        target,
+        given.get("to"),
+        [instance, *files_among(given)],
     )

@@ -31,13 +31,15 @@ def run(
     import re
 
     from dlbp.base.errors import InputError
-    from dlbp.cli.console import read, write_instance
+    from dlbp.cli.console import files_among, read, write_instance
     from dlbp.instances import generators
     from dlbp.product.instance import Instance
 
     shares, size = o.take(given, "fuzziness hazardous demanded partial mix"), given.get("tasks", 40)
 
     def make() -> Instance:
+        if kind == "random" and (unread := [name for name in READING if name in given]):
+            raise InputError(f"--{unread[0]} is for reading a file, and none is named")
         if kind == "random":
             return generators.generate(
                 size, **o.take(given, "order_strength cycle_time seed"), **shares
@@ -52,4 +54,4 @@ def run(
         as_it_is = re.fullmatch(r"apriori(-\d+)?", kind) and not shares
         return source if as_it_is else generators.fuzzify(source, **o.take(given, "seed"), **shares)
 
-    write_instance(make, given.get("output", "-"), given.get("to"), [kind])
+    write_instance(make, given.get("output", "-"), given.get("to"), [kind, *files_among(given)])

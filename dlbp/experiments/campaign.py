@@ -22,8 +22,9 @@ from dlbp.experiments.summary import SUMMARY_FILES, Campaign
 from dlbp.instances.reading import TableOptions
 from dlbp.product.documents import fingerprint
 from dlbp.product.fuzzy import Time
-from dlbp.product.instance import Instance, to_cycle_time
+from dlbp.product.instance import Instance
 from dlbp.product.mix import MixGiven
+from dlbp.product.takt import is_plain_time, to_cycle_time
 from dlbp.results.tolerances import Within
 from dlbp.search.extras import is_extended
 from dlbp.solving import compilation
@@ -86,7 +87,8 @@ def bench(
         "time_limit": seconds,
         "iterations": iterations,
         "model": str(chosen),
-        "cycle_time": None if cycle_time is None else str(to_cycle_time(cycle_time)),
+        "cycle_time": cycle_time
+        and str(to_cycle_time(cycle_time) if is_plain_time(cycle_time) else cycle_time),
         "goal": str(goal),
         "weights": goal.weights,
         **{name: str(value) for name, value in request.changes.items()},

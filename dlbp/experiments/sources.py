@@ -11,7 +11,7 @@ from dlbp.base.errors import InputError, notify, some
 from dlbp.base.exact_numbers import to_exact
 from dlbp.base.files import PathLike, is_folder, name_of, place_of, read_bytes
 from dlbp.instances.bundled import SOURCES
-from dlbp.instances.reading import load, sheets_in
+from dlbp.instances.reading import UnsuitedOption, load, sheets_in
 from dlbp.instances.tables.grid import Sheet, at, is_empty, text_of
 from dlbp.instances.tables.quantities import Quantities
 from dlbp.product.instance import Instance
@@ -65,11 +65,22 @@ def gather(
             gathered[name] = (
                 one.changed(cycle_time=reading["cycle_time"], **changes)
                 if isinstance(one, Instance)
-                else load(one, **reading, **changes)
+                else _load(one, reading | dict(changes), len(unique) > 1)
             )
         except InputError as error:
             gathered[name] = error
     return gathered
+
+
+def _load(source: PathLike, options: dict[str, Any], among_others: bool) -> Instance:
+    """Among several files, the options for tables are for those that are tables."""
+    try:
+        return load(source, **options)
+    except UnsuitedOption as error:
+        if not among_others:
+            raise
+        notify(f"{error}, so it is read without")
+        return _load(source, options | {error.option: None}, among_others)
 
 
 def _titles(sheet: Sheet) -> list[str]:

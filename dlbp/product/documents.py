@@ -23,6 +23,8 @@ VERSIONS = {
     "dlbp-board": 1,
 }
 _TASK_KEYS = ("id", "time", "description", "demand", "hazardous", "predecessors", *EXTENSIONS)
+# Keys of an instance that change no problem, and so no digest.
+REMARKS = ("time_unit", "cycle_guessed")
 _NUMBERS = ("time", "demand", "revenue", "cost", "slowed_by")
 _RATIO = re.compile(r"-?\d{1,30}/[1-9]\d{0,30}", re.ASCII)
 
@@ -94,6 +96,7 @@ def instance_to_dict(instance: Instance) -> dict[str, Any]:
         "name": instance.name,
         "source": instance.source,
         "cycle_time": write_time(instance.cycle_time),
+        **{key: value for key in REMARKS if (value := getattr(instance, key))},
         **line_settings(instance),
         "tasks": [
             {

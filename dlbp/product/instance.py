@@ -3,7 +3,7 @@
 import copy
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -11,11 +11,12 @@ from typing import TYPE_CHECKING
 from dlbp.base.errors import FaultyProduct, InputError, list_faults, notify, quoted, some
 from dlbp.base.exact_numbers import Exact, Number, to_exact, to_precision
 from dlbp.base.limits import DECIMALS, MOST_ARCS, MOST_TASKS
-from dlbp.product.fuzzy import Time, Triangular, longest, to_time, total
+from dlbp.product.fuzzy import Time, Triangular, longest, total
 from dlbp.product.mix import Mix, MixGiven, mix_for
 from dlbp.product.precedence import Precedence
 from dlbp.product.rules import Rule, rules_of
 from dlbp.product.structure import link
+from dlbp.product.takt import Timescale, to_cycle_time, to_unit
 from dlbp.product.task import EXTENSIONS, Task, alternatives
 
 if TYPE_CHECKING:
@@ -27,15 +28,6 @@ def check_size(subject: str, tasks: int, arcs: int = 0) -> None:
         raise InputError(f"{subject} has {tasks:,} tasks; the limit is {MOST_TASKS:,}")
     if arcs > MOST_ARCS:
         raise InputError(f"{subject} has over {MOST_ARCS:,} precedence arcs, which is the limit")
-
-
-def to_cycle_time(value: object) -> Triangular:
-    cycle, was_rounded = to_time(value, "the cycle time", round_up=False)
-    if cycle.high <= 0:
-        raise InputError("the cycle time must be above zero")
-    if was_rounded:
-        notify(f"the cycle time was rounded down to {DECIMALS} decimals: {cycle}")
-    return cycle
 
 
 def to_station_cost(value: Number) -> Exact:
@@ -54,7 +46,8 @@ class Instance:
     """An immutable product. Two are equal when their tasks, cycle times, costs and mixes are.
 
     A reader adds the `places` of the tasks in its file, and the faults of any cost columns that it
-    left `unread` since only partial disassembly needs them.
+    left `unread` since only partial disassembly needs them. Where no cycle time was given, it is
+    `cycle_guessed` from the longest task.
     """
 
     tasks: tuple[Task, ...]
@@ -63,7 +56,10 @@ class Instance:
     source: str = field(compare=False)
     station_cost: Exact
     mix: Mix
+    time_unit: str = field(compare=False)
     precedence: Precedence = field(compare=False, init=False)
+    cycle_guessed: bool = field(compare=False, init=False, default=False)
+    clock: str = field(compare=False, init=False, default="")
     places: Sequence[str] = field(compare=False, init=False, default=())
     unread: Sequence[str] = field(compare=False, init=False, default=())
 
@@ -76,6 +72,7 @@ class Instance:
         *,
         station_cost: Number = 0,
         mix: MixGiven | None = None,
+        time_unit: str = "",
     ) -> None:
         tasks = tuple(tasks)
         if not tasks:
@@ -90,16 +87,15 @@ class Instance:
             raise error
         if rounded := [task.id for task in tasks if task.was_rounded]:
             notify(f"{name}: rounded up to {DECIMALS} decimals, in tasks {some(rounded)}")
+        vars(self).update(tasks=tasks, time_unit=to_unit(time_unit))
         if cycle_time is None:
-            cycle_time = longest_time(tasks)
+            cycle_time, vars(self)["cycle_guessed"] = longest_time(tasks), True
             notify(
                 f"{name} names no cycle time, so the longest task time, {cycle_time}, is used; "
                 "set another with --cycle-time"
             )
-        cycle = to_cycle_time(cycle_time)
-        vars(self).update(
-            tasks=tasks, cycle_time=cycle, name=name, source=source, precedence=precedence
-        )
+        cycle = to_cycle_time(cycle_time, self.timescale)
+        vars(self).update(cycle_time=cycle, name=name, source=source, precedence=precedence)
         types = dict.fromkeys(kind for task in tasks for kind, _ in task.times)
         vars(self).update(
             station_cost=to_station_cost(station_cost), mix=mix_for(list(types), mix, name)
@@ -115,6 +111,14 @@ class Instance:
     def numbers(self) -> dict[str, int]:
         """Where each id stands in `tasks`."""
         return {task.id: index for index, task in enumerate(self.tasks)}
+
+    @cached_property
+    def timescale(self) -> Timescale:
+        return Timescale(self.time_unit, sum(task.time.high for task in self.tasks), self.clock)
+
+    def timed(self, time: object) -> str:
+        """A time with the tasks' unit, if they have one."""
+        return f"{time} {self.time_unit}".strip()
 
     def task(self, id: str) -> Task:
         return self.tasks[self.numbers[id]]
@@ -212,6 +216,12 @@ class Instance:
         """The same product at another cycle time; at its own, given None."""
         return self.changed(cycle_time=cycle_time)
 
+    def with_tasks(self, tasks: Iterable[Task]) -> "Instance":
+        """Other tasks, under all that is known of this product."""
+        changed = replace(self, tasks=tuple(tasks))
+        vars(changed).update(unread=self.unread, cycle_guessed=self.cycle_guessed)
+        return changed
+
     def changed(
         self,
         *,
@@ -226,7 +236,7 @@ class Instance:
         own = vars(changed)
         own.pop("graph", None)
         if cycle_time is not None:
-            own["cycle_time"] = to_cycle_time(cycle_time)
+            own.update(cycle_time=to_cycle_time(cycle_time, self.timescale), cycle_guessed=False)
         if station_cost is not None:
             own["station_cost"] = to_station_cost(station_cost)
         if mix is not None:

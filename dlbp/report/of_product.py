@@ -6,6 +6,7 @@ from dlbp.product.mix import show_mix
 from dlbp.report.document import Document, Section, Table, yes_no
 from dlbp.report.of_extensions import rules_sections
 from dlbp.report.of_result import graph_section
+from dlbp.results.verdict import GUESSED
 from dlbp.studies.survey import Survey
 
 
@@ -54,9 +55,10 @@ def brief(survey: Survey) -> Document:
     )
     subtitle += f", mix {show_mix(instance.mix)}" * bool(instance.mix)
     subtitle += f", station cost {show(instance.station_cost)}" * bool(instance.station_cost)
-    return Document(
-        instance.name, subtitle, [], sections, [f"Data: {instance.source}."] * bool(instance.source)
+    notes = [GUESSED] * instance.cycle_guessed + [f"Data: {instance.source}."] * bool(
+        instance.source
     )
+    return Document(instance.name, subtitle, [], sections, notes)
 
 
 def page(survey: Survey, whole: bool = False) -> Document:

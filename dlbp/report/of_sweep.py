@@ -4,6 +4,7 @@ from dlbp.base.errors import some
 from dlbp.base.exact_numbers import is_short_decimal, show
 from dlbp.base.text import counted
 from dlbp.report.document import Chart, Document, Section, Table, yes_no
+from dlbp.results.verdict import GUESSED
 from dlbp.studies.breakpoints import SweepPoint
 from dlbp.studies.sweep import Sweep
 
@@ -79,6 +80,7 @@ def _tables(swept: Sweep, with_lines: bool) -> Document:
             f"The cycle time keeps the shape {swept.instance.cycle_time}; each figure is the "
             "limit that a station must meet."
         )
+    notes += [GUESSED] * (swept.parameter != "cycle_time" and swept.instance.cycle_guessed)
     kind, *more = swept.model.split(", ")
     setting = ", ".join([f"{kind} model", *more])
     tasks = f"{counted(len(swept.instance), 'task')}, " * any(one.result for one in swept.points)

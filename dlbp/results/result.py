@@ -28,6 +28,7 @@ class Result(Findings):
             "model": self.model.name,
             "alpha": None if self.model.alpha is None else float(self.model.alpha),
             "cycle_time": write_time(self.instance.cycle_time),
+            **({"cycle_guessed": True} if self.instance.cycle_guessed else {}),
             **self.model.extensions,
             **line_settings(self.instance),
             **({"constraints": self.constraints} if self.constraints else {}),

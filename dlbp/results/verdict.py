@@ -5,6 +5,10 @@ from dlbp.base.text import counted, percent
 from dlbp.results.findings import Findings
 from dlbp.results.objectives import TABLE
 
+GUESSED = (
+    "The cycle time is a guess: none was given, so the longest task time was used. "
+    "Set the real one with --cycle-time."
+)
 _STOPS = {
     "time limit": "The time limit ended the search.",
     "memory limit": "The memory limit ended the search.",
@@ -25,6 +29,8 @@ def verdict(result: Findings) -> list[str]:
         sentences.insert(0, sentences.pop())
     if result.status != "optimal" and result.stopped_by in _STOPS:
         sentences.append(_STOPS[result.stopped_by])
+    if result.instance.cycle_guessed:
+        sentences.append(GUESSED)
     if result.constraints:
         sentences.append(
             f"The constraints of {result.constraints}() applied; CP-SAT alone has checked them."

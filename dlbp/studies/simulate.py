@@ -14,6 +14,7 @@ from dlbp.base.stopping import stoppable
 from dlbp.product.documents import header
 from dlbp.product.instance import Instance
 from dlbp.product.mix import MixGiven
+from dlbp.product.takt import is_plain_time, to_cycle_time
 from dlbp.results.placement import Workload
 from dlbp.results.result import notebook_table
 from dlbp.solving import compilation
@@ -203,6 +204,8 @@ def simulate(
             f"no takt time was given, so the most likely cycle time, {show(takt)}, is used; "
             "see --takt"
         )
+    if isinstance(takt, str) and ("/" in takt or not is_plain_time(takt)):
+        takt = to_cycle_time(takt, product.timescale).mode
     limit = float(to_exact(takt, "the takt time"))
     if limit <= 0:
         raise InputError("the takt time must be above zero")

@@ -6,9 +6,10 @@ from typing import Any
 from dlbp.base.errors import notify
 from dlbp.base.exact_numbers import Number
 from dlbp.product.fuzzy import Time
-from dlbp.product.instance import Instance, to_cycle_time
+from dlbp.product.instance import Instance
 from dlbp.product.mix import MixGiven
 from dlbp.product.model import Model
+from dlbp.product.takt import to_cycle_time
 from dlbp.results.solution import Solution
 from dlbp.solving.plans import OneLine, Plan, plan_from
 from dlbp.solving.request import Source, changes_among, check_suits, instance_from

@@ -50,12 +50,16 @@ def read_delimited(text: str, name: str, has_header: Callable[[Sheet], bool]) ->
     able = [_LATEX] * typeset.is_latex(head) + [
         d for d in _DELIMITERS if d in head.replace("\u2502", "|")
     ]
+    lines = head.split("\n")
+    # One that few lines have is more likely to part a list within a cell.
+    able.sort(
+        key=lambda d: d in _DELIMITERS[:3] and 2 * sum(d in x for x in lines) < len(lines) - 1
+    )
     for delimiter in (*able, _ALIGNED, _SPACED):
         with suppress(InputError):
             if has_header(sheet_of(rows(head, delimiter, False))):
                 break
     else:
-        lines = head.split("\n")
         delimiter = max(
             [*able, _ALIGNED, _SPACED],
             key=lambda d: (2 * sum(d in line for line in lines) > len(lines), d in able),

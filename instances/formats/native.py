@@ -5,8 +5,9 @@ from typing import Any
 
 from dlbp.base.errors import InputError, notify, quoted, some
 from dlbp.instances.assembly import Draft, Reading, assemble
-from dlbp.product.documents import check_header, read_numbers, task_entries, task_fields
+from dlbp.product.documents import REMARKS, check_header, read_numbers, task_entries, task_fields
 from dlbp.product.instance import Instance, check_size
+from dlbp.product.takt import to_unit
 
 _KEYS = ("format", "version", "name", "source", "cycle_time", "tasks", "station_cost", "mix")
 # `dlbp show --json` adds these.
@@ -30,10 +31,12 @@ def read_native(document: Any, reading: Reading) -> Instance:
         else:
             numbers.append(number)
             draft.add(id, **fields)
+    draft.time_unit = to_unit(document.get("time_unit"))
     if document.get("cycle_time") is not None:
         draft.set_cycle_time(
             "cycle_time", partial(read_numbers, document["cycle_time"]), "its key cycle_time"
         )
+    draft.cycle_guessed = document.get("cycle_guessed") is True
     draft.places = [f"task entry {number}" for number in numbers]
     draft.station_cost, draft.mix = (
         read_numbers(document.get(k) or 0) for k in ("station_cost", "mix")
@@ -42,7 +45,7 @@ def read_native(document: Any, reading: Reading) -> Instance:
         raise InputError(
             f'{reading.file}: "mix" must give each type its quantity, as in {{"A": 3}}'
         )
-    if unknown := [quoted(key) for key in document if key not in _KEYS + _DERIVED]:
+    if unknown := [quoted(key) for key in document if key not in _KEYS + REMARKS + _DERIVED]:
         notify(f"{reading.file}: not used: the keys {some(unknown)}")
     draft.name, draft.source = str(document.get("name") or ""), str(document.get("source") or "")
     return assemble(draft, reading)

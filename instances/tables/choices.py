@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from dlbp.base.errors import InputError, check_choice, quoted
-from dlbp.instances.tables.grid import Sheet, column_index, is_empty
+from dlbp.instances.tables.grid import Sheet, column_index, column_letters, is_empty
 from dlbp.instances.tables.titles import ESTIMATES, LINKS
 from dlbp.product.task import EXTENSIONS
 
@@ -53,6 +53,10 @@ class Area(NamedTuple):
             if rows and columns:
                 return cls(rows, columns, found[1] or "")
         raise InputError(f"--range {quoted(text)} must look like A5:F40, from top left to the end")
+
+    def __str__(self) -> str:
+        left, right = (column_letters(self.columns[end]) for end in (0, -1))
+        return f"{left}{self.rows[0]}:{right}{min(self.rows[-1], 10**7 - 1)}"
 
     def of_sheet(self, sheet: Sheet) -> Sheet:
         """The cells keep their places."""

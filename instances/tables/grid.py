@@ -51,16 +51,23 @@ class Sheet:
     hidden_rows: set[int] = field(default_factory=set)
     rules: set[int] = field(default_factory=set)
     continued: set[tuple[int, int]] = field(default_factory=set)
+    # Where it is not the file of the tasks.
+    file: str = ""
+    # For a row that was moved: its number in the file, and by how many columns it moved left.
+    origins: dict[int, tuple[int, int]] = field(default_factory=dict)
 
     def place(self, row: int, column: int | None = None, header: str = "") -> str:
-        parts = [f"sheet {quoted(self.name)}"] * bool(self.name) + [f"row {row}"]
+        row, shift = self.origins.get(row, (row, 0))
+        parts = [self.file] * bool(self.file) + [f"sheet {quoted(self.name)}"] * bool(self.name)
+        parts.append(f"row {row}")
         if column is not None:
-            parts.append(f"column {column_letters(column)}" + f" ({header})" * bool(header))
+            parts.append(f"column {column_letters(column + shift)}" + f" ({header})" * bool(header))
         return ", ".join(parts)
 
     def address(self, row: int, column: int) -> str:
+        row, shift = self.origins.get(row, (row, 0))
         where = f" of sheet {quoted(self.name)}" * bool(self.name)
-        return f"cell {column_letters(column)}{row}{where}"
+        return f"cell {column_letters(column + shift)}{row}{where}"
 
     def cell(self, row: int, column: int) -> Cell:
         return at(self.rows.get(row, []), column)

@@ -13,7 +13,7 @@ from dlbp.instances.tables.types import typed_titles
 from dlbp.instances.vocabulary import phrase, without_units, words
 
 _MOST_ROWS_ABOVE, _MOST_COLUMNS = 200, 3000
-_NAMES = ("task", "label", "description")
+NAMES = ("task", "label", "description")
 # What the second row of a header may hold.
 _QUALIFIERS = {*ESTIMATES, "min", "unit", "piece", "and", "or"}
 
@@ -45,13 +45,19 @@ class Header:
     def title(self, column: int) -> Title:
         return title_of(self.types[column][1] if column in self.types else at(self.titles, column))
 
+    def argument(self, column: int) -> str:
+        """How --columns can name it."""
+        title = at(self.titles, column)
+        usable = title and self.titles.count(title) == 1 and not re.search("[,=]", title)
+        return title if usable else column_letters(column)
+
     def without(self, columns: set[int]) -> "Header":
         roles = {role: [c for c in own if c not in columns] for role, own in self.roles.items()}
         return Header(self.row, self.titles, roles, self.rows, self.types)
 
     @property
     def lists_tasks(self) -> bool:
-        return self.has(*_NAMES) and self.has(*TIMES)
+        return self.has(*NAMES) and self.has(*TIMES)
 
 
 def _key(title: str) -> str:
@@ -112,7 +118,7 @@ def _with_row_below(titles: list[str], below: list[str], mix: Sequence[str]) -> 
         says = phrase(bare)
         kinds = without_units(says.kinds)
         is_flag = re.fullmatch(r"(?i)y(es)?/no?", bare)
-        if title_of(top).role in _NAMES or not (is_flag or kinds - {"time"} <= _QUALIFIERS):
+        if title_of(top).role in NAMES or not (is_flag or kinds - {"time"} <= _QUALIFIERS):
             return None
         if not (kinds or says.clock):
             return None

@@ -6,7 +6,7 @@ from itertools import groupby
 
 from dlbp.base.errors import notify, quoted, some
 from dlbp.instances.assembly import Reading
-from dlbp.instances.tables.grid import Cell, Row, Sheet, at, column_letters, is_empty, text_of
+from dlbp.instances.tables.grid import Cell, Row, Sheet, at, is_empty, text_of
 from dlbp.instances.tables.headers import Header
 from dlbp.instances.tables.layout import Layout
 from dlbp.instances.tables.marks import flag_of, is_nothing
@@ -82,9 +82,8 @@ class Ledger:
             taken = "hazardous" in layout.single if role == "hazardous" else bool(layout.links)
             counts = "count" in header.title(column).says.kinds
             if role and not (taken or counts) and role not in reading.columns:
-                name = at(header.titles, column) or column_letters(column)
-                text += f". {header.name(column)} looks like {role}; "
-                text += f"if so, give --columns {role}={name}"
+                wording = f". {header.name(column)} looks like {role}; if so, give {{}}"
+                text += reading.remedy(wording, columns={role: header.argument(column)})
         notify(text)
         return True
 

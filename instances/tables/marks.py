@@ -7,7 +7,9 @@ from dlbp.instances.vocabulary import folded, listed
 
 def is_nothing(cell: Cell) -> bool:
     text = text_of(cell)
-    return not text or (len(text) < 12 and folded(text) in listed("none"))
+    return not text.strip("-\u2013\u2014\u2212") or (
+        len(text) < 12 and folded(text) in listed("none")
+    )
 
 
 def is_absent(cell: Cell) -> bool:

@@ -15,6 +15,8 @@ from dlbp.instances.vocabulary import listed, phrase, words
 
 _ARROW = re.compile(r"-+>|=>|\u2192")
 _BETWEEN = re.compile(rf"\s*(?:{_ARROW.pattern}|[,;<\t])\s*|\s+-\s+|(?<=\w)[-\u2013 ](?=\w)")
+# As GAMS lists a pair, with 1 for a firm arc and 2 for an either-or one: "3.7 1".
+_DOTTED = re.compile(r"(\w+)\s*\.\s*(\w+)(?:\s+([12]))?[,;/\s]*")
 _MOST_ROWS_ABOVE = 200
 
 
@@ -108,6 +110,27 @@ def _in_one_column(sheet: Sheet, top: int, column: int, references: References) 
     return Block(sheet, [top, *rows], [column], links)
 
 
+def _dotted(sheet: Sheet, top: int, column: int, references: References) -> Block | None:
+    """Marks and AND or OR may stand between the pairs; OR makes those below it either-or."""
+    rows, links, choice = _rows_under(sheet, top, [column]), [], False
+    groups: dict[str, tuple[int, list[str]]] = {}
+    for row in rows:
+        text = sheet.cell(row, column)
+        if not isinstance(text, str):
+            return None
+        if (pair := _DOTTED.fullmatch(text)) and not references.known(text):
+            if choice or pair[3] == "2":
+                groups.setdefault(pair[2], (row, []))[1].append(pair[1])
+            else:
+                links.append(Link(pair[1], pair[2], row))
+        elif words(text) in listed("and") | listed("or"):
+            choice = words(text) in listed("or")
+        elif re.search(r"\w", text):
+            return None
+    links += [Link("|".join(group), later, row) for later, (row, group) in groups.items()]
+    return Block(sheet, [top, *rows], [column], links) if links else None
+
+
 def _heads_pairs(title: Cell) -> bool:
     says = words(text_of(title))
     named = re.fullmatch(r"(precedence )?(pairs?|arcs?|edges?|links?|relations?)", says)
@@ -127,8 +150,9 @@ def pairs_under(sheet: Sheet, top: int, free: list[int], references: References)
         listed_by_task = own and (best in own or _side(titles[best[0]]) != "first")
         return _in_columns(sheet, top, own if listed_by_task else [best], references)
     for column in free[:50]:
-        if _heads_pairs(titles[column]) and (one := _in_one_column(sheet, top, column, references)):
-            return one
+        for read in (_in_one_column, _dotted) if _heads_pairs(titles[column]) else ():
+            if block := read(sheet, top, column, references):
+                return block
     return None
 
 
@@ -151,6 +175,9 @@ def pairs_in_header(sheet: Sheet, header: Header, id: int, references: Reference
         if apart:
             return _in_columns(sheet, header.row, [ends], references)
     for column, title in enumerate(titles):
+        dotted = column in beside and _heads_pairs(title)
+        if dotted and (block := _dotted(sheet, header.row, column, references)):
+            return block
         if not rows or is_nothing(at(rows[0], column)) or not _heads_pairs(title):
             continue
         cells = [at(row, column) for row in rows if not is_empty(at(row, column))]
@@ -173,8 +200,11 @@ def pairs_on(sheet: Sheet, references: References) -> Iterator[Block]:
     cells = [text_of(cell) for row in sheet.rows.values() for cell in filled(row).values()]
     if len(columns) == 1:
         block = _in_one_column(sheet, 0, columns[0], references)
-    elif all(map(references.known, cells)):
+    elif sum(not references.known(cell) for cell in cells) <= (
+        len(cells) // 4 if sheet.file else 0
+    ):
         block = _in_columns(sheet, 0, [(columns[0], columns[1])], references)
     if block:
-        notify(f"sheet {quoted(sheet.name)} has no header; its left task is taken to come first")
+        name = sheet.file or f"sheet {quoted(sheet.name)}"
+        notify(f"{name} has no header; its left task is taken to come first")
         yield block

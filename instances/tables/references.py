@@ -21,6 +21,8 @@ _SEPARATORS = re.compile(r"[,;\s]+")
 # Full-width marks, and the comma of Chinese and Japanese lists.
 _PLAIN = str.maketrans("\uff0c\u3001\uff1b\uff5c", ",,;|")
 _NUMBERED = re.compile(r"(\D*?)(\d{1,9}|(?<!\w)[A-Za-z])")
+# As project planners export an arc: 3FS, or 3SS+5 mins.
+_LINK = re.compile(r"(.+?) ?(FS|SS|FF|SF) ?([+-] ?\d.*)?", re.IGNORECASE)
 _MERGED = re.compile(r"(\d{1,9})\.(\d{1,15})", re.ASCII)
 
 
@@ -32,6 +34,8 @@ class References:
     def __init__(self, ids: Iterable[str]) -> None:
         self._ids = {id: rank for rank, id in enumerate(dict.fromkeys(ids))}
         self._hints, self._arcs = 0, 0.0
+        # The arcs that were read without their lag.
+        self.lagged: dict[str, None] = {}
         loose = {id: _loosely(id) for id in self._ids}
         counts = Counter(loose.values())
         self._loose = {form: id for id, form in loose.items() if counts[form] == 1}
@@ -44,6 +48,10 @@ class References:
 
     def __len__(self) -> int:
         return len(self._ids)
+
+    @property
+    def ids(self) -> list[str]:
+        return list(self._ids)
 
     def _joining(self, kind: str, marks: str) -> re.Pattern[str]:
         """The word for "and" may be an id, such as E or Y, and then joins nothing."""
@@ -131,10 +139,22 @@ class References:
         groups = [group for piece in self._pieces(text) for group in self._groups(piece, cell)]
         return [tuple(self._resolved(name, held) for name in group) for group in groups]
 
+    def _without_link_type(self, text: str) -> str:
+        link = _LINK.fullmatch(text := text.strip())
+        if not link or self.known(text) or not (self.known(link[1]) or link[1].isdigit()):
+            return text
+        if link[2].upper() != "FS":
+            raise InputError(
+                f"{quoted(text)} has the link type {link[2].upper()}, and a line knows only "
+                f"finish-to-start; write {link[1]} if that task must be done first, or leave it out"
+            )
+        self.lagged.update(dict.fromkeys([text] * bool(link[3])))
+        return link[1]
+
     def _pieces(self, text: str) -> list[str]:
         """Names may hold "and" or "&", so a piece between commas is first tried whole."""
         pieces: list[str] = []
-        for part in map(str.strip, re.split(r"[,;\n]", text)):
+        for part in map(self._without_link_type, re.split(r"[,;\n]", text)):
             pieces += [part] if self.known(part) else map(str.strip, self._and.split(part))
         if sum(piece.count("(") != piece.count(")") for piece in pieces if not self.known(piece)):
             if self._or.search(text):

@@ -8,6 +8,9 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import pairwise
 
+from dlbp.base.errors import notify, quoted, some
+from dlbp.instances.assembly import Reading
+from dlbp.instances.tables.demand import meaning_of
 from dlbp.instances.tables.grid import (
     Cell,
     Row,
@@ -25,6 +28,7 @@ from dlbp.instances.tables.marks import flag_of, is_nothing
 from dlbp.instances.tables.quantities import rough_amount
 from dlbp.instances.tables.references import References
 from dlbp.instances.tables.statements import Statement, kind_of, statement_at
+from dlbp.instances.tables.sums import headings_by_outline, sums_among
 from dlbp.instances.vocabulary import phrase, without_units
 
 _OF_A_LABEL = {"thing", "time", "unit", "min", "piece", "value"}
@@ -43,7 +47,7 @@ class Body:
     conflicts: dict[int, str] = field(default_factory=dict)
 
 
-def _label_kind(label: str) -> str | None:
+def label_kind(label: str) -> str | None:
     """What a label is as a whole: "Total time" is a total, and "Total rinse" nothing."""
     if label.isdigit() or (len(label) < 2 and label.isascii()):
         return None
@@ -52,6 +56,8 @@ def _label_kind(label: str) -> str | None:
     kinds = without_units(phrase(label).bare)
     if kinds & {"total", "mean"} and kinds <= {"total", "mean", *_OF_A_LABEL}:
         return "total"
+    if len(label.split()) > 1 and meaning_of(label):
+        return "parameter"
     if phrase(label).bare[-2:] == ("cycle", "time") or phrase(label).bare[-1:] == ("cycle_time",):
         return "parameter"
     allowed = {*_PARAMETERS, *_OF_A_LABEL, "total", "low", "high"}
@@ -75,10 +81,11 @@ class Rows:
         layout: Layout,
         rows: dict[int, Row],
         referred: Callable[[References], set[str]],
-        extent_given: bool,
+        reading: Reading,
     ) -> None:
         self._sheet, self._header, self._layout, self._rows = sheet, header, layout, rows
-        self._find_referred, self._extent_given = referred, extent_given
+        self._find_referred, self._reading = referred, reading
+        self._extent_given = bool(reading.range)
         self._ids = {number: text_of(at(cells, layout.id)) for number, cells in rows.items()}
         self._amounts: list[float] = []
         self._sum = self._subtotal = 0.0
@@ -101,7 +108,48 @@ class Rows:
                 body.statements.append(verdict)
             elif verdict != _OTHER:
                 body.conflicts[number] = verdict
+        # The tables that dlbp writes have no sums, and must read back whatever their numbers.
+        if not str(at(self._header.titles, layout.times[-1])).startswith("time_high"):
+            self._drop_headings(body)
+            self._drop_sums(body)
         return body
+
+    def _is_unlinked(self, number: int) -> bool:
+        return not self._is_linked(self._rows[number]) and not self._is_referred(self._ids[number])
+
+    def _drop(self, body: Body, rows: list[int], why: str) -> None:
+        if rows:
+            notify(f"{self._reading.file}: not read as tasks, since {why}: row {some(rows)}")
+        for number in rows:
+            del body.tasks[number]
+
+    def _drop_headings(self, body: Body) -> None:
+        if (column := self._header.first("outline")) is None:
+            return
+        headings = headings_by_outline({n: at(cells, column) for n, cells in body.tasks.items()})
+        for number in (number for number in headings if not self._is_unlinked(number)):
+            body.conflicts[number] = (
+                f"{quoted(self._ids[number])} sums up the rows below it, and precedence names it; "
+                "link its tasks instead"
+            )
+        self._drop(body, list(filter(self._is_unlinked, headings)), "they sum up those below them")
+
+    def _drop_sums(self, body: Body) -> None:
+        time = self._layout.times[-1]
+        amounts = {
+            number: rough_amount(at(cells, time) or 0) for number, cells in body.tasks.items()
+        }
+        unlinked = set(filter(self._is_unlinked, body.tasks))
+        sums = sums_among(amounts, unlinked, {n for n in unlinked if self._is_odd(self._ids[n])})
+        self._drop(body, sums.certain, "the time is the sum of all others")
+        cause = "its time is the sum of the rows next to it, and no precedence names it"
+        if sums.likely and not self._extent_given:
+            tasks = [number for number in body.tasks if number not in sums.likely]
+            for number in sums.likely:
+                self._last_task = max(tasks, default=0) if number > max(tasks, default=0) else 0
+                body.conflicts[number] = self._conflict(number, self._ids[number], cause)
+        elif doubtful := sums.likely or sums.possible:
+            notify(f"{self._reading.file}: read as a task, though {cause}: row {some(doubtful)}")
 
     def _repeats_header(self, cells: Row) -> bool:
         columns, titles = (self._layout.id, self._layout.times[0]), self._header.titles
@@ -118,7 +166,7 @@ class Rows:
         first = min(filled(cells)) if not id else self._layout.id
         label = "" if is_figure(cells[first]) and not id else text_of(cells[first])
         statement = statement_at(self._sheet, number, first, lambda row, _: row == number)
-        kind = "statement" if statement else _label_kind(label)
+        kind = "statement" if statement else label_kind(label)
         triple = statement is not None and len(statement.values) == 3
         linked = self._is_linked(cells) and not triple
         if id and (linked or (self._is_flagged(cells) and not triple)):
@@ -195,12 +243,15 @@ class Rows:
 
     def _conflict(self, number: int, label: str, cause: str) -> str:
         used, top = self._layout.used, min(self._header.rows, default=min(self._rows))
-        bottom = self._last_task or number - 1
-        corners = f"{column_letters(min(used))}{top}:{column_letters(max(used))}{bottom}"
+        start = f"{column_letters(min(used))}{top}:{column_letters(max(used))}"
+        taken = self._reading.remedy(", or give {}", range=f"{start}{max(self._in_table)}")
+        left = self._last_task and self._reading.remedy(
+            " or give {}", range=f"{start}{self._last_task}"
+        )
         return (
             f"is {label[:60]!r} a task? {cause.capitalize()}. If it is one, give it a plain id or "
-            f"predecessors and leave no empty row above it; if not, delete the row or give "
-            f"--range {corners}"
+            f"predecessors and leave no empty row above it{taken * ('sum of the rows' in cause)}; "
+            f"if not, delete the row{left or ''}"
         )
 
     def _is_linked(self, cells: Row) -> bool:
@@ -274,7 +325,7 @@ class Rows:
         totals = (
             number
             for number, id in reversed(self._ids.items())
-            if _label_kind(id) == "total" and "total" in phrase(id).bare
+            if label_kind(id) == "total" and "total" in phrase(id).bare
         )
         return next(totals, 0)
 
@@ -297,7 +348,7 @@ class Rows:
     @cached_property
     def _footer_is_known(self) -> bool:
         labels = [id for number, id in self._ids.items() if self._is_apart(number)]
-        return any(kind_of(label) or _label_kind(label) == "parameter" for label in labels)
+        return any(kind_of(label) or label_kind(label) == "parameter" for label in labels)
 
     @cached_property
     def _plain_ids(self) -> list[str]:
@@ -307,7 +358,7 @@ class Rows:
             if id
             and not self._is_apart(number)
             and is_figure(self._layout.time_in(self._rows[number]))
-            and (id.isdigit() or not (_label_kind(id) or kind_of(id)))
+            and (id.isdigit() or not (label_kind(id) or kind_of(id)))
         ]
 
     @cached_property

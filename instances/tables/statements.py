@@ -1,10 +1,11 @@
 """Finds what a sheet states of the whole line, such as its cycle time."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
+from itertools import count, takewhile
 from typing import NamedTuple
 
-from dlbp.instances.tables.grid import Cell, Row, Sheet, at, is_empty, is_figure
+from dlbp.instances.tables.grid import Cell, Row, Sheet, at, is_empty, is_figure, text_of
 from dlbp.instances.tables.titles import title_of
 from dlbp.instances.vocabulary import phrase, unit_named, without_units, words
 
@@ -133,6 +134,31 @@ def statement_at(
     taken_cells = [(row, column), *places, *[(row, unit)] * (unit >= 0)]
     values = [sheet.cell(*place) for place in places]
     return Statement(kind[0], label, values, sheet, places[0], taken_cells)
+
+
+def for_product(statement: Statement, names: Collection[str]) -> list[Statement]:
+    """Where a label heads a value for each of several products: that of one of these `names`.
+
+    If none is named, all of them, so that the reader finds whether they agree.
+    """
+    sheet, (row, column) = statement.sheet, statement.origin
+    if row > statement.cells[0][0] if statement.cells else False:
+        rows = takewhile(lambda n: is_figure(sheet.cell(n, column) or ""), count(row))
+        keyed = {(n, column): sheet.rows[n] for n in rows}
+    else:
+        places = statement.cells[1 : 1 + len(statement.values)]
+        above = [cells for n, cells in sheet.rows.items() if n < row][-200:]
+        keyed = {place: [at(cells, place[1]) for cells in above] for place in places}
+    each = {
+        place: statement._replace(values=[sheet.cell(*place)], origin=place, cells=[])
+        for place in keyed
+    }
+    own = [
+        p for p, keys in keyed.items() if any(words(text_of(k)) in names for k in keys if k != "")
+    ]
+    if len(keyed) > 1 and len(own) == 1:
+        return [each[own[0]]]
+    return list(each.values()) if len({n for n, _ in keyed}) > 1 else [statement]
 
 
 def statements_in(sheet: Sheet, free: dict[int, list[int]]) -> Iterator[Statement]:

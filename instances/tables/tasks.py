@@ -6,21 +6,25 @@ from typing import Any
 
 from dlbp.base.errors import InputError, notify, quoted, some
 from dlbp.base.limits import MOST_TASKS
+from dlbp.base.text import pastable
 from dlbp.instances.assembly import Draft, Reading
 from dlbp.instances.tables import links
 from dlbp.instances.tables.choices import Area
 from dlbp.instances.tables.extensions import ExtensionReader
-from dlbp.instances.tables.grid import Cell, Sheet, at, id_of, is_empty, text_of
+from dlbp.instances.tables.grid import Cell, Sheet, at, id_of, is_empty, is_figure, text_of
 from dlbp.instances.tables.headers import Header
-from dlbp.instances.tables.layout import id_column, lay_out
+from dlbp.instances.tables.ids import id_column
+from dlbp.instances.tables.layout import lay_out
 from dlbp.instances.tables.ledger import Ledger
 from dlbp.instances.tables.marks import is_absent, is_nothing, read_flag
 from dlbp.instances.tables.pairs import Block
 from dlbp.instances.tables.quantities import Quantities
 from dlbp.instances.tables.references import References
 from dlbp.instances.tables.rows import Rows
+from dlbp.instances.tables.second_file import read_precedence
 from dlbp.instances.tables.solutions import solution_below, without_solution_beside
-from dlbp.instances.tables.statements import Statement, statements_in
+from dlbp.instances.tables.statements import Statement
+from dlbp.instances.tables.surroundings import Surroundings
 from dlbp.instances.tables.timing import Timing
 from dlbp.product.instance import check_size
 from dlbp.product.task import ECONOMICS, EXTENSIONS
@@ -28,10 +32,11 @@ from dlbp.product.task import ECONOMICS, EXTENSIONS
 
 class TaskTable:
     def __init__(self, sheets: list[Sheet], whole: Sheet, header: Header, reading: Reading) -> None:
-        self._whole, self._request, self.ledger = whole, reading, Ledger(sheets)
+        self._whole, self._reading, self.ledger = whole, reading, Ledger(sheets)
         sheet = self._sheet = Area.of(reading.range).of_sheet(whole) if reading.range else whole
         header = without_solution_beside(header)
         id = id_column(sheet, header, reading)
+        assert id is not None
         self._blocks = links.blocks_in_header(sheet, header, id, reading)
         header = self._header = header.without({c for b in self._blocks for c in b.columns})
         layout = self._layout = lay_out(sheet, header, id, reading)
@@ -70,12 +75,11 @@ class TaskTable:
             return otherwise
 
     def read(self, others: list[Sheet], several_products: bool) -> Draft:
-        layout, reading, ledger = self._layout, self._request, self.ledger
+        layout, reading, ledger = self._layout, self._reading, self.ledger
         self._find_blocks([] if several_products and layout.links else others)
+        self._refuse_a_work_plan()
         referred = partial(links.referred, self._rows, layout, self._blocks, file=reading.file)
-        body = Rows(
-            self._sheet, self._header, layout, self._rows, referred, bool(reading.range)
-        ).split()
+        body = Rows(self._sheet, self._header, layout, self._rows, referred, reading).split()
         check_size(reading.file, len(body.tasks))
         for row, conflict in body.conflicts.items():
             self._draft.fault(self._place(row, None), conflict)
@@ -87,7 +91,8 @@ class TaskTable:
         ledger.use(self._whole, table_rows, layout.used)
         self._read_links(ids, body.continuations)
 
-        statements = self._statements(body.statements, list(ids), others)
+        around = Surroundings((self._whole, self._sheet), self._header, layout, ledger, reading)
+        statements = around.statements(body.statements, list(ids), others)
         columns = [
             *layout.times,
             *(layout.single.get(role) for role in ("demand", "revenue", "cost")),
@@ -98,12 +103,23 @@ class TaskTable:
         self._timing = Timing(self._header, layout.times, body.tasks, self._numbers, reading.file)
         for row, column, cause in self._timing.faults:
             self._draft.fault(self._place(row, column), cause)
+        self._draft.time_unit, self._draft.clock = self._timing.unit_name, self._timing.clock
         self._reader = ExtensionReader(self._references, self._numbers, self._timing.of_task)
         extensions = self._read_extensions(ids, statements)
         for row, id in ids.items():
             self._read_task(row, id, {field: own[row] for field, own in extensions.items()})
         if reading.cycle_time is None:
-            self._read_cycle_time([one for one in statements if one.kind == "cycle"])
+            around.read_cycle_time(
+                self._draft,
+                self._timing,
+                [one for one in statements if one.kind == "cycle"],
+                others,
+            )
+        if lagged := self._references.lagged:
+            notify(
+                f"{reading.file}: a line has no waiting times, so the lag in {some(lagged)} is "
+                "left out"
+            )
 
         passed_over = ledger.report_columns(self._whole, self._header, layout, body.tasks, reading)
         ledger.report_sheets(self._whole, reading.file)
@@ -114,25 +130,53 @@ class TaskTable:
             )
         return self._draft
 
+    def took_only_precedence_from(self, sheet: Sheet) -> bool:
+        """Figures beside its arcs would be the times of a product of its own."""
+        rows = [row for block in self._blocks if block.sheet is sheet for row in block.rows]
+        free = self.ledger.free(sheet)
+        timed = [n for n in rows if any(is_figure(sheet.cell(n, c)) for c in free.get(n, ()))]
+        return bool(rows) and 2 * len(timed) < len(rows)
+
+    def _refuse_a_work_plan(self) -> None:
+        header = self._header
+        ours = "model" in header.titles or any(t.startswith("time_") for t in header.titles)
+        ordered = header.has("station") and header.has("position")
+        if ours and ordered and not (self._layout.links or self._blocks):
+            raise InputError(
+                f"{self._reading.file} is a work plan, which holds no precedence. Name the "
+                f"product's own file, and give this one as --start {pastable(self._reading.file)}"
+            )
+
     def _find_blocks(self, others: list[Sheet]) -> None:
         layout = self._layout
-        if layout.links and not others:
+        if layout.links and not others and not self._reading.precedence:
             return
-        references = References.among(at(cells, layout.id) for cells in self._rows.values())
+        timed = (
+            c
+            for c in self._rows.values()
+            if layout.time_in(c) != "" or not self._reading.precedence
+        )
+        references = References.among(at(cells, layout.id) for cells in timed)
+        if self._reading.precedence:
+            self._blocks.append(read_precedence(self._reading, references))
+            return
         if not self._blocks and not layout.links:
             beside = Ledger([self._sheet])
             beside.use(self._sheet, [*self._header.rows, *self._rows], layout.used)
             beside.use(self._sheet, self._header.rows, range(len(self._header.titles)))
             block = links.block_beside(self._sheet, beside.free(self._sheet), references)
             self._blocks += [block] if block else []
-        self._blocks += links.blocks_on(others, references, self._request.file)
+        self._blocks += links.blocks_on(others, references, self._reading.file)
 
     def _use(self, block: Block) -> None:
         sheet = self._whole if block.sheet is self._sheet else block.sheet
-        self.ledger.use(sheet, block.rows, block.columns)
+        ledger = Ledger([sheet]) if sheet.file else self.ledger
+        ledger.use(sheet, block.rows, block.columns)
+        if sheet.file:
+            ledger.report_sheets(sheet, sheet.file)
 
     def _read_links(self, ids: dict[int, str], continuations: dict[int, int]) -> None:
-        self._links = links.Links(self._references, self._draft, self._request.file)
+        self._links = links.Links(self._references, self._draft, self._reading.file)
         row_of = {id: row for row, id in ids.items()}
         for row, own in [*zip(ids, ids, strict=True), *continuations.items()]:
             if own in ids:
@@ -145,44 +189,6 @@ class TaskTable:
         for block in self._blocks:
             self._links.from_block(block, row_of)
             self._use(block)
-
-    def _statements(
-        self, among: list[Statement], tasks: list[int], others: list[Sheet]
-    ) -> list[Statement]:
-        """Of each kind, those nearest to the table: in its range, on its sheet, or on others."""
-        whole = self._whole
-        layout = self._layout
-        found = [s._replace(sheet=self._whole) for s in among]
-        if (column := layout.single.get("cycle")) is not None:
-            label, first = self._header.titles[column], dict[str, int]()
-            for row in tasks:
-                first.setdefault(text_of(whole.cell(row, column)), row)
-            first.pop("", None)
-            beside = (self._header.row, column + 1)
-            found += [
-                Statement("cycle", label, [whole.cell(r, column)], whole, (r, column), [])
-                for r in first.values()
-            ]
-            if not first and not is_empty(whole.cell(*beside)):
-                found.append(
-                    Statement("cycle", label, [whole.cell(*beside)], whole, beside, [beside])
-                )
-        self._take(found)
-        free = self.ledger.free(whole)
-        inside = {
-            n: [c for c in own if not is_empty(self._sheet.cell(n, c))] for n, own in free.items()
-        }
-        found += self._take(list(statements_in(whole, inside)))
-        for sheets in ([whole] * bool(self._request.range), others):
-            further = [s for sheet in sheets for s in statements_in(sheet, self.ledger.free(sheet))]
-            found += self._take([s for s in further if s.kind not in {one.kind for one in found}])
-        return found
-
-    def _take(self, statements: list[Statement]) -> list[Statement]:
-        for statement in statements:
-            for row, column in statement.cells:
-                self.ledger.use(statement.sheet, [row], [column])
-        return statements
 
     def _read_extensions(
         self, ids: dict[int, str], statements: list[Statement]
@@ -215,7 +221,7 @@ class TaskTable:
                     )
             except InputError as error:
                 draft.unread.append(f"{one.sheet.place(*one.origin)}: {error}")
-                notify(f"{self._request.file}: not used: {draft.unread[-1]}")
+                notify(f"{self._reading.file}: not used: {draft.unread[-1]}")
         return found
 
     def _time(self, row: int, id: str, columns: list[int]) -> list[Any]:
@@ -248,7 +254,7 @@ class TaskTable:
     def _check_width(self, row: int) -> None:
         """Cells that spill over are the mark of a delimiter inside a value."""
         cells, titles = self._rows[row], self._header.titles
-        if not titles or self._request.range or (len(cells) <= len(titles) and all(titles)):
+        if not titles or self._reading.range or (len(cells) <= len(titles) and all(titles)):
             return
         spilled = [
             column + 1
@@ -265,15 +271,6 @@ class TaskTable:
                     "holds the separator, in one cell by putting it in double quotes",
                 )
                 return
-
-    def _read_cycle_time(self, statements: list[Statement]) -> None:
-        for statement in statements[:20]:
-            before, place = self._draft.cycle_time, statement.sheet.place(*statement.origin)
-            origin = statement.sheet.address(*statement.origin)
-            self._draft.set_cycle_time(place, partial(self._timing.of_line, statement), origin)
-            if before not in (None, self._draft.cycle_time):
-                cause = f"a second cycle time, beside {before}; choose with --cycle-time"
-                self._draft.fault(place, cause)
 
 
 def _required_id(cell: Cell) -> str:

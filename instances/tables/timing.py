@@ -12,6 +12,7 @@ from dlbp.instances.tables.quantities import Quantities, as_duration, convert, u
 from dlbp.instances.tables.statements import Statement
 from dlbp.instances.tables.titles import Title, title_of
 from dlbp.instances.vocabulary import MINUTE, SECOND, words
+from dlbp.product.takt import SECONDS_IN
 
 
 class Timing:
@@ -25,14 +26,18 @@ class Timing:
         numbers: Quantities,
         file: str,
     ) -> None:
-        self._numbers, self._file = numbers, file
+        self.numbers, self._file = numbers, file
         self._titles = {column: header.title(column) for column in columns}
         self._cells = [(n, c, at(cells, c)) for n, cells in rows.items() for c in columns]
         self.faults: list[tuple[int, int | None, str]] = []
-        self._clock = next((t.says.clock for t in self._titles.values() if t.says.clock), "")
+        self.clock = next((t.says.clock for t in self._titles.values() if t.says.clock), "")
         self._remark = next((t.remark for t in self._titles.values() if t.remark), "")
-        self._typed_as_hours = self._clock == "m:s" and self._were_typed_as_hours()
+        self._typed_as_hours = self.clock == "m:s" and self._were_typed_as_hours()
         self._unit = self._unit_of_header(header) or self._unit_of_cells()
+
+    @property
+    def unit_name(self) -> str:
+        return next((name for name, seconds in SECONDS_IN.items() if seconds == self._unit), "")
 
     def _unit_of_header(self, header: Header) -> Fraction | None:
         alone = all(header.title(c).role not in ("mode", "high") for c in self._titles)
@@ -71,12 +76,12 @@ class Timing:
     def _read(self, cell: Cell, what: str, clock: str, typed: bool) -> list[Any]:
         if typed and (duration := as_duration(cell)) and not duration.total_seconds() % 60:
             cell = duration / int(MINUTE)
-        return self._numbers.time(cell, self._unit, what, clock)
+        return self.numbers.time(cell, self._unit, what, clock)
 
     def of_task(self, cell: Cell, id: str) -> list[Any]:
-        if not self._clock and _is_bare(cell):
+        if not self.clock and _is_bare(cell):
             return [cell]
-        return self._read(cell, f"task {id}: the time", self._clock, self._typed_as_hours)
+        return self._read(cell, f"task {id}: the time", self.clock, self._typed_as_hours)
 
     def of_line(self, statement: Statement) -> list[Any]:
         """The cycle time, in the unit of the tasks."""
@@ -90,7 +95,7 @@ class Timing:
         )
         title = title if title.unit() or title.remark else title_of(statement.label)
         # A bare number under a header of mm:ss is in seconds, as the notice says.
-        clock = title.says.clock or (self._clock if any(":" in text_of(v) for v in values) else "")
+        clock = title.says.clock or (self.clock if any(":" in text_of(v) for v in values) else "")
         durations = list(filter(None, map(as_duration, values)))
         typed = self._typed_as_hours or (clock == "m:s" and any(map(_looks_typed, durations)))
         parts = [part for value in values for part in self._read(value, what, clock, typed)]

@@ -26,6 +26,9 @@ _ROLES: tuple[tuple[str, str, set[str]], ...] = (
     ("time", "time", _OF_A_TIME),
     ("time", "unit", {"thing"}),
     ("overall time", "time", {*_OF_A_TIME, "mean", "total", "min"}),
+    ("overall time", "mean", {*_OF_A_TIME, "min"}),
+    ("deviation", "deviation", {*_OF_A_TIME, "min", "low", "high"}),
+    ("outline", "outline", {"number"}),
     ("demand", "demand", {"thing", "count", "value", "piece"}),
     ("hazardous", "hazard", {"thing", "value"}),
     ("predecessors", "before", _OF_A_LINK),
@@ -88,6 +91,9 @@ def title_of(text: str) -> Title:
         extra = without_units(says.kinds[len(says.bare) :]) - {"unit", "min"}
         bracketed = says._replace(kinds=says.kinds[len(says.bare) :], bare=())
         return Title(symbol, bracketed, says.bracketed if extra else "")
+    if "std" in words(text).split() and set(says.bare) <= {"low", "high"}:
+        # Beside "time" it means "standard".
+        return Title("deviation", says)
     if words(text.partition("(")[0]) in listed("required"):
         return Title("required", says)
     if role := _role(says.kinds):

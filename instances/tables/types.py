@@ -51,13 +51,3 @@ def typed_titles(titles: Sequence[str], named: Sequence[str]) -> dict[int, tuple
     )
     several = len({kind for kind, _ in marked.values()}) > 1
     return found | marked if unknown and (several or found) else found
-
-
-def may_be_types(titles: Sequence[str]) -> bool:
-    return sum(not {"time", "model"}.isdisjoint(phrase(title).kinds) for title in titles) > 1
-
-
-BOTH_REMEDIES = (
-    "If they are product types, name these with --mix A=3,B=1 or head them time[A], time[B]; if "
-    "not, choose one with --columns time=HEADER"
-)

@@ -98,7 +98,7 @@ def test_damaged_files(read, content, message):
 def test_a_lossy_format_warns_and_stays_on_the_safe_side(read):
     instance = brute.random_product(5, tasks=7, either_or=True)
     with pytest.warns(dlbp.Notice, match="cannot hold .*demand.*either-or"):
-        written = read(render(instance, "alb"))
+        written = read(render(instance, "in2"), cycle_time=instance.cycle_time.mode)
     original = [instance.tasks[task].id for task in instance.precedence.natural_order]
     line = [[original[int(id) - 1] for id in held] for held in dlbp.exact(written).best.stations]
     assert dlbp.validate(instance, line, model="deterministic")

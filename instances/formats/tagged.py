@@ -1,0 +1,192 @@
+"""Tagged benchmark files: .alb, and the disassembly library's, which have more tags."""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from dlbp.base.errors import InputError, notify, quoted, some
+from dlbp.base.exact_numbers import Exact, show, to_exact
+from dlbp.instances.assembly import Reading, assemble
+from dlbp.instances.formats.numbered import (
+    Lines,
+    NumberedTasks,
+    common_losses,
+    decimal,
+    forward_numbers,
+    lines_of,
+    task_count,
+)
+from dlbp.product.instance import Instance
+
+_COUNT, _CYCLE, _TIMES = "number of tasks", "cycle time", "task times"
+_ARCS, _INCREMENTS = "precedence relations", "Sequence dependencies"
+_RUNNING = "Cost of running a workstation per unit time"
+_START_UP = "Fix start-up cost of each workstation"
+_RULES = {"linked tasks": "together_with", "incompatible tasks": "apart_from"}
+_VALUES = {
+    "hazardous": "hazardous",
+    "Demand": "demand",
+    "Recycling value": "revenue",
+    "Cost of performing task": "cost",
+}
+_VALUE = re.compile(r"(\d{1,9})[\s:]+(\S+)", re.ASCII)
+
+
+def is_alb(text: str) -> bool:
+    tag = r"(?im)^[ \t]*<\s*(number of tasks|task times)\s*>[ \t]*$"
+    return re.search(tag, text[:10_000]) is not None
+
+
+class _Sections:
+    """In any letter case. What is never taken is named in a notice."""
+
+    def __init__(self, text: str, file: str) -> None:
+        self._lines: dict[str, Lines] = {}
+        title = None
+        for number, line in lines_of(text, file):
+            if line.startswith("<") and line.endswith(">"):
+                title = " ".join(line[1:-1].casefold().split())
+                if title in self._lines:
+                    raise InputError(f"{file}, line {number}: a second {line}; keep one")
+                self._lines[title] = []
+                if title == "end":
+                    break
+            elif title:
+                self._lines[title].append((number, line))
+        for needed in (_COUNT, _TIMES, "end"):
+            if needed not in self._lines:
+                raise InputError(f"{file}: <{needed}> is missing; is the file cut short?")
+
+    def take(self, title: str) -> Lines:
+        return self._lines.pop(title.casefold(), [])
+
+    @property
+    def left(self) -> list[str]:
+        return [f"<{title}>" for title, lines in self._lines.items() if lines]
+
+
+def _values(lines: Lines, faults: list[str], what: str) -> list[tuple[int, str, str]]:
+    found = [(number, line, _VALUE.fullmatch(line)) for number, line in lines]
+    faults += [
+        f"line {number}: {quoted(line)} is not a task's number and its {what}"
+        for number, line, parts in found
+        if not parts
+    ]
+    return [(number, str(int(parts[1])), parts[2]) for number, _, parts in found if parts]
+
+
+@contextmanager
+def _at(tasks: NumberedTasks, line: int) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        tasks.fault(line, error)
+
+
+def _number(tasks: NumberedTasks, lines: Lines, what: str) -> Exact:
+    """Of a section with a single number; 0 if there is none."""
+    if lines:
+        with _at(tasks, lines[0][0]):
+            return to_exact(decimal(" ".join(line for _, line in lines)), what)
+    return 0
+
+
+def read_alb(text: str, reading: Reading) -> Instance:
+    sections, faults = _Sections(text, reading.file), list[str]()
+    count, listed = task_count(sections.take(_COUNT), reading.file), sections.take(_TIMES)
+    tasks = NumberedTasks(_values(listed, faults, "time"), reading.file)
+    if count != len(listed):
+        faults.append(f"<{_COUNT}> says {count}, but <{_TIMES}> lists {len(listed)}")
+    tasks.read_arcs(sections.take(_ARCS))
+    for title, field in _RULES.items():
+        for number, task, other, _ in tasks.pairs(sections.take(title)):
+            tasks.listed(number, task, field).append(other)
+    for number, other, task, extra in tasks.pairs(sections.take(_INCREMENTS), r"\S+"):
+        with _at(tasks, number):
+            tasks.listed(number, task, "slowed_by").append((other, [decimal(extra)]))
+    for title, field in _VALUES.items():
+        for number, task, written in _values(sections.take(title), faults, field):
+            with _at(tasks, number):
+                if tasks.knows(number, task):
+                    tasks.set(number, task, field, to_exact(decimal(written), f"the {field}"))
+    _read_line(sections, tasks, reading)
+    sections.take("order strength")
+    if sections.left:
+        notify(f"{reading.file}: not used: {some(sections.left)}")
+    tasks.draft.faults += faults
+    return assemble(tasks.finished(), reading)
+
+
+def _read_line(sections: _Sections, tasks: NumberedTasks, reading: Reading) -> None:
+    draft, stated = tasks.draft, sections.take(_CYCLE)
+    running = _number(tasks, sections.take(_RUNNING), "the running cost")
+    if stated and (reading.cycle_time is None or running):
+        written = " ".join(line for _, line in stated)
+        draft.set_cycle_time(f"line {stated[0][0]}", lambda: [decimal(written)])
+    elif running:
+        draft.faults.append(f"<{_RUNNING}> needs a <{_CYCLE}>")
+    start_up = _number(tasks, sections.take(_START_UP), "the start-up cost")
+    draft.station_cost = start_up + running * (draft.cycle_time.mode if draft.cycle_time else 0)
+
+
+def _numbers(instance: Instance) -> dict[int, int]:
+    """The library numbers a task before the alternatives that it needs, so such ids are kept."""
+    own = [task.id for task in instance.tasks] == list(map(str, range(1, len(instance) + 1)))
+    if own and _needs_the_library(instance):
+        return {task: task + 1 for task in range(len(instance))}
+    return forward_numbers(instance)
+
+
+def _needs_the_library(instance: Instance) -> bool:
+    fields = (*_VALUES.values(), "slowed_by")
+    valued = any(getattr(task, field) for task in instance.tasks for field in fields)
+    return valued or instance.precedence.has_choices or bool(instance.station_cost)
+
+
+def _arcs(instance: Instance, numbers: dict[int, int]) -> list[str]:
+    """A task can have one either-or group. Of each further one, the earliest member is firm."""
+    precedence, forward, arcs = instance.precedence, forward_numbers(instance), set()
+    for task, groups in enumerate(precedence.choices):
+        firm = [*precedence.before[task], *(min(g, key=forward.__getitem__) for g in groups[1:])]
+        arcs |= {(numbers[other], numbers[task], 1) for other in firm}
+        arcs |= {(numbers[other], numbers[task], 2) for group in groups[:1] for other in group}
+    form = "{} {} {}" if _needs_the_library(instance) else "{},{}"
+    return [form.format(*arc) for arc in sorted(arcs)]
+
+
+def write_alb(instance: Instance) -> str:
+    numbers = _numbers(instance)
+    number = {instance.tasks[task].id: own for task, own in numbers.items()}
+    tasks = list(map(instance.task, number))
+    sections = {
+        _COUNT: [str(len(tasks))],
+        _CYCLE: [show(instance.cycle_time.mode)],
+        "order strength": [f"{instance.precedence.order_strength:.3f}"],
+        _TIMES: [f"{number[task.id]} {show(task.time.mode)}" for task in tasks],
+    }
+    if instance.station_cost:
+        sections |= {_RUNNING: ["0"], _START_UP: [show(instance.station_cost)]}
+    for title, field in _VALUES.items():
+        if any(getattr(task, field) for task in tasks):
+            sections[title] = [f"{number[task.id]} {show(getattr(task, field))}" for task in tasks]
+    further = {
+        title: [f"{number[r.task.id]},{number[r.other]}" for r in instance.rules if r.kind == kind]
+        for title, kind in _RULES.items()
+    }
+    further[_INCREMENTS] = [
+        f"{number[other]} {number[task.id]} {show(extra.mode)}"
+        for task in tasks
+        for other, extra in task.slowed_by
+    ]
+    sections[_ARCS] = _arcs(instance, numbers)
+    sections |= {title: lines for title, lines in further.items() if lines} | {"end": []}
+    return "\n\n".join("\n".join([f"<{tag}>", *lines]) for tag, lines in sections.items()) + "\n"
+
+
+def losses(instance: Instance) -> Iterator[str]:
+    kept = {*_RULES.values(), *_VALUES.values(), "slowed_by"}
+    yield from common_losses(instance, _numbers(instance), kept)
+    if any(not extra.is_crisp for task in instance.tasks for _, extra in task.slowed_by):
+        yield "fuzzy increments"
+    if any(len(groups) > 1 for groups in instance.precedence.choices):
+        yield "a task's second either-or group (one of its members is made firm)"
