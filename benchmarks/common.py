@@ -3,9 +3,12 @@
 import argparse
 import csv
 import json
+import math
 import os
+import shlex
 import subprocess
 import sys
+import time
 import warnings
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
@@ -106,6 +109,38 @@ def product(arguments: argparse.Namespace, tasks: int, strength: int = 40) -> dl
 def check_against(known: Known, stations: int, bound: float) -> None:
     if stations < known.lower_bound or bound > known.stations:
         raise SystemExit(f"{known.path.name}: {bound} to {stations} contradicts the reference")
+
+
+def _options(text: str, folder: Path) -> dict[str, Any]:
+    words = (shlex.split(option) for option in text.split("--")[1:])
+    options = {name.replace("-", "_"): value[0] if value else True for name, *value in words}
+    options |= {name: int(options[name]) for name in ("parallel", "most_moves") if name in options}
+    return options | ({"current": folder / options["current"]} if "current" in options else {})
+
+
+def optima_met(folder: Path) -> None:
+    """Small products against the optima of an exhaustive search, with one second for each."""
+    cases = json.loads((folder / "optima.json").read_text())
+    dlbp.hdabc("p8-sd", iterations=1)
+    for solve in (dlbp.exact, dlbp.hdabc):
+        met, longest = 0, 0.0
+        for file, case in cases.items():
+            started = time.perf_counter()
+            try:
+                result = solve(folder / file, time_limit=1, **_options(case["options"], folder))
+                values = result.best.objectives.named()
+                met += (result.status == "optimal" or solve is dlbp.hdabc) and all(
+                    math.isclose(values[name], value, abs_tol=1e-5)
+                    for name, value in case["optimum"].items()
+                )
+            except dlbp.InfeasibleError as error:
+                met += case["optimum"] is None and error.proved
+            longest = max(longest, time.perf_counter() - started)
+        row(f"{solve.__name__}: optima met, cases, longest seconds", met, len(cases), longest)
+
+
+def table(path: Path) -> list[dict[str, str]]:
+    return list(csv.DictReader(path.read_text().splitlines()))
 
 
 def seconds_to(optimum: Sequence[float], instance: Any, **options: Any) -> float | None:

@@ -3,14 +3,12 @@
 import argparse
 import csv
 import json
-import math
 import random
-import time
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from common import LAPTOP_OPTIMUM, main, product, row, salbp_sets
+from common import LAPTOP_OPTIMUM, main, optima_met, product, row, salbp_sets
 
 import dlbp
 from dlbp.results.goal import Goal
@@ -20,30 +18,8 @@ SAMPLES = Path(__file__).resolve().parent.parent / "tests" / "samples" / "extens
 PUBLISHED = json.loads((SAMPLES / "published.json").read_text())
 
 
-def _options(text: str) -> dict[str, Any]:
-    words = (option.split() for option in text.split("--")[1:])
-    return {name.replace("-", "_"): value[0] if value else True for name, *value in words}
-
-
 def small(_: argparse.Namespace) -> None:
-    """Against the optima of an exhaustive search."""
-    cases = json.loads((SAMPLES / "optima.json").read_text())
-    dlbp.hdabc("p8-sd", iterations=1)
-    for solve in (dlbp.exact, dlbp.hdabc):
-        met, longest = 0, 0.0
-        for file, case in cases.items():
-            started = time.perf_counter()
-            try:
-                result = solve(SAMPLES / file, time_limit=1, **_options(case["options"]))
-                values = result.best.objectives.named()
-                met += (result.status == "optimal" or solve is dlbp.hdabc) and all(
-                    math.isclose(values[name], value, abs_tol=1e-5)
-                    for name, value in case["optimum"].items()
-                )
-            except dlbp.InfeasibleError as error:
-                met += case["optimum"] is None and error.proved
-            longest = max(longest, time.perf_counter() - started)
-        row(f"{solve.__name__}: optima met, cases, longest seconds", met, len(cases), longest)
+    optima_met(SAMPLES)
 
 
 def with_rules(line: dlbp.Result, count: int, seed: int) -> dlbp.Instance:

@@ -14,7 +14,7 @@ from pymoo.termination.max_time import TimeBasedTermination
 import dlbp
 from dlbp.kernels.product import pack
 from dlbp.product.model import Model
-from dlbp.search.problem import Problem
+from dlbp.search.posing import pose
 from dlbp.studies.fronts import hypervolume_ratios
 
 SECONDS = 10
@@ -62,7 +62,7 @@ class Balancing(PymooProblem):
 
     def __init__(self, instance: dlbp.Instance) -> None:
         super().__init__(n_var=2 * len(instance), n_obj=4, xl=0.0, xu=1.0)
-        self.product, self.seen = pack(Problem.of(instance, Model())), []
+        self.product, self.seen = pack(pose(instance, Model())), []
 
     def _evaluate(self, keys: np.ndarray, out: dict, *_: object, **__: object) -> None:
         out["F"] = decode(keys, *self.product)

@@ -23,20 +23,27 @@ READING = {
     "precedence": Option(
         str, "FILE", "Precedence in a second file: pairs, a matrix, predecessors or Graphviz."
     ),
+    "keep": Option(str, "COLUMNS", "Carry these columns into plans and station sheets."),
     "encoding": Option(str, "NAME", "The encoding of a text file, such as cp1250."),
 }
 # The fields of a `Model`.
 MODEL = {
-    "model": Option(str, "NAME", "fuzzy (default), ranked, deterministic or alpha-cut."),
+    "model": Option(str, "NAME", "fuzzy (default), ranked, deterministic, alpha-cut or chance."),
+    "confidence": Option(str, "CHANCE", "Each station finishes in time with this chance: 95%."),
     "alpha": Option(str, "A", "The level of the alpha-cut model, from 0 to 1."),
     "partial": Option(bool, "", "Leave the tasks that do not pay, and maximise profit."),
     "fit": Option(str, "NAME", "What must fit in a mix: each type (default), or their average."),
     "layout": Option(str, "NAME", "straight (default) or u."),
+    "parallel": Option(int, "K", "Let a place have up to K identical stations."),
 }
 # They replace what the product says itself.
 CHANGES = {
     "station_cost": Option(str, "COST", "With --partial, what a station costs for each product."),
     "mix": Option(str, "TYPE=N,...", "The quantities of the product types: A=3,B=1."),
+    "most_total": Option(str, "COLUMN=N,...", "A station's sum in this column: area=5."),
+    "most_kinds": Option(str, "COLUMN=N,...", "A station's different names in it: tools=2."),
+    "current": Option(str, "FILE", "Today's line: a result, a plan or a table with stations."),
+    "most_moves": Option(int, "N", "With --current, move at most N tasks."),
 }
 CYCLE = {
     "cycle_time": Option(str, "C", "18, 90s, low,mode,high, or time/pieces such as 7.5h/450."),
@@ -45,11 +52,14 @@ CYCLE = {
 GOAL = {
     "objective": Option(str, "KIND", "lexicographic (default), weighted or pareto."),
     "weights": Option(
-        str, "W,W,W,W", "For stations, smoothness, hazard, demand and any profit (default: equal)."
+        str,
+        "W,W,W,W",
+        "For stations, smoothness, hazard, demand and profit; or as stations=1,moves=0.2.",
     ),
     "priority": Option(
-        str, "NAMES", "Any order or subset of stations,smoothness,hazard,demand,profit."
+        str, "NAMES", "Any of profit,stations,copies,moves,smoothness,hazard,demand, in any order."
     ),
+    "most_stations": Option(int, "M", "Allow at most M stations, at the given cycle time."),
     "within": Option(
         str, "NAME=SLACK,...", "Let later objectives cost this much: smoothness=1%,stations=1."
     ),

@@ -1,17 +1,18 @@
 """Lines that need no compiled code, so that every solve has an answer from its first moment."""
 
-import operator
 from bisect import bisect_left, insort
 from collections import defaultdict
 from itertools import islice, permutations
 
 import numpy as np
 
+from dlbp.heuristics.rebalancing import close_to_today
 from dlbp.models.bounds.positions import Blend, blend_for, blocks
 from dlbp.models.bounds.profit import paying_sequences
 from dlbp.models.bounds.station_windows import MOST_TASKS_FOR_PAIRS, as_matrix
 from dlbp.results.goal import Goal
 from dlbp.search.extras import Extras
+from dlbp.search.open_station import OpenStation
 from dlbp.search.problem import Ints, Line, Problem
 from dlbp.search.traits import Trait
 
@@ -44,8 +45,9 @@ class _RuledStation(_Station):
 
     def __init__(self, problem: Problem, extras: Extras) -> None:
         super().__init__(problem)
-        self._sizes, self._zones = problem.padded_type_sizes.tolist(), extras.zones.tolist()
-        self._allowed, self._fit = extras.allowed, problem.fit
+        self._open = OpenStation(problem.fit, extras, problem.padded_amounts)
+        self._allowed, self._zones = extras.allowed, extras.zones.tolist()
+        self._sizes = problem.padded_amounts[:, 0].tolist()
         self._avoids: dict[int, list[int]] = defaultdict(list)
         for pair in extras.apart.tolist():
             for task, other in permutations(pair):
@@ -53,7 +55,8 @@ class _RuledStation(_Station):
         self._clear()
 
     def _clear(self) -> None:
-        self._loads = [0] * len(self._sizes[0])
+        self._open.clear()
+        self._is_empty = True
         self._zone, self._barred = 0, set[int]()
 
     def open_next(self) -> None:
@@ -67,7 +70,8 @@ class _RuledStation(_Station):
     def _takes(self, task: int) -> bool:
         zone = self._zones[task]
         mixes_zones = zone and self._zone and zone != self._zone
-        fits = self._fit.holds(max(map(operator.add, self._sizes[task], self._loads)))
+        # A task that is too long for a station of its own gets several, or else overruns it.
+        fits = self._is_empty or self._open.takes(task, self._open.stations)
         return fits and not (mixes_zones or task in self._barred or self._is_too_early(task))
 
     def _is_too_early(self, task: int) -> bool:
@@ -75,8 +79,9 @@ class _RuledStation(_Station):
         return allowed is not None and (allowed.first_from(number) or 0) > number
 
     def add(self, size: int, task: int) -> None:
-        super().add(size, task)
-        self._loads = list(map(operator.add, self._loads, self._sizes[task]))
+        stations, self._is_empty = self._open.stations, False
+        self._open.add(task)
+        self._room += (self._open.stations - stations) * self._capacity - self._sizes[task]
         self._zone = self._zone or self._zones[task]
         self._barred.update(self._avoids.get(task, ()))
 
@@ -99,7 +104,7 @@ def largest_first(problem: Problem) -> Line:
         return task
 
     sequence = problem.precedence.walk(lambda task: insort(ready, (sizes[task], task)), take)
-    if Trait.RULES in problem.traits:
+    if problem.traits & (Trait.RULES | Trait.PARALLEL):
         return problem.line_at(np.array(sequence), 2 * np.array(station_of))
     return problem.fill(sequence)
 
@@ -129,6 +134,8 @@ def _batches(problem: Problem, blend: Blend) -> Ints:
 def first_lines(problem: Problem, goal: Goal) -> list[Line]:
     """Of a problem with rules, there may be none."""
     lines = [largest_first(problem)]
+    if Trait.CURRENT in problem.traits:
+        lines.append(close_to_today(problem))
     if goal.led_by_positions:
         lines.append(urgent_first(problem, blend_for(problem, goal)))
     if Trait.PARTIAL in problem.traits:

@@ -1,7 +1,7 @@
 """The last step of every reader: all faults of a file in one message, or its instance."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -13,6 +13,7 @@ from dlbp.product.fuzzy import Triangular
 from dlbp.product.instance import Instance, check_size, longest_time
 from dlbp.product.mix import MixGiven, show_mix
 from dlbp.product.model import MODELS, Model
+from dlbp.product.station_limits import LimitsGiven
 from dlbp.product.takt import Timescale, to_cycle_time
 from dlbp.product.task import Task, alternatives
 
@@ -35,6 +36,11 @@ class Reading:
     station_cost: Number | None = None
     mix: MixGiven | None = None
     precedence: PathLike | None = None
+    most_total: LimitsGiven | None = None
+    most_kinds: LimitsGiven | None = None
+    keep: str | Iterable[str] | None = None
+    current: Any = None
+    parallel: int = 1
     # Whether the same file can be read in another way. A try has none, so it tries nothing itself.
     works: Callable[["Reading"], bool] | None = None
 
@@ -68,6 +74,11 @@ class Draft:
     mix: MixGiven | None = None
     places: list[str] = field(default_factory=list)
     unread: list[str] = field(default_factory=list)
+    unread_spreads: list[str] = field(default_factory=list)
+    most_total: LimitsGiven | None = None
+    most_kinds: LimitsGiven | None = None
+    z: Number | None = None
+    sheet: str = ""
 
     def fault(self, place: str, cause: object) -> None:
         self.faults.append(f"{place}: {cause}")
@@ -120,8 +131,12 @@ def assemble(draft: Draft, reading: Reading) -> Instance:
             station_cost=cost,
             mix=reading.mix or draft.mix,
             time_unit=draft.time_unit,
+            most_total=draft.most_total if reading.most_total is None else reading.most_total,
+            most_kinds=draft.most_kinds if reading.most_kinds is None else reading.most_kinds,
+            z=draft.z,
         )
         vars(instance).update(places=tuple(draft.places), unread=tuple(draft.unread))
+        vars(instance).update(sheet=draft.sheet, unread_spreads=tuple(draft.unread_spreads))
         vars(instance).pop("timescale", None)
         guessed = not cycle or (draft.cycle_guessed and reading.cycle_time is None)
         vars(instance).update(clock=draft.clock, cycle_guessed=guessed)
@@ -160,6 +175,7 @@ def _account(instance: Instance) -> str:
         f"{counted(len(instance), 'task')}, total time {instance.total_time}, "
         f"{counted(arcs, 'arc')}"
         + f", {counted(len(instance.rules), 'rule')}" * bool(instance.rules)
+        + f", {counted(len(instance.limits), 'limit')}" * bool(instance.limits)
         + f", mix {show_mix(instance.mix)}" * bool(instance.mix)
     )
 
@@ -177,11 +193,11 @@ def _misfits(
             return replace(model, fit="each").misfits(
                 draft.tasks, cycle, {}, [False] * len(draft.tasks)
             )
-        return model.misfits(draft.tasks, cycle, instance.shares, instance.needed)
+        return model.on(instance).misfits(draft.tasks, cycle, instance.shares, instance.needed)
 
-    found = under(reading.model or Model())
+    found = under(reading.model or Model(parallel=reading.parallel, stated=False))
     if reading.model or draft.faults or instance is None or not found:
         return found
     # Until a model is chosen, a product is refused only if it suits none.
-    lenient = (Model(name, None, instance.has_economics, fit="average") for name in MODELS[:3])
-    return found if all(map(under, lenient)) else []
+    lenient = Model(partial=instance.has_economics, fit="average", parallel=reading.parallel)
+    return found if all(under(lenient.under(name)) for name in MODELS[:3]) else []

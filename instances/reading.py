@@ -15,19 +15,21 @@ from dlbp.base.files import PathLike, exists, name_of, parse_json, read_bytes
 from dlbp.instances import generators
 from dlbp.instances.assembly import Draft, Reading, assemble
 from dlbp.instances.bundled import SOURCES, bundled_content
+from dlbp.instances.current import CurrentGiven, read_current
 from dlbp.instances.decoding import decode
 from dlbp.instances.formats import in2, tagged
 from dlbp.instances.formats.delimited import read_delimited
 from dlbp.instances.formats.native import read_native
 from dlbp.instances.formats.workbook import is_workbook, read_workbook
 from dlbp.instances.tables.choices import parse_columns
-from dlbp.instances.tables.grid import Sheet, sheet_of
+from dlbp.instances.tables.grid import sheet_of
 from dlbp.instances.tables.sheets import has_table, read_table
 from dlbp.options import READING
 from dlbp.product.fuzzy import Time
-from dlbp.product.instance import Instance, check_size
+from dlbp.product.instance import LIMITS, Instance, check_size
 from dlbp.product.mix import MixGiven
 from dlbp.product.model import Model
+from dlbp.product.station_limits import LimitsGiven
 from dlbp.product.task import EXTENSIONS, to_id
 
 if TYPE_CHECKING:
@@ -53,6 +55,7 @@ class TableOptions(TypedDict, total=False):
     sheet: str | int | None
     encoding: str | None
     precedence: PathLike | None
+    keep: str | Iterable[str] | None
     check_fit: bool
     on_read: Callable[[str], None] | None
 
@@ -72,11 +75,18 @@ def load(
     station_cost: Number | None = None,
     mix: MixGiven | None = None,
     precedence: PathLike | None = None,
+    most_total: LimitsGiven | None = None,
+    most_kinds: LimitsGiven | None = None,
+    keep: str | Iterable[str] | None = None,
+    current: CurrentGiven | None = None,
+    most_moves: int | None = None,
+    parallel: int = 1,
 ) -> Instance:
     """A bundled instance, `apriori-N`, a file in any format that dlbp reads, or "-" for stdin.
 
     A bundled name comes before a file of that name. Tasks that are too long for the cycle time
-    are reported with the file's other faults: under `model`, or if they suit no model at all.
+    are reported with the file's other faults: under `model`, or if they suit no model at all
+    with so many stations in `parallel`.
     `on_read` gets one line on what a user's file held. Where the cycle time is to be found
     by a search, `needs_cycle=False` spares the notice that the file has none.
     """
@@ -98,15 +108,33 @@ def load(
         station_cost,
         mix,
         precedence,
+        most_total,
+        most_kinds,
+        keep,
+        current,
+        parallel,
     )
+    return with_changes(_load(source, reading), current=current, most_moves=most_moves)
+
+
+def with_changes(
+    instance: Instance, current: CurrentGiven | None = None, **changes: Any
+) -> Instance:
+    today = None if current is None else read_current(current, instance)
+    return instance.changed(current=today, **changes)
+
+
+def _load(source: PathLike, reading: Reading) -> Instance:
+    file = reading.file
     if isinstance(source, str) and (source in SOURCES or re.fullmatch(r"apriori-\d+", source)):
         _refuse(reading, READING, "files")
     if source in SOURCES:
         instance = parse(bundled_content(file), replace(reading, on_read=None))
         return replace(instance, name=file, source=SOURCES[file])
     if isinstance(source, str) and (found := re.fullmatch(r"apriori-(\d{1,9})", source)):
+        changes = ("cycle_time", "station_cost", "mix", *LIMITS)
         return generators.apriori(int(found[1])).changed(
-            cycle_time=cycle_time, station_cost=station_cost, mix=mix
+            **{k: getattr(reading, k) for k in changes}
         )
     if source != "-" and not exists(file):
         close = nearest(file, SOURCES)
@@ -157,12 +185,6 @@ def _refuse(reading: Reading, options: Iterable[str], kind: str) -> None:
             raise error
 
 
-def sheets_in(content: bytes, file: str, has_header: Callable[[Sheet], bool]) -> list[Sheet]:
-    if is_workbook(content):
-        return read_workbook(content, file)
-    return [read_delimited(decode(content, file), file, has_header)]
-
-
 def from_records(
     records: "Iterable[Mapping[str, object]] | pandas.DataFrame",
     cycle_time: Time | None = None,
@@ -171,6 +193,9 @@ def from_records(
     columns: str | Mapping[str, str | int] | None = None,
     station_cost: Number | None = None,
     mix: MixGiven | None = None,
+    most_total: LimitsGiven | None = None,
+    most_kinds: LimitsGiven | None = None,
+    keep: str | Iterable[str] | None = None,
 ) -> Instance:
     """From dictionaries, one a task, or a DataFrame. Keys and values are read as a table's are."""
     if hasattr(records, "to_dict") and hasattr(records, "isna"):
@@ -186,6 +211,7 @@ def from_records(
     reading = Reading(
         name, name, cycle_time, parse_columns(columns), station_cost=station_cost, mix=mix
     )
+    reading = replace(reading, most_total=most_total, most_kinds=most_kinds, keep=keep)
     return read_table([sheet_of(enumerate(cells))], reading)
 
 
@@ -221,7 +247,15 @@ def from_graph(
                 firm.append(other)
         fields = {
             key: given[key]
-            for key in ("time", "description", "demand", "hazardous", "times", *EXTENSIONS)
+            for key in (
+                "time",
+                "description",
+                "demand",
+                "hazardous",
+                "times",
+                "attributes",
+                *EXTENSIONS,
+            )
             if key in given
         }
         if "hazard" in given:
@@ -232,4 +266,6 @@ def from_graph(
     name = name or graph.graph.get("name") or "product"
     cycle = graph.graph.get("cycle_time") if cycle_time is None else cycle_time
     draft.station_cost, draft.mix = graph.graph.get("station_cost", 0), graph.graph.get("mix")
+    draft.most_total, draft.most_kinds, draft.z = map(graph.graph.get, (*LIMITS, "z"))
+    draft.time_unit = graph.graph.get("time_unit", "")
     return assemble(draft, Reading(name, name, cycle))

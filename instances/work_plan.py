@@ -1,30 +1,43 @@
 """A line as a table that a person can edit, and that reads back."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Callable, Collection, Sequence
+from functools import partial
+from itertools import compress
 from typing import NamedTuple
 
 from dlbp.base.errors import InputError, list_faults, notify, quoted, some
 from dlbp.base.exact_numbers import plain
-from dlbp.instances.reading import sheets_in
+from dlbp.instances.cells import TIME_TITLES, attribute_cell, time_cells
+from dlbp.instances.formats.sheets import sheets_in
 from dlbp.instances.tables.grid import Row, Sheet, at, id_of, is_empty, text_of
 from dlbp.instances.tables.headers import Header, find_header, likeliest_titles
+from dlbp.instances.tables.titles import title_of
 from dlbp.instances.vocabulary import words
-from dlbp.instances.writing import TIME_TITLES, time_cells
-from dlbp.product.instance import Instance, check_size
+from dlbp.product.instance import LIMITS, Instance, check_size
 from dlbp.product.mix import show_mix
 from dlbp.product.model import Model
+from dlbp.product.station_limits import show_limits
+from dlbp.product.task import Task
 from dlbp.results.placement import Placement, Workload
+from dlbp.results.solution import Solution
+from dlbp.results.today import moves_to
 
 _NUMBER = re.compile(
     r"(?:(?:work)?station|ws|s)?\s*(\d{1,9}(?:[.,]\d{1,9})?)", re.IGNORECASE | re.ASCII
 )
 
 
+_OF_A_PLAN = ("station", "side", "position", "task", "model", "cycle", "mix")
+PLAN_SHEET = "Work plan"
 LEFT, ENTRANCE, EXIT = "left", "entrance", "exit"
 _SIDES = dict.fromkeys((ENTRANCE, "entry", "in", "front"), ENTRANCE) | dict.fromkeys(
     (EXIT, "out", "back"), EXIT
 )
+
+
+class NamedStations(InputError):
+    """The table's stations have names, so it can only be read as a plant's own line."""
 
 
 class WorkPlan(NamedTuple):
@@ -43,41 +56,84 @@ class _Entry(NamedTuple):
     task: str
 
 
-def task_rows(instance: Instance, placement: Placement, model: Model) -> list[list[object]]:
-    """Titles, and a row for each task. Its time is the mean of a mix, with the increments paid."""
-    workload, u_line = Workload(instance, model, placement), model.layout == "u"
+def task_rows(
+    instance: Instance, placement: Placement, model: Model, line: Solution | None = None
+) -> list[list[object]]:
+    """Titles, and a row for each task. Its time is the mean of a mix, with the increments paid.
+
+    The measured `line` adds where each station and each task that moves comes from.
+    """
+    workload = Workload(instance, model, placement)
     positions = {task: position for position, task in enumerate(placement.sequence, 1)}
-    titles = ["station", *["side"] * u_line, "position", "task", "description", *TIME_TITLES]
-    titles += [*(f"type {kind}" for kind, _ in instance.mix), "hazardous", "demand"]
-    rows: list[list[object]] = [[*titles, *["revenue", "cost"] * model.partial]]
-    places: list[tuple[int | str, str, str]] = [
-        (number, side, task)
-        for number, sides in enumerate(placement.sides, 1)
-        for side, held in zip((ENTRANCE, EXIT), sides, strict=True)
-        for task in held
-    ]
-    places += [(LEFT, "", id) for id in instance.numbers if id not in positions]
-    for station, side, id in places:
-        task, by_type = instance.task(id), workload.by_type([id]) if instance.mix else {}
-        row: list[object] = [station, *[side] * u_line, positions.get(id, ""), id, task.description]
-        row += time_cells(workload.mean([id]))
-        row += [str(time) if task.time_for(kind) else "" for kind, time in by_type.items()]
-        row += ["yes" if task.hazardous else "no", plain(task.demand)]
-        rows.append([*row, *[plain(task.revenue), plain(task.cost)] * model.partial])
-    return rows
+    stations, back = placement.station_of, set(placement.exit_side)
+    parallel = [workload.parallel(held) for held in placement.stations]
+    columns: dict[str, Callable[[Task], object]] = {"station": lambda t: stations.get(t.id, LEFT)}
+
+    def of_station(values: Sequence[object]) -> Callable[[Task], object]:
+        return lambda task: values[stations[task.id] - 1] if task.id in stations else ""
+
+    if model.layout == "u":
+        columns["side"] = lambda t: (EXIT if t.id in back else ENTRANCE) * (t.id in stations)
+    columns |= {
+        "position": lambda task: positions.get(task.id, ""),
+        "task": lambda task: task.id,
+        "description": lambda task: task.description,
+    }
+    times = {id: time_cells(workload.mean([id])) for id in instance.numbers}
+    for part, title in enumerate(TIME_TITLES):
+        columns[title] = partial(lambda part, task: times[task.id][part], part)
+    for kind, _ in instance.mix:
+        parts = {"": 1} if instance.is_crisp else {" low": 0, "": 1, " high": 2}
+        for word, part in parts.items():
+            columns[f"type {kind}{word}"] = partial(_time_of_type, workload, kind, part)
+    columns["hazardous"] = lambda task: "yes" if task.hazardous else "no"
+    for name in ("demand", *("revenue", "cost") * model.partial):
+        columns[name] = partial(lambda name, task: plain(getattr(task, name)), name)
+    if model.parallel > 1:
+        columns["parallel"] = of_station(parallel)
+    if line and instance.current:
+        origins = {m.task: m.origin or "new" for m in moves_to(instance.current, line)}
+        columns["formerly"] = of_station([name or "new" for name in line.formerly])
+        columns["moved from"] = lambda task: origins.get(task.id, "")
+    for name in instance.columns:
+        # Under its own title it could be taken for a column of the plan's.
+        taken = name.casefold() in columns or title_of(name).role in _OF_A_PLAN
+        columns[f"{name} as given" if taken else name] = partial(attribute_cell, column=name)
+    placed = [task for sides in placement.sides for side in sides for task in side]
+    tasks = map(instance.task, (*placed, *(id for id in instance.numbers if id not in positions)))
+    return [list(columns), *([cell(task) for cell in columns.values()] for task in tasks)]
+
+
+def _time_of_type(workload: Workload, kind: str, part: int, task: Task) -> object:
+    return time_cells(workload.by_type([task.id])[kind])[part] if task.time_for(kind) else ""
+
+
+def with_plain_times(rows: list[list[object]], instance: Instance) -> list[list[object]]:
+    """For people to read: a crisp product has one time, and titles have the unit."""
+    titles = {title: instance.titled(title) for title in TIME_TITLES}
+    if instance.is_crisp:
+        titles = dict(zip(TIME_TITLES, ("", instance.titled("time"), ""), strict=True))
+    heads = [titles.get(str(title), title) for title in rows[0]]
+    return [list(compress(row, heads)) for row in (heads, *rows[1:])]
 
 
 def plan_rows(
-    instance: Instance, placement: Placement, model: Model, given: Collection[str]
+    instance: Instance,
+    placement: Placement,
+    model: Model,
+    given: Collection[str],
+    line: Solution | None = None,
 ) -> list[list[object]]:
     """The model, and the settings `given` in place of the product's, let it be checked alone."""
+    cycle = time_cells(instance.cycle_time)
     settings = {
-        "cycle_time": "(" + ", ".join(map(str, time_cells(instance.cycle_time))) + ")",
+        "cycle_time": cycle[0] if cycle[0] == cycle[2] else f"({', '.join(map(str, cycle))})",
         "station_cost": plain(instance.station_cost),
         "mix": show_mix(instance.mix),
+        **{kind: show_limits(getattr(instance, kind)) for kind in LIMITS},
     }
-    stated = {"model": str(model), **{name: settings[name] for name in given}}
-    titles, *rows = task_rows(instance, placement, model)
+    stated = {"model": str(model), **{name: settings[name] for name in given if name in settings}}
+    titles, *rows = task_rows(instance, placement, model, line)
     return [[*titles, *stated], *([*row, *stated.values()] for row in rows)]
 
 
@@ -98,10 +154,14 @@ def read_work_plan(content: bytes, name: str) -> WorkPlan:
             f"and task. Headers found: {titles}"
         )
     sheet, header = found[0]
-    if len(found) > 1:
+    if len(found) > 1 and sheet.name != PLAN_SHEET:
         notify(f"{name}: several sheets hold a plan; read the first, {quoted(sheet.name)}")
     rows = {number: cells for number, cells in sheet.rows.items() if number > header.row}
     check_size(name, len(rows) // 2)
+    column = header.first("station")
+    names = {text_of(at(cells, column)).casefold() for cells in rows.values()} - {"", LEFT}
+    if len(names) > 1 and not any(map(_NUMBER.fullmatch, names)):
+        raise NamedStations(f"{name} has names for stations, not numbers; give it as --current")
     # A column "Type", or that of a product type, does not hold the model.
     models = (c for c in header.roles.get("model", []) if words(header.titles[c]) == "model")
     stated = _stated(rows, next(models, None), "model", name)
@@ -123,12 +183,8 @@ def read_work_plan(content: bytes, name: str) -> WorkPlan:
         )
     if list(ordered) != list(range(1, len(ordered) + 1)):
         notify(f"{name}: the stations are counted anew from 1, in the order of their numbers")
-    cost = header.titles.index("station_cost") if "station_cost" in header.titles else None
-    columns = {
-        "cycle_time": header.first("cycle"),
-        "station_cost": cost,
-        "mix": header.first("mix"),
-    }
+    columns = {"cycle_time": header.first("cycle"), "mix": header.first("mix")}
+    columns |= {k: header.titles.index(k) for k in ("station_cost", *LIMITS) if k in header.titles}
     settings = {
         key: text for key, column in columns.items() if (text := _stated(rows, column, key, name))
     }

@@ -7,42 +7,31 @@ from pathlib import Path
 from typing import Any
 
 from dlbp.base.errors import InputError, notify, quoted, some
-from dlbp.base.exact_numbers import plain, to_precision
+from dlbp.base.exact_numbers import plain
 from dlbp.base.files import PathLike, to_json, write_atomically
 from dlbp.instances.assembly import Reading
+from dlbp.instances.cells import TIME_TITLES, attribute_cell, extension_cell, time_cells
 from dlbp.instances.formats import in2, tagged
 from dlbp.instances.formats.delimited import write_delimited
 from dlbp.instances.formats.workbook import write_workbook
 from dlbp.instances.reading import parse
-from dlbp.instances.tables.references import write_id, write_references
+from dlbp.instances.tables.references import write_references
 from dlbp.product.documents import instance_to_dict
-from dlbp.product.fuzzy import Triangular
-from dlbp.product.instance import Instance
+from dlbp.product.instance import LIMITS, Instance
 from dlbp.product.mix import show_mix
-from dlbp.product.task import ECONOMICS, PAIR_RULES, Task
-
-TIME_TITLES = ("time_low", "time_mode", "time_high")
-
-
-def time_cells(time: Triangular) -> list[int | float]:
-    return [plain(to_precision(part, up=True)) for part in time]
-
-
-def extension_cell(task: Task, field: str) -> str | int | float:
-    value = getattr(task, field)
-    if field in PAIR_RULES:
-        return write_references(value)
-    if field == "slowed_by":
-        times = {id: time_cells(time)[: 1 if time.is_crisp else 3] for id, time in value}
-        return ", ".join(f"{write_id(id)}: {'/'.join(map(str, own))}" for id, own in times.items())
-    if field == "required":
-        return "yes" if value else "no"
-    return plain(value) if field in ECONOMICS else str(value)
+from dlbp.product.station_limits import show_limits
+from dlbp.product.task import Task
 
 
 def _settings(instance: Instance) -> list[list[Any]]:
     rows: list[list[Any]] = [["cycle time", *time_cells(instance.cycle_time)]]
     rows += [["station cost", plain(instance.station_cost)]] * bool(instance.station_cost)
+    for kind in LIMITS:
+        limits = [show_limits((one,)) for one in getattr(instance, kind)]
+        rows += [[kind.replace("_", " "), *limits]] * bool(limits)
+    limited = {limit.column.casefold() for limit in instance.limits}
+    kept = [column for column in instance.columns if column.casefold() not in limited]
+    rows += [["keep columns", *kept]] * bool(kept)
     return rows + [["mix", *(show_mix((one,)) for one in instance.mix)]] * bool(instance.mix)
 
 
@@ -56,7 +45,16 @@ def _rows(instance: Instance) -> list[list[Any]]:
 
     return [
         *_settings(instance),
-        ["task", "description", *times, "demand", "hazardous", "predecessors", *fields],
+        [
+            "task",
+            "description",
+            *times,
+            "demand",
+            "hazardous",
+            "predecessors",
+            *fields,
+            *instance.columns,
+        ],
         *(
             [
                 task.id,
@@ -66,6 +64,7 @@ def _rows(instance: Instance) -> list[list[Any]]:
                 "yes" if task.hazardous else "no",
                 write_references(task.predecessors),
                 *(extension_cell(task, field) for field in fields),
+                *(attribute_cell(task, column) for column in instance.columns),
             ]
             for task in instance.tasks
         ),
@@ -123,16 +122,16 @@ def _changed_in_table(instance: Instance, content: bytes) -> list[str]:
         for task, read in pairs
         if task != read and not _is_spelt_out(task, read)
     ]
+    lost += ["z, for which --confidence must then stand in"] * (instance.z is not None)
     return lost + ["the cycle time exactly"] * (again.cycle_time != instance.cycle_time)
 
 
 def _is_spelt_out(task: Task, read: Task) -> bool:
-    """In a mix, a table gives one time for all types to each of them."""
-    return (
-        not task.times
-        and {time for _, time in read.times} == {task.time}
-        and task == replace(read, times=())
-    )
+    """In a mix, a table gives one time for all types to each of them. In CSV, all is text."""
+    same_time = not task.times and {time for _, time in read.times} == {task.time}
+    texts = ({k: one.attributes.text(k) for k in read.attributes} for one in (task, read))
+    alike = replace(read, times=() if same_time else read.times, attributes=task.attributes)
+    return task == alike and next(texts) == next(texts)
 
 
 def save_instance(instance: Instance, path: PathLike) -> None:

@@ -11,7 +11,7 @@ from dlbp.results.objectives import OBJECTIVES
 from dlbp.search.line import LEFT
 from dlbp.search.problem import Ints, Line
 from dlbp.search.scoreboard import Scoreboard
-from dlbp.search.traits import ONLY_FORBID, Trait
+from dlbp.search.traits import ONE_CAPACITY, ONLY_FORBID, Trait
 
 _STATIONS_ONLY = Goal(priority=("stations",))
 
@@ -51,7 +51,12 @@ def relaxations(scoreboard: Scoreboard, stations_only: bool) -> Iterator[Relaxat
         for tasks in paying_sequences(problem):
             yield Relaxation(scoreboard, tasks, _STATIONS_ONLY)
     else:
-        usable = not stations_only and not goal.limits and goal.objectives == OBJECTIVES
+        usable = (
+            not stations_only
+            and problem.suits(ONE_CAPACITY)
+            and not goal.limits
+            and goal.objectives == OBJECTIVES
+        )
         yield Relaxation(
             scoreboard,
             np.array(problem.precedence.natural_order),

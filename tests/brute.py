@@ -10,7 +10,7 @@ from dlbp.product.model import Model
 from dlbp.results.goal import Goal
 from dlbp.results.objectives import ALL_OBJECTIVES, OBJECTIVES
 from dlbp.search.clock import Clock
-from dlbp.search.problem import Problem
+from dlbp.search.posing import pose
 from dlbp.search.scoreboard import Scoreboard
 
 MODELS = [Model("fuzzy"), Model("ranked"), Model("deterministic"), Model("alpha-cut", 0.3)]
@@ -150,7 +150,7 @@ def fewest_stations(instance, model, capacity=None):
 
 def poor_scoreboard(instance, model, goal):
     """With the worst of starts and no bounds, so that an engine has to do all the work."""
-    problem = Problem.of(instance, model)
+    problem = pose(instance, model)
     alone = problem.line(problem.precedence.natural_order, range(1, len(problem) + 1))
     return Scoreboard(problem, goal, Clock(60), alone)
 

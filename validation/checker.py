@@ -7,7 +7,8 @@ import math
 from bisect import bisect_left
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
-from typing import Any
+from functools import partial
+from typing import Any, NamedTuple
 
 from dlbp.base.errors import InternalError, some
 from dlbp.base.exact_numbers import plain, show
@@ -15,10 +16,12 @@ from dlbp.product.fuzzy import Triangular
 from dlbp.product.instance import Instance
 from dlbp.product.model import Model
 from dlbp.product.task import alternatives
-from dlbp.results.objectives import Objectives
+from dlbp.results.objectives import OBJECTIVES, Objectives
 from dlbp.results.placement import Placement
 from dlbp.results.solution import Solution
-from dlbp.validation.station_rules import broken_rules
+from dlbp.validation.moves import matched, too_many_moves
+from dlbp.validation.station_rules import broken_limits, broken_rules
+from dlbp.validation.variances import Variances, variances_in
 from dlbp.validation.violation import Violation
 
 Time = Sequence[int]
@@ -30,6 +33,19 @@ def _sum(times: Sequence[Time]) -> list[int]:
     return [sum(parts) for parts in zip((0, 0, 0), *times, strict=True)]
 
 
+class _Load(NamedTuple):
+    size: int
+    squared_margin: Any
+    kind: str
+
+    def fits(self, capacity: int) -> bool:
+        return self.size <= capacity and (capacity - self.size) ** 2 >= self.squared_margin
+
+    @property
+    def shown(self) -> float:
+        return self.size + math.sqrt(self.squared_margin)
+
+
 class Checker:
     """Prepared once for an instance and a model, since a front brings hundreds of lines."""
 
@@ -39,9 +55,13 @@ class Checker:
         steps = math.lcm(*(quantity.denominator for quantity in quantities.values()))
         self._counts = {kind: int(quantity * steps) for kind, quantity in quantities.items()}
         self._batch = sum(self._counts.values())
-        cycle = self._seen(instance.cycle_time)
+        cycle = self._seen(instance.cycle_time, is_mean=True)
         times = {
-            kind: {task.id: self._seen(time) for task in tasks if (time := task.time_for(kind))}
+            kind: {
+                task.id: self._seen(time, (task.deviation, task.variance) != (None, None))
+                for task in tasks
+                if (time := task.time_for(kind))
+            }
             for kind in quantities
         }
         extras = {(t.id, other): self._seen(extra) for t in tasks for other, extra in t.slowed_by}
@@ -62,7 +82,9 @@ class Checker:
         self._extras = {pair: whole(extra) for pair, extra in extras.items()}
         self._groups = {task.id: list(map(alternatives, task.predecessors)) for task in tasks}
 
-    def _seen(self, time: Triangular) -> tuple[Any, ...]:
+    def _seen(self, time: Triangular, is_mean: bool = False) -> tuple[Any, ...]:
+        if self._model.name == "chance":
+            return (time.mode if is_mean else Fraction(time.low + time.mode + time.high, 3),) * 3
         if self._model.name == "deterministic":
             return (time.mode,) * 3
         if self._model.name == "alpha-cut":
@@ -91,12 +113,30 @@ class Checker:
         own = {kind: _sum([held[t] for t in tasks if t in held]) for kind, held in times.items()}
         return _sum([[count * part for part in own[kind]] for kind, count in self._counts.items()])
 
-    def _load(self, times: Times, tasks: Sequence[str]) -> tuple[int, str]:
-        """In quarters of a batch, and the type that it is of."""
+    def _sizes(self, times: Times, tasks: Sequence[str]) -> dict[str, int]:
+        """Those that must fit, in quarters of a batch, by the type that they are of."""
         if self._model.fit == "average":
-            return self._quarters(self._batch_time(times, tasks)), ""
+            return {"": self._quarters(self._batch_time(times, tasks))}
         sums = {kind: _sum([held[t] for t in tasks if t in held]) for kind, held in times.items()}
-        return max((self._batch * self._quarters(time), kind) for kind, time in sums.items())
+        return {kind: self._batch * self._quarters(time) for kind, time in sums.items()}
+
+    def _loads(self, times: Times, variances: Variances, tasks: Sequence[str]) -> list["_Load"]:
+        unit = (self._model.z or 0) * 4 * self._scale * self._batch
+        return [
+            _Load(
+                size, unit**2 * sum(variances[kind].get(t, 0) for t in tasks) if unit else 0, kind
+            )
+            for kind, size in self._sizes(times, tasks).items()
+        ]
+
+    def _parallel(self, loads: Sequence["_Load"]) -> int:
+        """The fewest stations that hold these loads; one more than allowed if none do."""
+        capacity, most = self._batch * self._quarters(self._cycle), self._model.parallel
+        counts = range(1, most + 1)
+        return next((k for k in counts if all(one.fits(k * capacity) for one in loads)), most + 1)
+
+    def _variances_in(self, sequence: Sequence[str]) -> Variances:
+        return variances_in(self._instance, sequence) if self._model.name == "chance" else {}
 
     def violations(self, placement: Placement) -> list[Violation]:
         stations, sequence = placement.stations, placement.sequence
@@ -109,9 +149,11 @@ class Checker:
             *self._each_task_once(found),
             *self._sides(placement, station_of),
             *self._station_count(stations, times, list(found)),
-            *self._stations_fit(stations, times),
+            *self._stations_fit(stations, times, self._variances_in(sequence)),
             *self._precedence(sequence, station_of),
             *broken_rules(self._instance, station_of),
+            *broken_limits(self._instance, stations),
+            *too_many_moves(self._instance, stations),
         ]
 
     def _each_task_once(self, found: Mapping[str, list[int]]) -> Iterator[Violation]:
@@ -140,9 +182,9 @@ class Checker:
     def _station_count(
         self, stations: Sequence[Sequence[str]], times: Times, done: list[str]
     ) -> Iterator[Violation]:
-        work = self._load(times, done if self._model.partial else list(self._groups))[0]
+        work = max(self._sizes(times, done if self._model.partial else list(self._groups)).values())
         least = max(1, -(-work // max(1, self._batch * self._quarters(self._cycle))))
-        if len(stations) < least:
+        if len(stations) * self._model.parallel < least:
             yield Violation(6, f"the work needs at least {least} stations, not {len(stations)}")
         if len(stations) > (most := len(self._groups)):
             yield Violation(6, f"{len(stations)} stations are more than the {most} tasks")
@@ -150,29 +192,33 @@ class Checker:
             if not station:
                 yield Violation(6, f"station {number} is empty", station=number)
 
-    def _stations_fit(self, stations: Sequence[Sequence[str]], times: Times) -> Iterator[Violation]:
-        capacity = self._batch * self._quarters(self._cycle)
+    def _stations_fit(
+        self, stations: Sequence[Sequence[str]], times: Times, variances: Variances
+    ) -> Iterator[Violation]:
+        most = self._model.parallel
+        capacity = most * self._batch * self._quarters(self._cycle)
+
+        def overruns(tasks: Sequence[str]) -> bool:
+            return self._parallel(self._loads(times, variances, tasks)) > most
+
         for number, station in enumerate(stations, 1):
-            load, kind = self._load(times, station)
-            if load <= capacity:
+            if not overruns(station):
                 continue
-            first = self._first_beyond(capacity, times, station)
+            key = partial(lambda own, end: overruns(own[: end + 1]), station)
+            first = station[bisect_left(range(len(station)), True, key=key)]
+            load, kind = max(
+                (one.shown, one.kind) for one in self._loads(times, variances, station)
+            )
             taken, allowed = (
-                show(value / (4 * self._scale * self._batch)) for value in (load, capacity)
+                show(value / (4 * self._scale * self._batch)) for value in (load, capacity / most)
             )
             whose = f" for type {kind}" if kind else " on average" * bool(self._instance.mix)
             text = (
-                f"station {number} overruns from task {station[first]} on: its "
-                f"{self._model.size_name} {taken}{whose} is above the cycle's {allowed} "
+                f"station {number} overruns from task {first} on: its {self._model.size_name} "
+                f"{taken}{whose} is above {f'{most} times ' * (most > 1)}the cycle's {allowed} "
                 f"(tasks {some(station)})"
             )
-            yield Violation(7, text, station[first], number)
-
-    def _first_beyond(self, capacity: int, times: Times, station: Sequence[str]) -> int:
-        lengths = range(1, len(station) + 1)
-        return bisect_left(
-            lengths, True, key=lambda n: self._load(times, station[:n])[0] > capacity
-        )
+            yield Violation(7, text, first, number)
 
     def _precedence(
         self, sequence: Sequence[str], station_of: Mapping[str, int]
@@ -209,7 +255,15 @@ class Checker:
         low, mode, high = (self._batch * part for part in self._cycle)
         actual, scale = self._times_in(sequence), self._scale * self._batch
         times = [self._batch_time(actual, station) for station in stations]
-        idle = [(max(0, low - s[2]), max(0, mode - s[1]), max(0, high - s[0])) for s in times]
+        most, variances = self._model.parallel, self._variances_in(sequence)
+        parallel = [
+            min(most, self._parallel(self._loads(actual, variances, held))) if most > 1 else 1
+            for held in stations
+        ]
+        idle = [
+            (max(0, k * low - s[2]), max(0, k * mode - s[1]), max(0, k * high - s[0]))
+            for k, s in zip(parallel, times, strict=True)
+        ]
         columns = list(zip((0, 0, 0), *idle, strict=True))
         squares = [sum(value * value for value in column) / scale**2 for column in columns]
         index = Triangular(*map(math.sqrt, squares))
@@ -217,14 +271,20 @@ class Checker:
         hazard = sum(position for position, task in enumerate(tasks, 1) if task.hazardous)
         demand = sum(position * task.demand for position, task in enumerate(tasks, 1))
         efficiency = [
-            min(1.0, part / (len(stations) * cycle)) if cycle and stations else 1.0
+            min(1.0, part / (sum(parallel) * cycle)) if cycle and stations else 1.0
             for part, cycle in zip(_sum(times), (high, mode, low), strict=True)
         ]
-        profit = self._profit(sequence, len(stations)) if self._model.partial else None
+        values = dict(
+            zip(OBJECTIVES, (sum(parallel), index.rank, hazard, plain(demand)), strict=True)
+        )
+        values["profit"] = self._profit(sequence, sum(parallel)) if self._model.partial else None
+        values["copies"] = sum(parallel) - len(stations) if most > 1 else None
+        current = self._instance.current
+        values["moves"], formerly = matched(current, stations) if current else (None, ())
         done, back = set(sequence), set(placement.exit_side)
         return Solution(
             stations=tuple(stations),
-            objectives=Objectives(len(stations), index.rank, hazard, plain(demand)).earning(profit),
+            objectives=Objectives.of(values),
             squared_idle=Triangular(*squares),
             balance_delay=Triangular(*(sum(column) / scale for column in columns)),
             smoothness_index=index,
@@ -232,6 +292,8 @@ class Checker:
             left=tuple(task for task in self._groups if task not in done),
             exit_side=tuple(task for task in sequence if task in back),
             layout=self._model.layout,
+            parallel=tuple(parallel),
+            formerly=formerly,
         )
 
     def certify(self, placement: Placement, claimed: Objectives) -> Solution:

@@ -1,7 +1,10 @@
 """Checks the station rules. A rule binds only tasks that are done."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import product
 
+from dlbp.base.errors import some
+from dlbp.base.exact_numbers import show
 from dlbp.product.instance import Instance
 from dlbp.validation.violation import Violation
 
@@ -27,3 +30,18 @@ def broken_rules(instance: Instance, station_of: Mapping[str, int]) -> Iterator[
         if fact:
             others = (other,) if other else ()
             yield Violation(None, f"task {rule}, but {fact}", task.id, station, rule.kind, others)
+
+
+def broken_limits(instance: Instance, stations: Sequence[Sequence[str]]) -> Iterator[Violation]:
+    for limit, (number, held) in product(instance.limits, enumerate(stations, 1)):
+        own = [instance.task(id).attributes for id in held if id in instance.numbers]
+        if limit.kind == "most_total":
+            use, names = sum(values.amount(limit.column) for values in own), ""
+        else:
+            kinds = {
+                key: name for values in own for key, name in values.kinds(limit.column).items()
+            }
+            use, names = len(kinds), f" ({some(kinds.values())})"
+        if use > limit.most:
+            text = f"{limit}, but station {number} has {show(use)}{names}"
+            yield Violation(None, text, station=number, rule=limit.kind)

@@ -42,8 +42,8 @@ class Question:
 
     @classmethod
     def of(cls, product: Instance, step: Step) -> "Question":
-        request = Request.of(step.options, HDABC_SECONDS)
-        instance, bounds = request.product(step.with_rules(product)), None
+        instance, request = Request.of(step.options, HDABC_SECONDS).on(step.with_rules(product))
+        bounds = None
         # A cycle time that is too short is for the validator to show.
         with suppress(InputError):
             bounds = bounds_of(instance, request.model)

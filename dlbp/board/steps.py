@@ -14,7 +14,7 @@ from dlbp.results.placement import Placement
 from dlbp.studies.dragging import Place, moved
 
 # What the page may set. They are keywords of `exact`, and none names a file.
-SETTINGS = (*MODEL, *CHANGES, *CYCLE, *GOAL, "time_limit")
+SETTINGS = (*MODEL, *(name for name in CHANGES if name != "current"), *CYCLE, *GOAL, "time_limit")
 # In seconds, since JSON has no infinity.
 _ENDLESS = 10**9
 Edit = dict[str, Any]

@@ -39,8 +39,8 @@ def view_of(opened: OpenProduct) -> dict[str, Any]:
         "turns": model.layout == "u",
         "partial": model.partial,
         "scale": {
-            "capacity": plain(model.size(cycle)),
-            "likely": plain(model.drawn(cycle)),
+            "capacity": plain(model.capacity(cycle).size),
+            "likely": plain(model.drawn(model.cycle(cycle))),
             "bars": model.drawn_name,
             "limit": model.size_name,
         },

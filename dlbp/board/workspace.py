@@ -92,7 +92,7 @@ class Workspace:
         with self._lock:
             with _notices() as notices:
                 product = read(lambda account: notices.append(f"Read {account}"))
-                Request.of(options).product(product)
+                Request.of(options).on(product)
             start = _start(product, plan) if plan else None
             self.close()
             self.opened = OpenProduct(product, options, start, notices, self._machine)

@@ -44,9 +44,12 @@ def read(
     options = take(given, READING)
     options["needs_cycle"] = "stations" not in given and ":" not in given.get("cycle_time", "")
     options.update({name: given[name] for name in CHANGES if name in given})
-    return load(
+    product = load(
         source, cycle_time=cycle_time, model=model, check_fit=fit, on_read=tell_read, **options
     )
+    if "current" in given:
+        given["current"] = product.current
+    return product
 
 
 def answer(
@@ -65,7 +68,7 @@ def answer(
 
 def files_among(given: Given) -> list[str]:
     """The further files that a command reads, which no output may replace."""
-    return [given[name] for name in ("start", "precedence") if name in given]
+    return [given[name] for name in ("start", "precedence", "current") if name in given]
 
 
 def check_outputs(outputs: Sequence[str | None], inputs: Sequence[str | None]) -> None:

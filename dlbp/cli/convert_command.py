@@ -6,7 +6,7 @@ from dlbp.cli import options as o
 from dlbp.options import READING
 
 
-@o.takes("to cycle_time station_cost mix", READING)
+@o.takes("to cycle_time station_cost mix most_total most_kinds", READING)
 def run(
     instance: o.Instance,
     target: Annotated[

@@ -11,11 +11,12 @@ from dlbp.options import OUTPUT, PROBLEM, READING
     OUTPUT,
     cycle_time=(str, "FROM:TO[:STEP]", "The range, such as 18:40; or one cycle time."),
     alpha=(str, "FROM:TO[:STEP]", "The range, such as 0:1:0.1; or one level."),
+    confidence=(str, "FROM:TO[:STEP]", "The range in percent, such as 50:99; or one chance."),
     time_limit="For the whole sweep (default: 60).",
     output=o.REPORT_OUTPUT,
 )
 def run(instance: o.Instance, given: o.Given) -> None:
-    """Show how the stations change with the cycle time or alpha."""
+    """Show how the stations change with the cycle time, alpha or the confidence."""
     from dlbp.cli.console import REPORT_FORMATS, Delivery, read
     from dlbp.studies.sweep import is_range, sweep
 

@@ -1,5 +1,6 @@
 """dlbp validate"""
 
+from functools import cache
 from typing import Annotated
 
 import typer
@@ -8,10 +9,12 @@ from dlbp.cli import options as o
 from dlbp.options import PROBLEM, READING
 
 
-@o.takes(PROBLEM, READING, "json quiet")
+@o.takes(PROBLEM, READING, "json quiet html")
 def run(
     instance: o.Instance,
-    result: Annotated[str, o.argument("RESULT", 'A result, a work plan, or {"stations": [...]}.')],
+    result: Annotated[
+        str, o.argument("RESULT", 'A result, a table with stations, or {"stations": [...]}.')
+    ],
     given: o.Given,
 ) -> None:
     """Check a line against constraints (5) to (8), and the rules.
@@ -20,17 +23,26 @@ def run(
     """
     from dlbp.base.files import to_json
     from dlbp.base.text import printable
-    from dlbp.cli.console import read
+    from dlbp.cli.console import check_outputs, files_among, read
     from dlbp.report.of_validation import lines_of
     from dlbp.solving.plans import plan_from
     from dlbp.studies.validate import validate
 
-    plan, as_json = plan_from(result), o.take(given, "json quiet").get("json")
+    as_json, html = o.take(given, "json quiet").get("json"), given.pop("html", None)
+    check_outputs([html], [instance, result, *files_among(given)])
+    read_once = cache(lambda: read(instance, dict(given), given.get("cycle_time")))
+    plan = plan_from(result, read_once)
     reading = plan.changes | given
+    cycle_time = given.get("cycle_time") or plan.chosen_cycle_time
+    product = read_once() if plan.names else read(instance, reading, cycle_time)
     o.take(given, READING)
-    product = read(instance, reading, given.get("cycle_time") or plan.chosen_cycle_time)
+    given |= {"current": product.current} if "current" in given else {}
     validation = validate(product, plan, **given)
     lines = [to_json(validation.to_dict())] if as_json else map(printable, lines_of(validation))
     print("\n".join(lines))
+    if html:
+        from dlbp.report.pages import to_html
+
+        to_html(validation, html)
     if not validation:
         raise typer.Exit(1)

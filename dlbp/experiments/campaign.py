@@ -4,6 +4,7 @@ import os
 import time
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple, Unpack
 
@@ -19,12 +20,15 @@ from dlbp.experiments.local import run_locally
 from dlbp.experiments.sources import gather, read_best_known
 from dlbp.experiments.statistics import cells_of, comparisons
 from dlbp.experiments.summary import SUMMARY_FILES, Campaign
+from dlbp.instances.current import CurrentGiven
 from dlbp.instances.reading import TableOptions
 from dlbp.product.documents import fingerprint
 from dlbp.product.fuzzy import Time
 from dlbp.product.instance import Instance
 from dlbp.product.mix import MixGiven
+from dlbp.product.station_limits import LimitsGiven
 from dlbp.product.takt import is_plain_time, to_cycle_time
+from dlbp.results.goal import Goal
 from dlbp.results.tolerances import Within
 from dlbp.search.extras import is_extended
 from dlbp.solving import compilation
@@ -56,10 +60,17 @@ def bench(
     mix: MixGiven | None = None,
     fit: str | None = None,
     layout: str | None = None,
+    confidence: Number | None = None,
+    parallel: int | None = None,
+    most_total: LimitsGiven | None = None,
+    most_kinds: LimitsGiven | None = None,
+    current: CurrentGiven | None = None,
+    most_moves: int | None = None,
     objective: str | None = None,
     weights: str | Sequence[Number] | None = None,
     priority: str | Sequence[str] | None = None,
     within: Within | None = None,
+    most_stations: int | None = None,
     best_known: PathLike | None = None,
     workers: int | None = None,
     memory_limit: str | float | None = None,
@@ -79,7 +90,9 @@ def bench(
     seconds, iterations = request.budget.seconds, request.budget.iterations
     if seconds is None and not iterations:
         raise InputError("a campaign needs a finite --time-limit, or --iterations")
-    chosen, goal, processes = request.model, request.goal, _processes(request.budget.workers)
+    chosen, processes = request.model, _processes(request.budget.workers)
+    further = [name for name in request.goal.objectives if name != "moves" or current is not None]
+    goal = Goal.of(objective, priority, weights, within, further, most_stations)
     settings = {
         "variants": sorted(algorithms),
         "runs": int(runs),
@@ -91,7 +104,9 @@ def bench(
         and str(to_cycle_time(cycle_time) if is_plain_time(cycle_time) else cycle_time),
         "goal": str(goal),
         "weights": goal.weights,
-        **{name: str(value) for name, value in request.changes.items()},
+        # Today's line is in each instance's fingerprint, wherever its file is.
+        **{name: name == "current" or str(value) for name, value in request.changes.items()},
+        **({"most_stations": most_stations} if most_stations else {}),
     }
     if not scheduler and memory_limit is None:
         request = request.with_budget(memory_limit=default_memory(processes))
@@ -111,7 +126,7 @@ def bench(
         out,
         settings,
         {
-            name: fingerprint(usable[name], chosen.partial) if name in usable else None
+            name: fingerprint(usable[name], chosen.on(usable[name])) if name in usable else None
             for name in gathered
         },
     )
@@ -124,7 +139,9 @@ def bench(
         for algorithm in algorithms
         if algorithm != EXACT or run == 0
     ]
-    extended = any(is_extended(one, chosen) for one in usable.values())
+    extended = any(is_extended(one, chosen.on(one)) for one in usable.values())
+    # Each instance carries its changes, so that a worker reads no file.
+    request = replace(request, changes={k: v for k, v in request.changes.items() if k != "current"})
     done, modules = folder.finished(keys), modules_for(algorithms, extended)
     jobs = [Job(key, usable[key.instance], request, modules) for key in keys if key not in done]
     interrupted = False

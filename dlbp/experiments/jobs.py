@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from dlbp.base.errors import DlbpError
 from dlbp.product.instance import Instance
-from dlbp.search.problem import tiny_problem
+from dlbp.search.posing import tiny_problem
 from dlbp.solving import compilation
 from dlbp.solving.colonies import VARIANTS, Colonies
 from dlbp.solving.engines import Engines

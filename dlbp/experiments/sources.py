@@ -11,7 +11,8 @@ from dlbp.base.errors import InputError, notify, some
 from dlbp.base.exact_numbers import to_exact
 from dlbp.base.files import PathLike, is_folder, name_of, place_of, read_bytes
 from dlbp.instances.bundled import SOURCES
-from dlbp.instances.reading import UnsuitedOption, load, sheets_in
+from dlbp.instances.formats.sheets import sheets_in
+from dlbp.instances.reading import UnsuitedOption, load, with_changes
 from dlbp.instances.tables.grid import Sheet, at, is_empty, text_of
 from dlbp.instances.tables.quantities import Quantities
 from dlbp.product.instance import Instance
@@ -63,7 +64,7 @@ def gather(
             raise InputError(f"two instances are named {name}; rename one")
         try:
             gathered[name] = (
-                one.changed(cycle_time=reading["cycle_time"], **changes)
+                with_changes(one, cycle_time=reading["cycle_time"], **changes)
                 if isinstance(one, Instance)
                 else _load(one, reading | dict(changes), len(unique) > 1)
             )

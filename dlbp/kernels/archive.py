@@ -1,6 +1,7 @@
 """The Pareto archive of a colony (section 4.6 of the paper)."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -45,9 +46,7 @@ def new_archive(problem: Problem, goal: Goal) -> Archive:
     room = max(room, 4)
     lines = [np.empty((room, len(problem)), np.int32) for _ in range(2)]
     aim = aim_of(
-        goal
-        if wanted
-        else Goal("pareto", goal.objectives, goal.weights, goal.most_stations, limits=goal.limits)
+        goal if wanted else replace(goal, kind="pareto", priority=goal.objectives, within=())
     )
     return Archive(aim, record(_STATE), np.empty((room, COSTS)), np.zeros(COSTS), *lines)
 

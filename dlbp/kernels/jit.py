@@ -32,9 +32,9 @@ class Record(Protocol):
     def __setitem__(self, field: str, value: Any) -> None: ...
 
 
-def fields(integers: str, floats: str = "", small: str = "") -> np.dtype:
-    """A record type: 64-bit integers and floats, and `small` integers of 32 bits."""
-    kinds = ((integers, np.int64), (floats, np.float64), (small, np.int32))
+def fields(integers: str, floats: str = "", small: str = "", tiny: str = "") -> np.dtype:
+    """A record type: 64-bit integers and floats, `small` integers of 32 bits and `tiny` of 16."""
+    kinds = ((integers, np.int64), (floats, np.float64), (small, np.int32), (tiny, np.int16))
     return np.dtype([(name, kind) for names, kind in kinds for name in names.split()], align=True)
 
 

@@ -1,4 +1,4 @@
-"""Turns uniform draws into triangular times, and adds them up by station."""
+"""Turns random draws into times, and adds them up by station."""
 
 import math
 
@@ -12,18 +12,22 @@ def add_up(times: Floats, kinds: Ints, shares: Floats, stations: Ints, loads: Fl
     """`times[piece, kind]` is a piece of work, and `stations[line, piece]` its place, or -1.
 
     `shares[piece, product]` become the times drawn, by the inverse distribution function, which
-    takes crisp times too. They are added to `loads[station, product]`.
+    takes crisp times too. They are added to `loads[station, product]`. A piece is low, mode, high
+    and a deviation; where that is not 0, its shares are standard normal draws.
     """
     for piece in range(len(times)):
         drawn = shares[piece]
-        if times.shape[1] == 1:
+        if times.shape[1] == 1 and not times[piece, 0, 3]:
             low, mode, high = times[piece, 0, 0], times[piece, 0, 1], times[piece, 0, 2]
             for product in range(len(drawn)):
                 drawn[product] = _triangular(low, mode, high, drawn[product])
         else:
             for product in range(len(drawn)):
                 own = times[piece, kinds[product]]
-                drawn[product] = _triangular(own[0], own[1], own[2], drawn[product])
+                if own[3]:
+                    drawn[product] = max(0.0, own[1] + own[3] * drawn[product])
+                else:
+                    drawn[product] = _triangular(own[0], own[1], own[2], drawn[product])
         for line in range(len(stations)):
             if stations[line, piece] >= 0:
                 load = loads[stations[line, piece]]
@@ -42,4 +46,4 @@ def _triangular(low: float, mode: float, high: float, share: float) -> float:
 
 def warm_up() -> None:
     one = np.zeros((1, 1), np.int64)
-    add_up(np.ones((1, 1, 3)), one[0], np.zeros((1, 1)), one, np.zeros((1, 1)))
+    add_up(np.ones((1, 1, 4)), one[0], np.zeros((1, 1)), one, np.zeros((1, 1)))

@@ -47,7 +47,9 @@ class Aim(NamedTuple):
 def aim_of(goal: Goal) -> Aim:
     weighted = goal.kind == "weighted"
     order = (*goal.used, *(index for index in range(COSTS) if index not in goal.used))
-    weights = as_floats(goal.weights if weighted else [i in goal.counted for i in range(COSTS)])
+    weights = as_floats(
+        goal.cost_weights if weighted else [i in goal.counted for i in range(COSTS)]
+    )
     capped = min(goal.caps) < math.inf
     return Aim(weighted, goal.kind == "pareto", capped, len(goal.used), order, weights, goal.caps)
 
@@ -66,9 +68,10 @@ def extent_of(points: Floats) -> Floats:
 
 
 @inlined
-def squared_idle(line: Record, low: int, mode: int, high: int) -> Triple:
-    """Of a station with this time. Its longest time leaves the least idle time."""
-    least, likely, most = max(0, line.low - high), max(0, line.mode - mode), max(0, line.high - low)
+def squared_idle(line: Record, low: int, mode: int, high: int, stations: int) -> Triple:
+    """Of a place with this time. Its longest time leaves the least idle time."""
+    least, likely = max(0, stations * line.low - high), max(0, stations * line.mode - mode)
+    most = max(0, stations * line.high - low)
     return least * least, likely * likely, most * most
 
 

@@ -6,6 +6,7 @@ Each function draws on the matplotlib axis `ax`, or on the current one, and retu
 from dlbp.plot._convergence import convergence
 from dlbp.plot._front import front
 from dlbp.plot._intervals import intervals
+from dlbp.plot._limits import limits
 from dlbp.plot._precedence import precedence
 from dlbp.plot._risk import risk
 from dlbp.plot._runs import runs
@@ -18,6 +19,7 @@ __all__ = [
     "convergence",
     "front",
     "intervals",
+    "limits",
     "precedence",
     "risk",
     "runs",

@@ -14,15 +14,17 @@ from matplotlib.ticker import MaxNLocator
 from dlbp.plot._layers import lay_out
 from dlbp.plot._style import GREY, INK, PALE, VERMILION, axis, inches, label, legend
 from dlbp.product.instance import Instance
+from dlbp.report.shown_line import ShownLine
 from dlbp.results.result import Result
 
 _MOST_DRAWN_AS_VECTORS = 1500
 
 
-def precedence(subject: Instance | Result, ax: Axes | None = None) -> Axes:
+def precedence(subject: Instance | Result | ShownLine, ax: Axes | None = None) -> Axes:
     """Tasks in layers from left to right; for a result, coloured by station."""
     ax = axis(ax)
-    instance = subject.instance if isinstance(subject, Result) else subject
+    line = None if isinstance(subject, Instance) else ShownLine.of(subject)
+    instance = subject if isinstance(subject, Instance) else subject.instance
     layers = lay_out(instance.precedence)
     places, rasterized = layers.places[: len(instance)], len(instance) > _MOST_DRAWN_AS_VECTORS
     room = 72 * np.array(inches(ax)) / layers.extent
@@ -40,7 +42,7 @@ def precedence(subject: Instance | Result, ax: Axes | None = None) -> Axes:
             for route in routes if size > 8 else []:
                 arrow = {"arrowstyle": "-|>", "color": VERMILION, "lw": 0, "shrinkB": 0}
                 ax.annotate("", route[-2], route[-3], arrowprops=arrow, zorder=1)
-    colours = _colours(subject, ax)
+    colours = _colours(line, ax) if line else to_rgba_array([PALE] * len(instance))
     hazardous = np.array([task.hazardous for task in instance.tasks])
     for chosen, marker, scale in ((~hazardous, "o", 1.0), (hazardous, "D", 0.85)):
         edge = min(0.6, size / 15)
@@ -55,7 +57,7 @@ def precedence(subject: Instance | Result, ax: Axes | None = None) -> Axes:
             zorder=2,
             rasterized=rasterized,
         )
-    if isinstance(subject, Result) and subject.best.left:
+    if line and line.solution.left:
         entries["white: left in the product"] = Line2D(
             [], [], marker="o", ls="", mfc="white", mec=INK
         )
@@ -95,12 +97,9 @@ def _path(places: np.ndarray) -> np.ndarray:
     return np.vstack((places[0], bends[1:-1], places[-1]))
 
 
-def _colours(subject: Instance | Result, ax: Axes) -> np.ndarray:
+def _colours(line: ShownLine, ax: Axes) -> np.ndarray:
     """Stations have an order, so they get a scale that runs from dark to light."""
-    if not isinstance(subject, Result):
-        return to_rgba_array([PALE] * len(subject))
-    stations = subject.best.stations
-    station_of = subject.best.placement.station_of
+    stations, station_of = line.stations, line.solution.placement.station_of
     edges = np.arange(len(stations) + 1) + 0.5
     norm = BoundaryNorm(edges, 256) if 1 < len(stations) <= 30 else Normalize(edges[0], edges[-1])
     scale = ScalarMappable(norm, colormaps["viridis"])
@@ -109,12 +108,12 @@ def _colours(subject: Instance | Result, ax: Axes) -> np.ndarray:
         scale,
         ax=ax,
         location="bottom",
-        label="Station",
+        label="Station" + ", counted along the line" * bool(line.instance.current),
         ticks=ticks,
         aspect=50,
         shrink=0.7,
         pad=0.02,
     )
     bar.minorticks_off()
-    numbers = np.array([station_of.get(task.id, 0) for task in subject.instance.tasks])
+    numbers = np.array([station_of.get(task.id, 0) for task in line.instance.tasks])
     return np.where(numbers[:, None] > 0, scale.to_rgba(numbers), to_rgba_array("white"))

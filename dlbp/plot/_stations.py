@@ -6,25 +6,31 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from dlbp.base.exact_numbers import show
-from dlbp.plot._style import BLUE, GREY, INK, ORANGE, PALE, axis, legend
+from dlbp.plot._style import BLUE, GREY, INK, ORANGE, PALE, VERMILION, axis, label, legend
 from dlbp.plot._tasks import draw_boxes, stacked
+from dlbp.report.of_line import MOST_BARS
+from dlbp.report.shown_line import ShownLine
 from dlbp.results.result import Result
 from dlbp.results.solution import Solution
 
-MOST_BARS = 60
 
+def stations(
+    result: Result | ShownLine,
+    ax: Axes | None = None,
+    solution: Solution | None = None,
+    *,
+    beside: ShownLine | None = None,
+) -> Axes:
+    """Tasks stacked against the cycle time. A long line is drawn as a profile of its loads.
 
-def stations(result: Result, ax: Axes | None = None, solution: Solution | None = None) -> Axes:
-    """Tasks stacked against the cycle time. A long line is drawn as a profile of its loads."""
-    ax, line = axis(ax), solution or result.best
-    cycle, model = result.instance.cycle_time, result.model
-    times = np.array([list(time) for time in map(result.workload(line).mean, line.stations)], float)
-    capacity = float(model.size(cycle))
-    longest = 1.03 * max(capacity, times.max())
+    The scale also holds the line that it stands `beside`.
+    """
+    ax, line = axis(ax), ShownLine.of(result, solution)
+    cycle, model, times = line.instance.cycle_time, line.model, _times(line)
+    capacity = float(line.workload.capacity.size)
+    longest = 1.03 * max(capacity, times.max(), _times(beside).max() if beside else 0)
     barred = len(times) <= MOST_BARS
-    entries = (
-        _bars(result, line, ax, times, longest) if barred else _profile(result, line, ax, times)
-    )
+    entries = _bars(line, ax, times, longest) if barred else _profile(line, ax, times)
     rule = ax.axvline if barred else ax.axhline
     if model.name == "fuzzy" and not cycle.is_crisp:
         entries[f"likely cycle time {show(cycle.mode, 2)}"] = rule(
@@ -33,7 +39,8 @@ def stations(result: Result, ax: Axes | None = None, solution: Solution | None =
         entries[f"limit {show(capacity, 2)} for the high time"] = rule(capacity, color=INK, lw=1.2)
     else:
         entries[f"cycle time {show(capacity, 2)}"] = rule(capacity, color=INK, lw=1.2)
-    name = "Time" if (times[:, 0] == times[:, 2]).all() else model.drawn_name.capitalize()
+    name = line.instance.titled(model.drawn_name.capitalize())
+    name += ", divided among stations in parallel" * (max(line.parallel) > 1)
     if barred:
         ax.set(xlim=(0, longest), xlabel=name, ylabel="Station")
     else:
@@ -42,45 +49,57 @@ def stations(result: Result, ax: Axes | None = None, solution: Solution | None =
     return ax
 
 
-def _bars(
-    result: Result, line: Solution, ax: Axes, times: np.ndarray, longest: float
-) -> dict[str, Any]:
-    fuzzy, workload = bool((times[:, 0] < times[:, 2]).any()), result.workload(line)
-    boxes = (
-        box for n, held in enumerate(line.stations, 1) for box in stacked(result, workload, held, n)
-    )
+def _times(line: ShownLine) -> np.ndarray:
+    """For each station the low end of its range, the time that is drawn, and the high end."""
+    rows = []
+    for held, parallel in zip(line.stations, line.parallel, strict=True):
+        time = line.workload.mean(held)
+        drawn = line.model.drawn(time) / parallel
+        with_margin = drawn, drawn, line.workload.needed(held)
+        whole = time.low / parallel, drawn, time.high / parallel
+        rows.append(with_margin if line.model.name == "chance" else whole)
+    return np.array(rows, float)
+
+
+def _range_name(line: ShownLine) -> str:
+    if line.model.name == "chance":
+        return f"station's mean to its {line.model.size_name}"
+    return "station's low to high time"
+
+
+def _bars(line: ShownLine, ax: Axes, times: np.ndarray, longest: float) -> dict[str, Any]:
+    fuzzy, numbers = bool((times[:, 0] < times[:, 2]).any()), np.arange(1, len(times) + 1)
+    boxes = (box for n, held in enumerate(line.stations, 1) for box in stacked(line, held, n))
     entries = draw_boxes(ax, boxes, (-0.4, 0.2) if fuzzy else (-0.38, 0.38), longest)
-    numbers = np.arange(1, len(times) + 1)
     if fuzzy:
-        entries["station's low to high time"] = ax.hlines(
+        entries[_range_name(line)] = ax.hlines(
             numbers + 0.34, times[:, 0], times[:, 2], color=BLUE, lw=2
         )
-    ax.set_yticks(numbers)
+    ax.set_yticks(numbers, map(label, line.labels))
+    for tick, held in zip(ax.get_yticklabels(), line.stations, strict=True):
+        if not line.workload.fits(held):
+            tick.set(color=VERMILION, weight="bold")
     ax.tick_params(axis="y", length=0, labelsize=8)
     ax.set_ylim(len(times) + 0.6, 0.4)
     return entries
 
 
-def _profile(result: Result, line: Solution, ax: Axes, times: np.ndarray) -> dict[str, Any]:
+def _profile(line: ShownLine, ax: Axes, times: np.ndarray) -> dict[str, Any]:
     edges = np.arange(len(times) + 1) + 0.5
-    loads = np.array(
-        list(map(result.model.drawn, map(result.workload(line).mean, line.stations))), float
-    )
     entries: dict[str, Any] = {}
     if (times[:, 0] < times[:, 2]).any():
-        entries["station's low to high time"] = ax.stairs(
+        entries[_range_name(line)] = ax.stairs(
             times[:, 2], edges, baseline=times[:, 0], fill=True, color=PALE
         )
-    entries["load"] = ax.stairs(loads, edges, baseline=None, color=BLUE, lw=0.8)
-    risky = [
-        n
-        for n, held in enumerate(line.stations, 1)
-        if any(result.instance.task(t).hazardous for t in held)
-    ]
-    if risky:
-        marks = ax.plot(
-            risky, [0.03] * len(risky), "|", color=ORANGE, transform=ax.get_xaxis_transform()
-        )
-        entries["has a hazardous task"] = marks[0]
+    entries["load"] = ax.stairs(times[:, 1], edges, baseline=None, color=BLUE, lw=0.8)
+    risky = [any(line.instance.task(t).hazardous for t in held) for held in line.stations]
+    marks = {
+        "has a hazardous task": (np.flatnonzero(risky), 0.03, ORANGE),
+        "has stations in parallel": (np.flatnonzero(np.array(line.parallel) > 1), 0.09, INK),
+    }
+    for name, (places, height, colour) in marks.items():
+        if len(places):
+            style: dict[str, Any] = {"color": colour, "transform": ax.get_xaxis_transform()}
+            (entries[name],) = ax.plot(places + 1, [height] * len(places), "|", **style)
     ax.set_xlim(edges[0], edges[-1])
     return entries

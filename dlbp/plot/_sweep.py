@@ -38,7 +38,8 @@ def sweep(
             {"a station is saved": ax.plot(*zip(*saved, strict=True), "D", color=ORANGE, ms=5)[0]},
         )
     ax.set(
-        xlabel=swept.parameter.replace("_", " ").capitalize(),
+        xlabel=swept.parameter.replace("_", " ").capitalize()
+        + " (%)" * (swept.parameter == "confidence"),
         ylabel="Profit" if profit else "Efficiency (most likely)" if efficiency else "Stations",
     )
     return ax

@@ -3,24 +3,27 @@
 import numpy as np
 from matplotlib.axes import Axes
 
-from dlbp.plot._style import GREEN, GREY, axis, legend
+from dlbp.plot._style import GREEN, GREY, axis, label, legend
 from dlbp.plot._tasks import Box, draw_boxes, stacked
+from dlbp.report.shown_line import ShownLine
 from dlbp.results.result import Result
 from dlbp.results.solution import Solution
 
 _RAIL = 0.05
 
 
-def u_line(result: Result, ax: Axes | None = None, solution: Solution | None = None) -> Axes:
+def u_line(
+    result: Result | ShownLine, ax: Axes | None = None, solution: Solution | None = None
+) -> Axes:
     """The product goes down the left and comes back up the right. Each station lies between."""
-    ax, line = axis(ax), solution or result.best
-    workload, count = result.workload(line), len(line.stations)
+    ax, line = axis(ax), ShownLine.of(result, solution)
+    count, fullest = len(line.stations), max(map(line.workload.load, line.stations))
     # A little wider than a station, so that the two sides never touch.
-    width = 1.12 * float(result.model.size(result.instance.cycle_time))
+    width = 1.12 * float(line.workload.capacity.size * max(1, fullest))
     boxes: list[Box] = []
-    for number, (entrance, back) in enumerate(line.placement.sides, 1):
-        boxes += stacked(result, workload, entrance, number)
-        boxes += stacked(result, workload, back, number, width)
+    for number, (entrance, back) in enumerate(line.solution.placement.sides, 1):
+        boxes += stacked(line, entrance, number)
+        boxes += stacked(line, back, number, width)
     rows = np.arange(1, count + 1)
     # A line, since a bar would read as idle time.
     ax.hlines(rows, 0, width, color=GREY, linewidth=0.8, linestyle=":", zorder=0)
@@ -35,7 +38,7 @@ def u_line(result: Result, ax: Axes | None = None, solution: Solution | None = N
         ax.plot([x] * len(marks), marks, marker, color=GREEN, ms=8)
         ax.text(x, -0.1, word, ha="center", va="bottom", size=9)
     ax.set(xlim=(2 * left, width - 2 * left), ylim=(count + 1.3, -0.9), ylabel="Station", xticks=[])
-    ax.set_yticks(rows[:: 1 + count // 60])
+    ax.set_yticks(rows[:: 1 + count // 60], map(label, line.labels[:: 1 + count // 60]))
     ax.tick_params(length=0, labelsize=8)
     ax.spines[:].set_visible(False)
     legend(ax, entries)

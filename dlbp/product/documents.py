@@ -9,29 +9,46 @@ from typing import Any
 from dlbp.base.errors import InputError, quoted
 from dlbp.base.exact_numbers import Exact, is_short_decimal, plain
 from dlbp.product.fuzzy import Triangular
-from dlbp.product.instance import Instance, check_size
-from dlbp.product.task import ECONOMICS, EXTENSIONS, PAIR_RULES, Task, alternatives, to_id
+from dlbp.product.instance import LIMITS, Instance, check_size
+from dlbp.product.model import Model
+from dlbp.product.task import ECONOMICS, EXTENSIONS, PAIR_RULES, SPREADS, Task, alternatives, to_id
 
 # The newest version of each format. Every older one stays readable.
 VERSIONS = {
-    "dlbp-instance": 2,
-    "dlbp-result": 2,
-    "dlbp-gap": 2,
+    "dlbp-instance": 3,
+    "dlbp-result": 3,
+    "dlbp-gap": 3,
     "dlbp-sweep": 1,
     "dlbp-simulation": 1,
     "dlbp-campaign": 1,
     "dlbp-board": 1,
 }
-_TASK_KEYS = ("id", "time", "description", "demand", "hazardous", "predecessors", *EXTENSIONS)
+_TASK_KEYS: tuple[str, ...] = (
+    "id",
+    "time",
+    "description",
+    "demand",
+    "hazardous",
+    "predecessors",
+    *EXTENSIONS,
+)
+_TASK_KEYS += ("attributes",)
 # Keys of an instance that change no problem, and so no digest.
 REMARKS = ("time_unit", "cycle_guessed")
-_NUMBERS = ("time", "demand", "revenue", "cost", "slowed_by")
+_NUMBERS = ("time", "demand", "revenue", "cost", "slowed_by", *SPREADS)
 _RATIO = re.compile(r"-?\d{1,30}/[1-9]\d{0,30}", re.ASCII)
 
 
-def header(format: str, extended: bool = False) -> dict[str, Any]:
-    """Version 2 is only for what a reader of version 1 would get wrong."""
-    return {"format": format, "version": 2 if extended else 1}
+def header(format: str, version: int = 1) -> dict[str, Any]:
+    """A later version is only for what a reader of the earlier ones would get wrong."""
+    return {"format": format, "version": version}
+
+
+def version_of(instance: Instance) -> int:
+    fields = {name for task in instance.tasks for name in task.extensions}
+    if fields & {*SPREADS, "attributes"} or instance.z is not None:
+        return 3
+    return 2 if fields or instance.station_cost else 1
 
 
 def check_header(document: Any, format: str, name: str) -> None:
@@ -71,8 +88,9 @@ def read_numbers(value: Any) -> Any:
 
 
 def line_settings(instance: Instance) -> dict[str, Any]:
-    mix = {kind: _write_number(quantity) for kind, quantity in instance.mix}
-    settings = {"station_cost": _write_number(instance.station_cost), "mix": mix}
+    settings: dict[str, Any] = {"station_cost": _write_number(instance.station_cost)}
+    for name in ("mix", *LIMITS):
+        settings[name] = {key: _write_number(value) for key, value in getattr(instance, name)}
     return {name: value for name, value in settings.items() if value}
 
 
@@ -81,7 +99,9 @@ def _extensions(task: Task) -> dict[str, Any]:
     for name, value in task.extensions.items():
         if name in ("times", "slowed_by"):
             written[name.replace("times", "time")] = {key: write_time(time) for key, time in value}
-        elif name in ("revenue", "cost"):
+        elif name == "attributes":
+            written[name] = {k: v if isinstance(v, str) else plain(v) for k, v in value.items()}
+        elif name in ("revenue", "cost", *SPREADS):
             written[name] = _write_number(value)
         else:
             written[name] = (
@@ -92,12 +112,13 @@ def _extensions(task: Task) -> dict[str, Any]:
 
 def instance_to_dict(instance: Instance) -> dict[str, Any]:
     return {
-        **header("dlbp-instance", instance.is_extended),
+        **header("dlbp-instance", version_of(instance)),
         "name": instance.name,
         "source": instance.source,
         "cycle_time": write_time(instance.cycle_time),
         **{key: value for key in REMARKS if (value := getattr(instance, key))},
         **line_settings(instance),
+        **({} if instance.z is None else {"z": plain(instance.z)}),
         "tasks": [
             {
                 "id": task.id,
@@ -122,7 +143,9 @@ def task_fields(entry: Any) -> tuple[str, dict[str, Any]]:
     if missing := [key for key in ("id", "time") if key not in entry]:
         raise InputError(f"the key {missing[0]!r} is missing")
     if any(
-        isinstance(value, dict) for key, value in entry.items() if key not in ("time", "slowed_by")
+        isinstance(value, dict)
+        for key, value in entry.items()
+        if key not in ("time", "slowed_by", "attributes")
     ):
         raise InputError("an object stands where a number, a text or a list is needed")
     given = {key: value for key, value in entry.items() if value is not None or key == "time"}
@@ -138,7 +161,7 @@ def task_entries(document: Any, name: str) -> list[Any]:
     return document["tasks"]
 
 
-def fingerprint(instance: Instance, partial: bool = False) -> str:
+def fingerprint(instance: Instance, model: Model = Model()) -> str:  # noqa: B008 - immutable
     """Equal for two instances that pose the same problem, whatever their names and row order."""
     tasks = sorted(
         (
@@ -156,7 +179,16 @@ def fingerprint(instance: Instance, partial: bool = False) -> str:
     for rule in instance.rules:
         is_pair = rule.kind in PAIR_RULES
         more.append(str((rule.kind, sorted((rule.task.id, rule.other)))) if is_pair else str(rule))
-    if partial:
+    for limit in instance.limits:
+        more += [
+            str(limit),
+            *(str((t.id, t.attributes.text(limit.column))) for t in instance.tasks),
+        ]
+    if current := instance.current:
+        more.append(str((list(map(sorted, current.stations)), instance.most_moves)))
+    if model.name == "chance":
+        more += [str(model.z), *(str((t.id, t.stated_variance)) for t in instance.tasks)]
+    if model.partial:
         more += [str((t.id, *(str(getattr(t, key)) for key in ECONOMICS))) for t in instance.tasks]
         more.append(str(instance.station_cost))
     text = json.dumps([list(map(str, instance.cycle_time)), tasks, *sorted(more)])

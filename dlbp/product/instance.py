@@ -8,13 +8,24 @@ from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from dlbp.base.errors import FaultyProduct, InputError, list_faults, notify, quoted, some
+from dlbp.base.errors import (
+    FaultyProduct,
+    InputError,
+    check_whole,
+    list_faults,
+    notify,
+    quoted,
+    some,
+)
 from dlbp.base.exact_numbers import Exact, Number, to_exact, to_precision
 from dlbp.base.limits import DECIMALS, MOST_ARCS, MOST_TASKS
+from dlbp.product.confidence import to_z
+from dlbp.product.current import CurrentLine
 from dlbp.product.fuzzy import Time, Triangular, longest, total
 from dlbp.product.mix import Mix, MixGiven, mix_for
 from dlbp.product.precedence import Precedence
 from dlbp.product.rules import Rule, rules_of
+from dlbp.product.station_limits import Limit, Limits, LimitsGiven, limits_for
 from dlbp.product.structure import link
 from dlbp.product.takt import Timescale, to_cycle_time, to_unit
 from dlbp.product.task import EXTENSIONS, Task, alternatives
@@ -37,6 +48,9 @@ def to_station_cost(value: Number) -> Exact:
     return cost
 
 
+LIMITS = ("most_total", "most_kinds")
+
+
 def longest_time(tasks: Iterable[Task]) -> Triangular:
     return longest(task.time for task in tasks)
 
@@ -45,9 +59,10 @@ def longest_time(tasks: Iterable[Task]) -> Triangular:
 class Instance:
     """An immutable product. Two are equal when their tasks, cycle times, costs and mixes are.
 
-    A reader adds the `places` of the tasks in its file, and the faults of any cost columns that it
-    left `unread` since only partial disassembly needs them. Where no cycle time was given, it is
-    `cycle_guessed` from the longest task.
+    A reader adds the `sheet` and the `places` of the tasks in its file, and the faults of columns
+    that it left `unread` since only partial disassembly needs them, or `unread_spreads` since only
+    the chance model does. A file's own `z` makes that model its default. Where no cycle time was
+    given, it is `cycle_guessed` from the longest task.
     """
 
     tasks: tuple[Task, ...]
@@ -57,6 +72,13 @@ class Instance:
     station_cost: Exact
     mix: Mix
     time_unit: str = field(compare=False)
+    most_total: Limits
+    most_kinds: Limits
+    z: Exact | None = field(compare=False)
+    current: CurrentLine | None = field(init=False, default=None)
+    most_moves: int | None = field(init=False, default=None)
+    sheet: str = field(compare=False, init=False, default="")
+    unread_spreads: Sequence[str] = field(compare=False, init=False, default=())
     precedence: Precedence = field(compare=False, init=False)
     cycle_guessed: bool = field(compare=False, init=False, default=False)
     clock: str = field(compare=False, init=False, default="")
@@ -73,6 +95,9 @@ class Instance:
         station_cost: Number = 0,
         mix: MixGiven | None = None,
         time_unit: str = "",
+        most_total: LimitsGiven | None = None,
+        most_kinds: LimitsGiven | None = None,
+        z: Number | None = None,
     ) -> None:
         tasks = tuple(tasks)
         if not tasks:
@@ -98,7 +123,11 @@ class Instance:
         vars(self).update(cycle_time=cycle, name=name, source=source, precedence=precedence)
         types = dict.fromkeys(kind for task in tasks for kind, _ in task.times)
         vars(self).update(
-            station_cost=to_station_cost(station_cost), mix=mix_for(list(types), mix, name)
+            station_cost=to_station_cost(station_cost),
+            mix=mix_for(list(types), mix, name),
+            most_total=limits_for(tasks, most_total, "most_total", name),
+            most_kinds=limits_for(tasks, most_kinds, "most_kinds", name),
+            z=None if z is None else to_z(z),
         )
 
     def __len__(self) -> int:
@@ -115,6 +144,17 @@ class Instance:
     @cached_property
     def timescale(self) -> Timescale:
         return Timescale(self.time_unit, sum(task.time.high for task in self.tasks), self.clock)
+
+    @cached_property
+    def is_crisp(self) -> bool:
+        """Whether every time is a single number."""
+        pairs = (pair for task in self.tasks for pair in (*task.times, *task.slowed_by))
+        times = (self.cycle_time, *(task.time for task in self.tasks), *(t for _, t in pairs))
+        return all(time.is_crisp for time in times)
+
+    def titled(self, title: str) -> str:
+        """The title of a column or an axis of times."""
+        return title + f" ({self.time_unit})" * bool(self.time_unit)
 
     def timed(self, time: object) -> str:
         """A time with the tasks' unit, if they have one."""
@@ -151,6 +191,22 @@ class Instance:
     def rules(self) -> tuple[Rule, ...]:
         return rules_of(self.tasks)
 
+    @property
+    def limits(self) -> tuple[Limit, ...]:
+        """Those on each station."""
+        return tuple(Limit(kind, *one) for kind in LIMITS for one in getattr(self, kind))
+
+    @property
+    def conditions(self) -> tuple[Rule | Limit, ...]:
+        """All that a line must meet beyond precedence and the cycle time."""
+        moves = () if self.most_moves is None else (Limit("most_moves", "", self.most_moves),)
+        return (*self.rules, *self.limits, *moves)
+
+    @cached_property
+    def columns(self) -> list[str]:
+        """The user's own that were read."""
+        return list(dict.fromkeys(name for task in self.tasks for name in task.attributes))
+
     @cached_property
     def shares(self) -> dict[str, Exact]:
         """Of each product type. A single product is the one type ""."""
@@ -182,7 +238,8 @@ class Instance:
     @property
     def extension_fields(self) -> list[str]:
         """Those that any task uses."""
-        return [name for name in EXTENSIONS if any(getattr(task, name) for task in self.tasks)]
+        used = {name for task in self.tasks for name in task.extensions}
+        return [name for name in EXTENSIONS if name in used]
 
     @property
     def is_extended(self) -> bool:
@@ -199,7 +256,8 @@ class Instance:
             graph.add_node(
                 task.id, **{name: getattr(task, name) for name in fields}, **task.extensions
             )
-        extended = {"station_cost": self.station_cost, "mix": dict(self.mix)}
+        extended = {name: dict(getattr(self, name)) for name in ("mix", *LIMITS)}
+        extended |= {name: getattr(self, name) for name in ("station_cost", "time_unit", "z")}
         graph.graph.update({name: value for name, value in extended.items() if value})
         for task in self.tasks:
             for group, needed in enumerate(task.predecessors):
@@ -219,7 +277,9 @@ class Instance:
     def with_tasks(self, tasks: Iterable[Task]) -> "Instance":
         """Other tasks, under all that is known of this product."""
         changed = replace(self, tasks=tuple(tasks))
-        vars(changed).update(unread=self.unread, cycle_guessed=self.cycle_guessed)
+        kept = ("unread", "unread_spreads", "cycle_guessed", "most_moves")
+        vars(changed).update({name: getattr(self, name) for name in kept})
+        vars(changed)["current"] = self.current and self.current.among(changed.numbers)
         return changed
 
     def changed(
@@ -228,9 +288,22 @@ class Instance:
         cycle_time: Time | None = None,
         station_cost: Number | None = None,
         mix: MixGiven | None = None,
+        most_total: LimitsGiven | None = None,
+        most_kinds: LimitsGiven | None = None,
+        current: CurrentLine | None = None,
+        most_moves: int | None = None,
     ) -> "Instance":
         """The same tasks, with what is given in place of its own."""
-        if cycle_time is station_cost is mix is None:
+        if (
+            cycle_time
+            is station_cost
+            is mix
+            is most_total
+            is most_kinds
+            is current
+            is most_moves
+            is None
+        ):
             return self
         changed = copy.copy(self)
         own = vars(changed)
@@ -243,4 +316,14 @@ class Instance:
             own["mix"] = mix_for(list(dict(self.mix)), mix, self.name)
             own.pop("time_steps", None)
             own.pop("shares", None)
+        for kind, given in zip(LIMITS, (most_total, most_kinds), strict=True):
+            if given is not None:
+                own[kind] = limits_for(self.tasks, given, kind, self.name)
+        if current is not None:
+            own["current"] = current.among(self.numbers)
+        if most_moves is not None:
+            if not changed.current:
+                raise InputError("--most-moves goes with --current")
+            check_whole("--most-moves", most_moves, 0)
+            own["most_moves"] = int(most_moves)
         return changed

@@ -8,6 +8,7 @@ from typing import Any
 
 from dlbp.base.errors import InputError, quoted
 from dlbp.base.exact_numbers import Exact, Number, to_exact, to_precision
+from dlbp.product.attributes import Attributes
 from dlbp.product.fuzzy import Time, Triangular, longest, to_time
 from dlbp.product.station_numbers import StationNumbers
 
@@ -15,7 +16,7 @@ Id = str | int
 # An id, or a tuple of ids of which any one is enough.
 Requirement = str | tuple[str, ...]
 Timed = tuple[tuple[str, Triangular], ...]
-_ANY_STATION = StationNumbers()
+_ANY_STATION, _NO_ATTRIBUTES = StationNumbers(), Attributes()
 
 
 def to_id(value: object) -> str:
@@ -84,6 +85,9 @@ class Task:
     required: bool = False
     slowed_by: Timed = ()
     times: Timed = ()
+    deviation: Exact | None = None
+    variance: Exact | None = None
+    attributes: Attributes = _NO_ATTRIBUTES
     was_rounded: bool = field(compare=False, init=False, default=False)
 
     def __init__(
@@ -104,6 +108,9 @@ class Task:
         required: bool = False,
         slowed_by: Mapping[Any, Time] | Iterable[tuple[Id, Time]] | str = (),
         times: Timed = (),
+        deviation: Number | None = None,
+        variance: Number | None = None,
+        attributes: Mapping[str, Any] = _NO_ATTRIBUTES,
     ) -> None:
         own = vars(self)
         name = own["id"] = to_id(id)
@@ -144,6 +151,14 @@ class Task:
             )
         if slowed_by:
             own["slowed_by"] = self._increments(slowed_by)
+        if deviation is not None and variance is not None:
+            raise InputError(f"task {name}: give a deviation or a variance, not both")
+        if deviation is not None:
+            own["deviation"] = self._amount(deviation, "the deviation")
+        if variance is not None:
+            own["variance"] = self._amount(variance, "the variance")
+        if attributes:
+            own["attributes"] = Attributes(attributes)
 
     def _time(self, value: Any, what: str) -> Triangular:
         time, was_rounded = to_time(value, f"task {self.id}: {what}", round_up=True)
@@ -181,7 +196,12 @@ class Task:
     @property
     def extensions(self) -> dict[str, Any]:
         """The fields beyond the paper's that are not at their defaults."""
-        return {name: value for name in (*EXTENSIONS, "times") if (value := getattr(self, name))}
+        values = ((name, getattr(self, name)) for name in (*EXTENSIONS, "times", "attributes"))
+        return {name: one for name, one in values if one or (name in SPREADS and one is not None)}
+
+    @property
+    def stated_variance(self) -> Exact | None:
+        return self.variance if self.deviation is None else self.deviation**2
 
     def time_for(self, kind: str) -> Triangular | None:
         """None if that product type has no such task."""
@@ -196,4 +216,5 @@ class Task:
 ECONOMICS = ("revenue", "cost", "required")
 PAIR_RULES = ("together_with", "apart_from")
 STATION_RULES = (*PAIR_RULES, "exclusive_zone", "allowed_stations")
-EXTENSIONS = (*STATION_RULES, "slowed_by", *ECONOMICS)
+SPREADS = ("deviation", "variance")
+EXTENSIONS = (*STATION_RULES, "slowed_by", *ECONOMICS, *SPREADS)

@@ -43,6 +43,7 @@ class Chart(NamedTuple):
     draw: Callable[[Any, Any], object]
     size: tuple[float, float] = (8, 3.2)
     scrolls: bool = False
+    caption: str = ""
 
 
 @dataclass
@@ -56,14 +57,23 @@ class Section:
     notes: Sequence[str] = ()
     chooser: dict[str, Any] | None = None
 
+    @property
+    def lines(self) -> int:
+        """About how many its table fills in print."""
+        rows = self.table.rows if self.table else ()
+        return sum(1 + sum(len(cell_text(cell)) + 3 for cell in row) // 70 for row in rows)
+
 
 @dataclass
 class Document:
+    """Each of the `sheets` is printed on a page of its own."""
+
     title: str
     subtitle: str
     answer: Sequence[str]
     sections: list[Section] = field(default_factory=list)
     footer: Sequence[str] = ()
+    sheets: Sequence[Section] = ()
 
 
 def cell_text(cell: Any) -> str:

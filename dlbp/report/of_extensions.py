@@ -1,30 +1,29 @@
-"""The parts of a result's report that only some problems have: rules, and what is earned."""
+"""The parts of a report that only some problems have: rules, chances, and what is earned."""
 
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
 from dlbp.base.errors import some
 from dlbp.base.exact_numbers import plain, show
+from dlbp.product.confidence import show_chance
 from dlbp.product.instance import Instance
 from dlbp.product.rules import Rule
 from dlbp.report.document import Section, Table
+from dlbp.report.shown_line import ShownLine
 from dlbp.results.result import Result
+from dlbp.studies.simulate import chances_of_finishing
 
 _MOST_LEFT_NAMED = 200
 
 
-def rules_sections(instance: Instance, result: Result | None = None) -> list[Section]:
-    """With a result, each rule beside what the line makes of it."""
+def rules_sections(instance: Instance, line: ShownLine | None = None) -> list[Section]:
+    """With a line, each rule beside what the line makes of it."""
+    if line is None:
+        stated = [(str(rule),) for rule in (*instance.rules, *instance.limits)]
+        return [Section("Rules", table=Table("rules", ("Rule",), stated))] * bool(stated)
     if not instance.rules:
         return []
-    if result is None:
-        return [
-            Section(
-                "Rules", table=Table("rules", ("Rule",), [(str(rule),) for rule in instance.rules])
-            )
-        ]
-    station_of = result.best.placement.station_of
-    workload = result.workload()
+    station_of, workload = line.solution.placement.station_of, line.workload
 
     def outcome(rule: Rule) -> str:
         id = rule.task.id
@@ -45,6 +44,27 @@ def rules_sections(instance: Instance, result: Result | None = None) -> list[Sec
     return [Section("Rules", table=Table("rules", ("Rule", "In this line"), rows))]
 
 
+def chance_sections(line: ShownLine) -> list[Section]:
+    if line.model.name != "chance":
+        return []
+    instance, workload = line.instance, line.workload
+    chances = [[*map(workload.chance, line.stations), workload.chance_of_line()]]
+    titles = ["Station", "Chance"]
+    notes = [
+        "The confidence holds for each station, not for the whole line. It takes task times as "
+        "independent, and a station's time as normal."
+    ]
+    times = (time for t in instance.tasks for _, time in (("", t.time), *t.times, *t.slowed_by))
+    if not all(time.is_crisp for time in times):
+        products, simulated = chances_of_finishing(instance, line.model, line.solution.placement)
+        chances, titles = [*chances, simulated], ["Station", "Chance, if normal", "Simulated"]
+        notes.append(f"The simulation draws {products:,} products from the triangles themselves.")
+    rows = zip(
+        [*line.labels, "Whole line"], *(map(show_chance, one) for one in chances), strict=True
+    )
+    return [Section("Finishing in time", table=Table("chances", titles, list(rows)), notes=notes)]
+
+
 def _account(instance: Instance, done: Iterable[str], stations: int | None) -> list[float | None]:
     tasks = list(map(instance.task, done))
     revenue = sum(task.revenue * instance.share_with(task) for task in tasks)
@@ -62,7 +82,7 @@ def profit_sections(result: Result) -> list[Section]:
     complete = result.statistics.get("complete_disassembly") or {}
     columns = (
         ("Tasks done", "Stations", "Revenue", "Cost of tasks", "Cost of stations", "Profit"),
-        _account(instance, best.sequence, len(best.stations)),
+        _account(instance, best.sequence, best.objectives.stations),
         _account(instance, instance.numbers, complete.get("stations")),
     )
     table = Table(

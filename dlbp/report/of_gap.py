@@ -40,7 +40,7 @@ def _summary_table(report: GapReport, number: int, runs: Sequence[Result]) -> Ta
     headers = (
         "Objective",
         "Reference",
-        "Is the",
+        "Kind of reference",
         "Best run",
         "Mean",
         "Worst run",

@@ -5,32 +5,37 @@ from dlbp.base.text import counted
 from dlbp.product.mix import show_mix
 from dlbp.report.document import Document, Section, Table, yes_no
 from dlbp.report.of_extensions import rules_sections
-from dlbp.report.of_result import graph_section
+from dlbp.report.of_line import graph_section
 from dlbp.results.verdict import GUESSED
 from dlbp.studies.survey import Survey
 
 
 def brief(survey: Survey) -> Document:
     instance = survey.instance
+    spread = any(task.stated_variance is not None for task in instance.tasks)
     headers = (
         "Task",
         "Description",
-        *(dict(instance.mix) or ["Time"]),
+        *map(instance.titled, dict(instance.mix) or ["Time"]),
+        *["Deviation"] * spread,
         "Demand",
         "Hazardous",
         "Predecessors",
         *["Revenue", "Cost", "Required"] * instance.has_economics,
+        *instance.columns,
     )
     tasks = [
         (
             task.id,
             task.description,
             *(str(task.time_for(kind) or "") for kind in instance.shares),
+            *[task.stated_variance and round(float(task.stated_variance) ** 0.5, 4)] * spread,
             plain(task.demand),
             yes_no(task.hazardous),
             task.predecessors_text,
             *[plain(task.revenue), plain(task.cost), yes_no(task.required)]
             * instance.has_economics,
+            *map(task.attributes.text, instance.columns),
         )
         for task in instance.tasks
     ]
@@ -50,8 +55,8 @@ def brief(survey: Survey) -> Document:
         Section(f"Simple bounds, {survey.model.title}", table=bounds),
     ]
     subtitle = (
-        f"{counted(len(instance), 'task')}, cycle time {instance.cycle_time}, total time "
-        f"{instance.total_time}"
+        f"{counted(len(instance), 'task')}, cycle time {instance.timed(instance.cycle_time)}, "
+        f"total time {instance.timed(instance.total_time)}"
     )
     subtitle += f", mix {show_mix(instance.mix)}" * bool(instance.mix)
     subtitle += f", station cost {show(instance.station_cost)}" * bool(instance.station_cost)
@@ -64,8 +69,8 @@ def brief(survey: Survey) -> Document:
 def page(survey: Survey, whole: bool = False) -> Document:
     document = brief(survey)
     document.answer = [
-        f"Under the {survey.model.title} this product needs at least "
-        f"{counted(survey.bounds.stations, 'station')}."
+        f"This product needs at least {counted(survey.bounds.stations, 'station')} "
+        f"({survey.model.title})."
     ]
     document.sections.insert(0, graph_section(survey.instance))
     return document

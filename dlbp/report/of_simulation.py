@@ -5,7 +5,7 @@ from itertools import zip_longest
 from dlbp.base.exact_numbers import show
 from dlbp.base.text import counted
 from dlbp.report.document import Chart, Document, Section, Table
-from dlbp.studies.simulate import ASSUMPTION, Estimate, Simulation
+from dlbp.studies.simulate import Estimate, Simulation
 
 
 def _chance(estimate: Estimate | None) -> str:
@@ -30,7 +30,7 @@ def brief(simulation: Simulation) -> Document:
             (
                 f"{n}. {one.name}",
                 one.model,
-                len(one.stations),
+                one.station_count,
                 _chance(one.overrun),
                 _time(one.takt_95),
             )
@@ -48,7 +48,9 @@ def brief(simulation: Simulation) -> Document:
             "Lines",
             table=overview,
             notes=[
-                "A product overruns if any station does. In brackets: 95% confidence intervals."
+                "A product overruns if any station does. In brackets: 95% confidence intervals.",
+                *["A place with stations in parallel has one takt time for each of them."]
+                * any(line.parallel for line in lines),
             ],
         ),
         Section(f"Each station's chance of overrunning {takt}", table=stations),
@@ -56,17 +58,17 @@ def brief(simulation: Simulation) -> Document:
     subtitle = (
         f"{counted(simulation.products, 'product')}, takt time {takt}, seed {simulation.seed}"
     )
-    return Document(simulation.instance.name, subtitle, [], sections, [ASSUMPTION])
+    return Document(simulation.instance.name, subtitle, [], sections, [simulation.assumption])
 
 
 def page(simulation: Simulation, whole: bool = False) -> Document:
     document = brief(simulation)
     document.answer = [
-        f"With {counted(len(line.stations), 'station')} ({line.name}), "
+        f"With {counted(line.station_count, 'station')} ({line.name}), "
         f"{line.overrun.value:.1%} of the products overrun; "
         f"95% meet a takt time of {show(line.takt_95.value, 2)}."
         for line in simulation.lines
-    ] + [ASSUMPTION]
+    ] + [simulation.assumption]
     document.footer = []
     document.sections[0].charts = [Chart("risk", lambda plot, ax: plot.risk(simulation, ax))]
     return document

@@ -44,13 +44,30 @@ def _still_open(swept: Sweep) -> list[str]:
     ]
 
 
+def _prices_of_safety(swept: Sweep) -> list[str]:
+    if swept.parameter != "confidence" or swept.by_profit:
+        return []
+    most = {point.stations: point.value for point in swept.points if point.stations}
+    return [
+        f"With {counted(stations, 'station')}, the highest confidence found is {show(value)}%."
+        for stations, value in most.items()
+    ]
+
+
 def brief(swept: Sweep) -> Document:
     return _tables(swept, with_lines=len(swept.instance) <= _MOST_TASKS_PRINTED)
 
 
 def _tables(swept: Sweep, with_lines: bool) -> Document:
     name = swept.parameter.replace("_", " ")
-    headers = (name.capitalize(), "Stations", "Proved", "Efficiency", "Smoothness", "")
+    headers = (
+        name.capitalize() + " (%)" * (name == "confidence"),
+        "Stations",
+        "Proved",
+        "Efficiency",
+        "Smoothness",
+        "",
+    )
     partial = any(point.result and point.result.model.partial for point in swept.points)
     rows = [_row(point, partial) for point in swept.points]
     sections = [
@@ -74,7 +91,7 @@ def _tables(swept: Sweep, with_lines: bool) -> Document:
         notes = [f"Proved means that just beyond this {name}, the line needs more stations."]
         notes += ["The lines are in the files of --output and --html."] * (not with_lines)
         sections.append(Section("Where a station is saved", table=table, notes=notes))
-    notes = _still_open(swept)
+    notes = [*_prices_of_safety(swept), *_still_open(swept)]
     if swept.parameter == "cycle_time" and not swept.instance.cycle_time.is_crisp:
         notes.append(
             f"The cycle time keeps the shape {swept.instance.cycle_time}; each figure is the "
@@ -82,7 +99,8 @@ def _tables(swept: Sweep, with_lines: bool) -> Document:
         )
     notes += [GUESSED] * (swept.parameter != "cycle_time" and swept.instance.cycle_guessed)
     kind, *more = swept.model.split(", ")
-    setting = ", ".join([f"{kind} model", *more])
+    is_crisp = kind == "fuzzy" and swept.instance.is_crisp
+    setting = ", ".join(["fixed times" if is_crisp else f"{kind} model", *more])
     tasks = f"{counted(len(swept.instance), 'task')}, " * any(one.result for one in swept.points)
     subtitle = f"{tasks}{setting}, swept over the {name}"
     return Document(swept.instance.name, subtitle, [], sections, notes)

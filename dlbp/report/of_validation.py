@@ -1,17 +1,35 @@
-"""What `dlbp validate` prints."""
+"""The report on a line from outside, valid or not."""
+
+from dataclasses import replace
 
 from dlbp.base.exact_numbers import show
 from dlbp.base.text import counted
-from dlbp.report.of_result import measures
+from dlbp.report.document import Document, Section, Table
+from dlbp.report.of_line import MOST_PLAN_ROWS, line_sections, measures
+from dlbp.report.of_today import side_by_side, today_sections
+from dlbp.report.shown_line import ShownLine
+from dlbp.report.station_sheets import station_sheets
 from dlbp.studies.validate import Validation
+from dlbp.validation.violation import Violation
+
+
+def _setting(validation: Validation) -> str:
+    instance = validation.instance
+    return f"{validation.model.title}, cycle time {instance.timed(instance.cycle_time)}"
+
+
+def _own_name(validation: Validation, fault: Violation) -> str:
+    names, number = validation.names, fault.station
+    return f"; station {number} is {names[number - 1]}" if names and number else ""
 
 
 def lines_of(validation: Validation) -> list[str]:
-    instance, solution = validation.instance, validation.solution
-    setting = f"{instance.name}, {validation.model.title}, cycle time {instance.cycle_time}"
+    """What `dlbp validate` prints."""
+    setting, solution = f"{validation.instance.name}, {_setting(validation)}", validation.solution
     if not validation or solution is None:
         count = counted(len(validation.violations), "violation")
-        return [f"Invalid for {setting}: {count}.", *map(str, validation.violations)]
+        faults = (f"{fault}{_own_name(validation, fault)}" for fault in validation.violations)
+        return [f"Invalid for {setting}: {count}.", *faults]
     values = ", ".join(
         f"{name} {show(value, 6)}" for name, value in solution.objectives.named().items()
     )
@@ -22,3 +40,24 @@ def lines_of(validation: Validation) -> list[str]:
         f"Objectives: {values}.",
         *measures(solution),
     ]
+
+
+def brief(validation: Validation) -> Document:
+    return Document(validation.instance.name, _setting(validation), lines_of(validation))
+
+
+def page(validation: Validation, whole: bool = False) -> Document:
+    instance, document = validation.instance, brief(validation)
+    document.answer = document.answer[: -3 if validation else 1]
+    if rows := [(one.message + _own_name(validation, one),) for one in validation.violations]:
+        document.sections = [Section("Violations", table=Table("violations", ("Violation",), rows))]
+    if validation.placement is None:
+        return document
+    line = ShownLine.unchecked(instance, validation.model, validation.placement)
+    if validation.names and not instance.current:
+        line = replace(line, names=validation.names)
+    if line.solution.sequence:
+        alone = Section("Key figures", table=side_by_side({"This line": line}))
+        document.sections += [*(today_sections(line) or [alone]), *line_sections(line, whole)]
+        document.sheets = station_sheets(line) if len(instance) <= MOST_PLAN_ROWS else []
+    return document

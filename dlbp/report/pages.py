@@ -22,7 +22,7 @@ def _svg(chart: Chart, narrow: bool = False) -> Markup:
 
 
 def to_html(subject: Subject, path: PathLike | None = None) -> str:
-    """The page for a result, a gap report, a sweep, a simulation or an instance."""
+    """The page for a result, a gap report, a sweep, a simulation, a validation or an instance."""
     environment = Environment(
         loader=PackageLoader("dlbp.report"),
         autoescape=True,

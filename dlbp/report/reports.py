@@ -5,21 +5,23 @@ from types import ModuleType
 from dlbp.base.errors import InputError
 from dlbp.product.instance import Instance
 from dlbp.product.model import Model
-from dlbp.report import of_gap, of_product, of_result, of_simulation, of_sweep
+from dlbp.report import of_gap, of_product, of_result, of_simulation, of_sweep, of_validation
 from dlbp.report.document import Document
 from dlbp.results.result import Result
 from dlbp.studies.gap import GapReport
 from dlbp.studies.simulate import Simulation
 from dlbp.studies.survey import Survey, survey
 from dlbp.studies.sweep import Sweep
+from dlbp.studies.validate import Validation
 
-Subject = Result | GapReport | Survey | Sweep | Simulation | Instance | Document
+Subject = Result | GapReport | Survey | Sweep | Simulation | Validation | Instance | Document
 _AUTHORS: dict[type, ModuleType] = {
     Result: of_result,
     GapReport: of_gap,
     Survey: of_product,
     Sweep: of_sweep,
     Simulation: of_simulation,
+    Validation: of_validation,
 }
 
 

@@ -45,7 +45,7 @@ def print_document(document: Document) -> None:
 
 def _text(cell: Any, marks: str = "#.") -> str:
     if isinstance(cell, Bar):
-        filled = round(cell.share * _BAR_WIDTH)
+        filled = round(min(1, cell.share) * _BAR_WIDTH)
         return f"{marks[0] * filled}{marks[1] * (_BAR_WIDTH - filled)} {cell!s:>4}"
     return printable(cell_text(cell))
 

@@ -1,16 +1,17 @@
 """What is to be minimised, and how two lines compare under it."""
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, cmp_to_key
 from typing import Any, TypeVar
 
-from dlbp.base.errors import InputError, check_choice, quoted
-from dlbp.base.exact_numbers import show, to_exact
+from dlbp.base.errors import InputError, check_choice, check_whole, quoted
+from dlbp.base.exact_numbers import Exact, show, to_exact
 from dlbp.results.objectives import (
     ALL_OBJECTIVES,
     DEMAND,
+    FURTHER,
     HAZARD,
     OBJECTIVES,
     SMOOTHNESS,
@@ -19,6 +20,7 @@ from dlbp.results.objectives import (
     TABLE,
     compare_values,
     costs,
+    usual_priority,
 )
 from dlbp.results.tolerances import Tolerance, Within, parse_within
 
@@ -33,10 +35,37 @@ def _listed(value: Any) -> list[Any]:
     return list(value) if isinstance(value, Iterable) else [value]
 
 
+def _check_name(name: str, option: str, able: Sequence[str]) -> None:
+    if name in FURTHER and name not in able:
+        raise InputError(f"{name} in {option} goes with {TABLE[name].option}")
+    check_choice(f"objective in {option}", name, able)
+
+
+def _weights(weights: Any, able: Sequence[str]) -> list[Exact]:
+    """By name, as in stations=1,moves=0.2; or four numbers, and a fifth for profit."""
+    listed = list(weights.items()) if isinstance(weights, Mapping) else _listed(weights)
+    pairs = [one.split("=", 1) if isinstance(one, str) and "=" in one else one for one in listed]
+    if all(isinstance(pair, list | tuple) for pair in pairs):
+        named = {str(name).strip(): weight for name, weight in map(tuple, pairs)}
+        for name in named:
+            _check_name(name, "--weights", able)
+    else:
+        counts = (len(OBJECTIVES), len(OBJECTIVES) + ("profit" in able))
+        named = dict(zip(able, listed, strict=False)) if len(listed) in counts else {}
+    shares = [to_exact(named.get(name, 0), "the weight") for name in able]
+    if len(named) < len(listed) or min(shares) < 0 or not any(shares):
+        raise InputError(
+            f"--weights {quoted(weights)} must be four numbers, none negative and not all zero, "
+            f"for {', '.join(OBJECTIVES)}; with --partial, a fifth is that of profit. Or name each "
+            "once, as in stations=1,demand=0.2"
+        )
+    return shares
+
+
 @dataclass(frozen=True)
 class Goal:
-    """There is a weight for each objective of the problem. Any line within `most_stations` and the
-    `limits` on costs is better than one above them.
+    """There is a weight for each of the problem's `objectives`. Any line within `most_stations` and
+    the `limits` on costs is better than one above them.
 
     Tolerances are met in stages, each a goal of its own that passes a limit on to the next.
     """
@@ -47,6 +76,7 @@ class Goal:
     most_stations: int | None = None
     within: tuple[Tolerance, ...] = ()
     limits: tuple[tuple[str, float], ...] = ()
+    objectives: tuple[str, ...] = OBJECTIVES
 
     @classmethod
     def of(
@@ -55,54 +85,60 @@ class Goal:
         priority: Any = None,
         weights: Any = None,
         within: Within | None = None,
-        partial: bool = False,
+        further: Collection[str] = (),
+        most_stations: int | None = None,
     ) -> "Goal":
         """From a call's arguments, checked. Weights alone mean the weighted objective."""
         kind = objective or ("lexicographic" if weights is None else "weighted")
         check_choice("objective", kind, KINDS)
-        able, usual = (ALL_OBJECTIVES, ("profit", *OBJECTIVES)) if partial else (OBJECTIVES,) * 2
-        names = usual if priority is None else tuple(_listed(priority))
-        if "profit" in names and not partial:
-            raise InputError("profit in --priority goes with --partial")
+        able = (*OBJECTIVES, *(name for name in FURTHER if name in further))
+        names = usual_priority(able) if priority is None else tuple(_listed(priority))
         for name in names:
-            check_choice("objective in --priority", name, able)
+            _check_name(name, "--priority", able)
         if not names or len(set(names)) < len(names):
             raise InputError("--priority must name at least one objective, and none twice")
         if within and kind != "lexicographic":
             raise InputError(f"--within goes with a priority, not with --objective {kind}")
+        if most_stations is not None:
+            check_whole("--most-stations", most_stations, 1)
         if weights is None:
-            equal = tuple((name in names) / len(names) for name in able)
-            return cls(kind, names, equal, within=parse_within(within, names) if within else ())
-        if kind == "lexicographic":
+            # Copies and moves weigh something only where they are named.
+            weighed = set(names) - (set() if priority else {"copies", "moves"})
+            shares: list[Exact] = [int(name in weighed) for name in able]
+        elif kind == "lexicographic":
             raise InputError("--weights goes with --objective weighted")
-        if kind == "weighted" and names != usual:
+        elif kind == "weighted" and names != usual_priority(able):
             raise InputError("give --weights or --priority, not both: a weight of 0 leaves one out")
-        shares = [to_exact(weight, "the weight") for weight in _listed(weights)]
-        if len(shares) not in (len(OBJECTIVES), len(able)) or min(shares) < 0 or not any(shares):
-            raise InputError(
-                f"--weights {quoted(weights)} must be four numbers, none negative and not all "
-                f"zero, for {', '.join(OBJECTIVES)}; with --partial, a fifth is that of profit"
-            )
-        return cls(
-            kind, names, tuple(float(one / sum(shares)) for one in [*shares, 0][: len(able)])
-        )
+        else:
+            shares = _weights(weights, able)
+        tolerances = parse_within(within, names) if within else ()
+        normed = tuple(float(share / sum(shares)) for share in shares)
+        return cls(kind, names, normed, most_stations and int(most_stations), tolerances, (), able)
+
+    def only(self, *priority: str) -> "Goal":
+        """For the same problem, with no limit and no tolerance."""
+        return Goal.of(priority=priority, further=self.objectives)
 
     def __str__(self) -> str:
+        if self.kind == "weighted" and self.objectives[-1] in ("copies", "moves"):
+            pairs = zip(self.objectives, self.weights, strict=True)
+            return "weighted " + ", ".join(f"{name}={show(w)}" for name, w in pairs if w)
         if self.kind == "weighted":
             return "weighted " + ", ".join(map(show, self.weights))
         slack = {one.objective: f" within {one}" for one in self.within}
         return f"{self.kind}: {', '.join(name + slack.get(name, '') for name in self.priority)}"
 
-    @property
-    def objectives(self) -> tuple[str, ...]:
-        """Those of the problem at hand."""
-        return ALL_OBJECTIVES[: len(self.weights)]
+    @cached_property
+    def cost_weights(self) -> tuple[float, ...]:
+        """One for each entry of `Costs`."""
+        own = dict(zip(self.objectives, self.weights, strict=True))
+        return tuple(own.get(name, 0.0) for name in ALL_OBJECTIVES)
 
     @cached_property
     def used(self) -> tuple[int, ...]:
         """The objectives to minimise, by their place in the table, the most important first."""
         if self.kind == "weighted":
-            return tuple(index for index, weight in enumerate(self.weights) if weight)
+            return tuple(index for index, weight in enumerate(self.cost_weights) if weight)
         return tuple(map(ALL_OBJECTIVES.index, self.priority))
 
     @cached_property
@@ -113,7 +149,9 @@ class Goal:
     @property
     def compared(self) -> list[int]:
         """Those in which one line may dominate another: a front's own, else all."""
-        return list(self.used if self.kind == "pareto" else range(len(self.objectives)))
+        return list(
+            self.used if self.kind == "pareto" else map(ALL_OBJECTIVES.index, self.objectives)
+        )
 
     @property
     def led_by_positions(self) -> bool:
@@ -149,7 +187,9 @@ class Goal:
     def cost(self, name: str, objectives: Sequence[float]) -> float:
         """An objective by its name, turned so that less is better; or f5 as "weighted"."""
         if name == "weighted":
-            return sum(w * cost for w, cost in zip(self.weights, costs(objectives), strict=False))
+            return sum(
+                w * cost for w, cost in zip(self.cost_weights, costs(objectives), strict=True)
+            )
         return costs(objectives)[ALL_OBJECTIVES.index(name)]
 
     def value(self, name: str, objectives: Sequence[float]) -> float:

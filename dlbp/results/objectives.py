@@ -5,14 +5,20 @@ from collections.abc import Collection, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from dlbp.base.exact_numbers import plain, show
+from dlbp.product.instance import Instance
+from dlbp.product.model import Model
 
 
 class Objective(NamedTuple):
-    """Values within the relative `tolerance` are equal. `sign` is -1 where more is better."""
+    """Values within the relative `tolerance` are equal. `sign` is -1 where more is better.
+
+    One that not every problem has comes with an `option`.
+    """
 
     symbol: str = ""
     tolerance: float = 0.0
     sign: int = 1
+    option: str = ""
 
 
 TABLE = {
@@ -20,12 +26,14 @@ TABLE = {
     "smoothness": Objective("f2", 1e-9),
     "hazard": Objective("f3"),
     "demand": Objective("f4"),
-    "profit": Objective(sign=-1),
+    "profit": Objective(sign=-1, option="--partial"),
+    "copies": Objective(option="--parallel"),
+    "moves": Objective(option="--current"),
     "weighted": Objective("f5", 1e-12),
 }
 ALL_OBJECTIVES = tuple(name for name in TABLE if name != "weighted")
 COSTS = len(ALL_OBJECTIVES)
-STATIONS, SMOOTHNESS, HAZARD, DEMAND, PROFIT = range(COSTS)
+STATIONS, SMOOTHNESS, HAZARD, DEMAND, PROFIT, COPIES, MOVES = range(COSTS)
 # Those of every problem, and those that only some have.
 OBJECTIVES, FURTHER = ALL_OBJECTIVES[:PROFIT], ALL_OBJECTIVES[PROFIT:]
 SMOOTHNESS_TOLERANCE = TABLE["smoothness"].tolerance
@@ -40,6 +48,8 @@ class Costs(NamedTuple):
     hazard: int
     demand: float
     loss: float = 0
+    copies: int = 0
+    moves: int = 0
 
     def shown(self, names: Collection[str]) -> "Objectives":
         pairs = zip(ALL_OBJECTIVES, self, strict=True)
@@ -57,6 +67,8 @@ class Objectives(_Four):
     """f1 to f4, always a tuple of four. The further ones are attributes: None unless they apply."""
 
     profit: float | None = None
+    copies: int | None = None
+    moves: int | None = None
 
     @classmethod
     def of(cls, values: Mapping[str, Any]) -> "Objectives":
@@ -84,6 +96,7 @@ class Objectives(_Four):
 
     def __str__(self) -> str:
         earned = "" if self.profit is None else f" at a profit of {show(self.profit)}"
+        earned += "".join(f", {n} {v}" for n, v in self.named().items() if n in FURTHER[1:])
         return "(" + ", ".join(show(value, 6) for value in self) + ")" + earned
 
 
@@ -93,7 +106,13 @@ class Improvement(NamedTuple):
 
 
 def usual_priority(names: Collection[str]) -> tuple[str, ...]:
-    return tuple(name for name in ("profit", *OBJECTIVES) if name in names)
+    order = ("profit", "stations", "copies", "moves", *OBJECTIVES[1:])
+    return tuple(name for name in order if name in names)
+
+
+def further_objectives(instance: Instance, model: Model) -> tuple[str, ...]:
+    applies = {"profit": model.partial, "copies": model.parallel > 1, "moves": instance.current}
+    return tuple(name for name in FURTHER if applies[name])
 
 
 def costs(objectives: Sequence[float]) -> tuple[float, ...]:

@@ -1,9 +1,10 @@
 """Where each task of a line is, and what that makes of the stations' times."""
 
+import math
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from dlbp.base.exact_numbers import Exact
 from dlbp.product.fuzzy import Triangular, total
@@ -39,11 +40,19 @@ class Placement(NamedTuple):
 
 
 class Workload:
-    """For reports and studies. A product without types has the one type ""."""
+    """For reports and studies. A product without types has the one type "".
 
-    def __init__(self, instance: Instance, model: Model, placement: Placement) -> None:
+    `parallel` gives the places their stations, where these are not for the load to decide.
+    """
+
+    def __init__(
+        self, instance: Instance, model: Model, placement: Placement, parallel: Sequence[int] = ()
+    ) -> None:
+        pairs = zip(placement.stations, parallel, strict=False)
+        self._parallel = {tuple(held): stations for held, stations in pairs}
         self._instance, self._model, self.placement = instance, model, placement
         self.shares: dict[str, Exact] = instance.shares
+        self.capacity = model.capacity(instance.cycle_time)
 
     @cached_property
     def _positions(self) -> dict[str, int]:
@@ -64,7 +73,15 @@ class Workload:
         """A task's own time and its increments; none if the type lacks the task."""
         task = self._instance.task(id)
         extra = (self._instance.increment(task, other, kind) for other, _ in self.in_the_way(id))
-        return [piece for piece in (task.time_for(kind), *extra) if piece is not None]
+        return [piece for piece in (self._model.own_time(task, kind), *extra) if piece is not None]
+
+    def variance(self, tasks: Sequence[str], kind: str) -> Exact:
+        """0 unless the model has a chance."""
+        return sum(
+            self._model.variance(piece, None if index else self._instance.task(id))
+            for id in (tasks if self._model.name == "chance" else ())
+            for index, piece in enumerate(self.pieces(id, kind))
+        )
 
     def by_type(self, tasks: Sequence[str]) -> dict[str, Triangular]:
         return {
@@ -84,11 +101,52 @@ class Workload:
             list(self.by_type(tasks).values()) if self._model.fit == "each" else [self.mean(tasks)]
         )
 
-    def load(self, tasks: Sequence[str]) -> Fraction:
-        """As a share of the capacity."""
-        size = self._model.size
-        return Fraction(max(map(size, self.binding(tasks)))) / size(self._instance.cycle_time)
+    def loads(self, tasks: Sequence[str]) -> dict[str, tuple[Exact, Exact]]:
+        """Each type's size and variance."""
+        times = self.by_type(tasks).items()
+        return {kind: (self._model.size(time), self.variance(tasks, kind)) for kind, time in times}
+
+    def _binding_loads(self, tasks: Sequence[str]) -> list[tuple[Exact, Exact]]:
+        if self._model.fit == "each":
+            return list(self.loads(tasks).values())
+        return [(self._model.size(self.mean(tasks)), 0)]
+
+    def fits(self, tasks: Sequence[str]) -> bool:
+        stations = self.parallel(tasks)
+        return all(self.capacity.holds(*load, stations) for load in self._binding_loads(tasks))
+
+    def parallel(self, tasks: Sequence[str]) -> int:
+        """The stations of a place: the fewest that hold it, or else the most that it may have."""
+        if self._parallel or self._model.parallel == 1:
+            return self._parallel.get(tuple(tasks), 1)
+        needed = max(self.capacity.stations_for(*load) for load in self._binding_loads(tasks))
+        return min(needed, self._model.parallel)
+
+    def needed(self, tasks: Sequence[str]) -> Any:
+        """The cycle time that this place would need."""
+        most = max(self.capacity.needed(*load) for load in self._binding_loads(tasks))
+        return most / Fraction(self.parallel(tasks))
+
+    def load(self, tasks: Sequence[str]) -> Any:
+        """As a share of its capacity."""
+        return self.needed(tasks) / self.capacity.size
 
     def overrunning(self, tasks: Sequence[str]) -> list[str]:
-        size, holds = self._model.size, self._model.capacity(self._instance.cycle_time).holds
-        return [kind for kind, time in self.by_type(tasks).items() if not holds(size(time))]
+        stations, loads = self.parallel(tasks), self.loads(tasks).items()
+        return [kind for kind, load in loads if not self.capacity.holds(*load, stations)]
+
+    def chances(self, tasks: Sequence[str]) -> dict[str, float]:
+        """For each type, that this place finishes in time."""
+        stations, loads = self.parallel(tasks), self.loads(tasks).items()
+        return {kind: self.capacity.chance(*load, stations) for kind, load in loads}
+
+    def chance(self, tasks: Sequence[str]) -> float:
+        """Over the products of a mix."""
+        return sum(float(self.shares[kind]) * own for kind, own in self.chances(tasks).items())
+
+    def chance_of_line(self) -> float:
+        """That a product is done in time at every station."""
+        each = list(map(self.chances, self.placement.stations))
+        return sum(
+            float(s) * math.prod(own[kind] for own in each) for kind, s in self.shares.items()
+        )

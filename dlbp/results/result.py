@@ -5,7 +5,7 @@ from typing import Any
 
 from dlbp.base.exact_numbers import show
 from dlbp.base.files import PathLike, to_json, write_atomically
-from dlbp.product.documents import header, instance_to_dict, line_settings, write_time
+from dlbp.product.documents import instance_to_dict, line_settings, version_of, write_time
 from dlbp.results.findings import Findings
 from dlbp.results.verdict import verdict
 
@@ -19,18 +19,24 @@ class Result(Findings):
 
     @property
     def version(self) -> int:
+        if self.instance.current or self.model.parallel > 1 or self.model.name == "chance":
+            return 3
         beyond = self.goal.within or self.model.extensions or self.constraints
-        return header(self.format, bool(beyond) or self.instance.is_extended)["version"]
+        return max(1 + bool(beyond), version_of(self.instance))
 
     @property
     def problem(self) -> dict[str, Any]:
         return {
             "model": self.model.name,
             "alpha": None if self.model.alpha is None else float(self.model.alpha),
+            **({"confidence": float(self.model.confidence)} if self.model.confidence else {}),
+            **({} if self.model.z is None else {"z": float(self.model.z)}),
             "cycle_time": write_time(self.instance.cycle_time),
             **({"cycle_guessed": True} if self.instance.cycle_guessed else {}),
             **self.model.extensions,
             **line_settings(self.instance),
+            **({"current": current.to_dict()} if (current := self.instance.current) else {}),
+            **({} if (most := self.instance.most_moves) is None else {"most_moves": most}),
             **({"constraints": self.constraints} if self.constraints else {}),
         }
 

@@ -17,6 +17,8 @@ class Solution:
 
     On a U-line a station lists its entrance tasks and then its exit tasks, and `exit_side` has all
     of the latter. Under partial disassembly, `left` has the tasks that are not done.
+    With parallel stations, each entry of `stations` is a place that has so many in `parallel`.
+    Against today's line, `formerly` has the name of each one's match there, or None.
     """
 
     stations: tuple[tuple[str, ...], ...]
@@ -28,6 +30,8 @@ class Solution:
     left: tuple[str, ...] = ()
     exit_side: tuple[str, ...] = ()
     layout: str = "straight"
+    parallel: tuple[int, ...] = ()
+    formerly: tuple[str | None, ...] = ()
 
     @property
     def placement(self) -> Placement:
@@ -42,12 +46,22 @@ class Solution:
         """None unless the disassembly may be partial."""
         return self.objectives.profit
 
+    @property
+    def copies(self) -> int | None:
+        return self.objectives.copies
+
+    @property
+    def moves(self) -> int | None:
+        return self.objectives.moves
+
     def to_dict(self) -> dict[str, Any]:
         u_line = {"exit_side": list(self.exit_side), "sequence": list(self.sequence)}
         return {
             "stations": [list(station) for station in self.stations],
             **(u_line if self.layout == "u" else {}),
             **({} if self.profit is None else {"left": list(self.left)}),
+            **({} if self.copies is None else {"parallel": list(self.parallel)}),
+            **({} if self.moves is None else {"formerly": list(self.formerly)}),
             "objectives": self.objectives.named(),
             **{name: [plain(part) for part in getattr(self, name)] for name in MEASURES},
         }

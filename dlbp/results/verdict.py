@@ -1,9 +1,12 @@
 """A result in plain words, the same in the terminal, in pages and in notebooks."""
 
+from dlbp.base.errors import some
 from dlbp.base.exact_numbers import show
 from dlbp.base.text import counted, percent
+from dlbp.product.confidence import show_chance
 from dlbp.results.findings import Findings
 from dlbp.results.objectives import TABLE
+from dlbp.results.today import station_names
 
 GUESSED = (
     "The cycle time is a guess: none was given, so the longest task time was used. "
@@ -22,11 +25,14 @@ def verdict(result: Findings) -> list[str]:
         *_cycle(result),
         *_taken(result),
         _stations(result),
+        *_copies_and_moves(result),
+        *_overruns(result),
         _rest(result),
         *_allowances(result),
     ]
     if result.goal.kind == "pareto":
         sentences.insert(0, sentences.pop())
+    sentences += _chances(result)
     if result.status != "optimal" and result.stopped_by in _STOPS:
         sentences.append(_STOPS[result.stopped_by])
     if result.instance.cycle_guessed:
@@ -44,13 +50,16 @@ def _cycle(result: Findings) -> list[str]:
     if search is None:
         return []
     proof = "proved the shortest"
+    if (decimals := result.statistics.get("cycle_decimals")) is not None:
+        proof += f" with {counted(int(decimals), 'decimal')}"
     if not search.proved:
         proof = (
             f"not proved the shortest: its {result.model.size_name} is at least "
             f"{show(search.bound)}"
         )
     allowed = counted(search.stations, "station")
-    return [f"With at most {allowed} the cycle time is {result.instance.cycle_time}, {proof}."]
+    cycle = result.instance.timed(result.instance.cycle_time)
+    return [f"With at most {allowed} the cycle time is {cycle}, {proof}."]
 
 
 def _taken(result: Findings) -> list[str]:
@@ -59,6 +68,51 @@ def _taken(result: Findings) -> list[str]:
         return []
     done = f"{whole - len(best.left)} of {counted(whole, 'task')}"
     return [f"Doing {done} earns a profit of {show(best.profit)}."]
+
+
+def _copies_and_moves(result: Findings) -> list[str]:
+    best, current, sentences = result.best, result.instance.current, []
+    if best.copies:
+        names = zip(station_names(best), best.parallel, strict=True)
+        several = [f"{name} ({stations} in parallel)" for name, stations in names if stations > 1]
+        sentences.append(
+            f"They stand in {counted(len(best.stations), 'place')}, since there are copies of "
+            f"station {some(several)}."
+        )
+    if current and best.moves is not None:
+        proof, moved = result.proofs["moves"], counted(best.moves, "task")
+        least = "the fewest" + (" for such a line" if proof.assumes_earlier else " possible")
+        sentences.append(
+            f"From today's {counted(len(current.stations), 'station')}, "
+            + (f"{moved} must move" if best.moves else "no task has to move")
+            + f", proved {least}"
+            * bool(proof.proved and best.moves and result.goal.kind != "pareto")
+            + "."
+        )
+    return sentences
+
+
+def _overruns(result: Findings) -> list[str]:
+    """Where only the average must fit."""
+    workload, stations = result.workload(), dict[str, list[int]]()
+    for number, held in enumerate(result.best.stations * (result.model.fit == "average"), 1):
+        for kind in workload.overrunning(held):
+            stations.setdefault(kind, []).append(number)
+    return [
+        f"It fits on average only: type {kind} overruns the cycle time at station {some(numbers)}."
+        for kind, numbers in stations.items()
+    ]
+
+
+def _chances(result: Findings) -> list[str]:
+    if result.model.name != "chance":
+        return []
+    return [
+        f"Each station finishes in time with a chance of {show_chance(result.model.aimed_chance)} "
+        "or more, and all of them together with "
+        f"{show_chance(result.workload().chance_of_line())}, "
+        "if task times are independent and their sums normal."
+    ]
 
 
 def _stations(result: Findings) -> str:

@@ -3,8 +3,9 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,10 +15,23 @@ from dlbp.base.limits import LARGEST_DEMAND_INDEX
 from dlbp.product.instance import Instance
 from dlbp.product.model import Model
 from dlbp.product.rules import Rule
+from dlbp.product.station_limits import Limit
 from dlbp.product.station_numbers import StationNumbers
+from dlbp.search.arrays import Ints
+from dlbp.search.station_limits import StationLimits
+from dlbp.search.today import Today
 from dlbp.search.traits import Trait
 
-Ints = NDArray[np.signedinteger[Any]]
+
+class Loads(NamedTuple):
+    """What must fit: a row for each task and then for each increment, and a column for each type.
+
+    There are no columns of `variances` unless there is a `safety`, as `Capacity` has it.
+    """
+
+    sizes: Ints
+    variances: Ints
+    safety: Fraction
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,19 +59,27 @@ class Extras:
     partial: bool
     u_line: bool
     constraints: Callable[[Any], object] | None
+    variances: Ints
+    extra_variances: Ints
+    safety: Fraction
+    parallel: int
+    limits: StationLimits
+    today: Today | None
 
     @classmethod
     def of(
         cls,
         instance: Instance,
         model: Model,
-        rules: Sequence[Rule],
-        sizes: Ints,
+        conditions: Sequence[Rule | Limit],
+        loads: Loads,
         extra_times: Ints,
         constraints: Callable[[Any], object] | None,
     ) -> "Extras":
-        """`sizes` has a row for each task, and then one for each increment among the `rules`."""
-        count, number = len(instance), instance.numbers
+        count, number, sizes = len(instance), instance.numbers, loads.sizes
+        rules = [one for one in conditions if isinstance(one, Rule)]
+        limits = [one for one in conditions if isinstance(one, Limit)]
+        most_moves = next((int(one.most) for one in limits if one.kind == "most_moves"), None)
 
         def pairs(kind: str) -> Ints:
             found = [(number[r.task.id], number[r.other]) for r in rules if r.kind == kind]
@@ -72,7 +94,7 @@ class Extras:
         amounts = [instance.station_cost, *gains] if model.partial else [0] * (count + 1)
         scale = math.lcm(*{amount.denominator for amount in amounts})
         if (
-            scale * (count * amounts[0] + sum(max(one, -one) for one in amounts))
+            scale * (count * model.parallel * amounts[0] + sum(max(one, -one) for one in amounts))
             > LARGEST_DEMAND_INDEX
         ):
             raise InputError(
@@ -99,6 +121,12 @@ class Extras:
             partial=model.partial,
             u_line=model.layout == "u",
             constraints=constraints,
+            variances=loads.variances[:count],
+            extra_variances=loads.variances[count:],
+            safety=loads.safety,
+            parallel=int(model.parallel),
+            limits=StationLimits.of(instance.tasks, limits),
+            today=Today.of(instance, model, most_moves) if instance.current else None,
         )
 
     @cached_property
@@ -110,8 +138,26 @@ class Extras:
             Trait.U_LINE: self.u_line,
             Trait.SLOWED: len(self.slowed),
             Trait.CONSTRAINTS: self.constraints,
+            Trait.LIMITS: self.limits.most,
+            Trait.CHANCE: self.safety,
+            Trait.CURRENT: self.today,
+            Trait.PARALLEL: self.parallel > 1,
         }
         return Trait(sum(trait.value for trait, there in present.items() if there))
+
+    @cached_property
+    def amounts(self) -> Ints:
+        """All that adds up in a station: each type's size, its variance, and the totals."""
+        return np.hstack((self.type_sizes, self.variances, self.limits.totals))
+
+    @cached_property
+    def extra_amounts(self) -> Ints:
+        totals = np.zeros((len(self.slowed), self.limits.totals.shape[1]), np.int64)
+        return np.hstack((self.extra_sizes, self.extra_variances, totals))
+
+    @property
+    def most_moves(self) -> int | None:
+        return self.today.most_moves if self.today else None
 
     def paid(self, sequence: Ints) -> NDArray[np.bool_]:
         """Which increments a sequence pays. A task that is left stands behind all others."""
@@ -151,9 +197,14 @@ class Extras:
             extra_sizes=self.extra_sizes[kept],
             needed=self.needed[tasks],
             gains=self.gains[tasks],
+            variances=self.variances[tasks],
+            extra_variances=self.extra_variances[kept],
+            limits=self.limits.among(tasks),
+            today=self.today and self.today.among(tasks),
         )
 
 
 def is_extended(instance: Instance, model: Model) -> bool:
     """Whether its problem may have extras."""
-    return bool(instance.rules or model.extensions or len(instance.mix) > 1)
+    further = instance.conditions or instance.current or len(instance.mix) > 1
+    return bool(further or model.extensions or model.name == "chance")

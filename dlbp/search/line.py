@@ -7,9 +7,15 @@ import numpy as np
 
 from dlbp.results.objectives import Costs
 from dlbp.results.placement import Placement
-from dlbp.search.extras import Ints
+from dlbp.search.arrays import Ints
 
 LEFT = -1
+
+
+def sides_of(sequence: Ints, ends: Ints, places: int, tasks: int) -> Ints:
+    segments, sides = np.searchsorted(ends, np.arange(len(sequence)), "right"), np.full(tasks, LEFT)
+    sides[sequence] = np.where(segments < places, 2 * segments, 4 * places - 1 - 2 * segments)
+    return sides
 
 
 class Line(NamedTuple):
@@ -25,23 +31,23 @@ class Line(NamedTuple):
     squared_idle: tuple[int, ...]
 
     @property
+    def places(self) -> int:
+        """Along the line, where parallel stations count once."""
+        return self.costs.stations - self.costs.copies
+
+    @property
     def station_of(self) -> Ints:
         """Of a line that leaves no task."""
         return self.sides(len(self.sequence)) >> 1
 
     def sides(self, tasks: int) -> Ints:
         """For each task twice its station, plus one on the exit side; or LEFT."""
-        segments = np.searchsorted(self.ends, np.arange(len(self.sequence)), "right")
-        sides, count = np.full(tasks, LEFT), self.costs.stations
-        sides[self.sequence] = np.where(
-            segments < count, 2 * segments, 4 * count - 1 - 2 * segments
-        )
-        return sides
+        return sides_of(self.sequence, self.ends, self.places, tasks)
 
     def placement(self, ids: Sequence[str]) -> Placement:
         sequence, ends = [ids[task] for task in self.sequence.tolist()], self.ends.tolist()
         segments = [sequence[a:b] for a, b in zip([0, *ends], ends, strict=False)]
-        count = self.costs.stations
+        count = self.places
         for station, back in enumerate(segments[: count - 1 : -1]):
             segments[station] += back
         return Placement(segments[:count], sequence[ends[count - 1] :])

@@ -15,7 +15,6 @@ from dlbp.results.goal import Goal
 from dlbp.results.objectives import (
     ALL_OBJECTIVES,
     COSTS,
-    OBJECTIVES,
     SMOOTHNESS,
     SMOOTHNESS_TOLERANCE,
     Costs,
@@ -189,7 +188,7 @@ class Scoreboard:
 
     def floor(self, name: str) -> float:
         """A bound that holds for every line, whatever its other objectives."""
-        return self._floors.get(name, 0 if name in OBJECTIVES else -math.inf)
+        return self._floors.get(name, -math.inf if name in ("profit", "weighted") else 0)
 
     @property
     def least_stations(self) -> int:

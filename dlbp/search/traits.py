@@ -23,6 +23,13 @@ class Trait(IntFlag):
     SLOWED = auto()
     # A user's own, which only CP-SAT can see.
     CONSTRAINTS = auto()
+    # On a station's totals, and on its kinds.
+    LIMITS = auto()
+    # A margin of safety, beyond the mean times that are the tasks' sizes.
+    CHANCE = auto()
+    # Today's line, and perhaps a limit on the moves.
+    CURRENT = auto()
+    PARALLEL = auto()
 
     @property
     def words(self) -> str:
@@ -31,8 +38,13 @@ class Trait(IntFlag):
 
 # These only forbid lines, and leave the objectives of the others as they are.
 ONLY_FORBID = Trait.EITHER_OR | Trait.RULES | Trait.TYPES | Trait.CONSTRAINTS
+ONLY_FORBID |= Trait.LIMITS | Trait.CHANCE | Trait.CURRENT
 # With these, a station holds at most one capacity of the tasks' own sizes.
 ONE_CAPACITY = ONLY_FORBID | Trait.PARTIAL | Trait.U_LINE | Trait.SLOWED
+
+
+# With these, m stations together still hold at most m capacities, though one place may hold more.
+SUMMED_CAPACITY = ONE_CAPACITY | Trait.PARALLEL
 
 
 def holds_for(traits: Trait, otherwise: Callable[..., Any]) -> Callable[[Function], Function]:
@@ -56,4 +68,8 @@ _WORDS = {
     Trait.U_LINE: "--layout u",
     Trait.SLOWED: "slowed_by",
     Trait.CONSTRAINTS: "constraints",
+    Trait.LIMITS: "limits on a station",
+    Trait.CHANCE: "--confidence",
+    Trait.CURRENT: "--current",
+    Trait.PARALLEL: "--parallel",
 }

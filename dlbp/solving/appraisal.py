@@ -8,7 +8,7 @@ from dlbp.heuristics.greedy import first_lines, largest_first
 from dlbp.product.instance import Instance
 from dlbp.results.placement import Placement
 from dlbp.results.result import Result
-from dlbp.search.problem import Problem
+from dlbp.search.posing import pose
 from dlbp.solving.request import Request
 from dlbp.solving.solve import Solve, open_scoreboard
 from dlbp.validation.checker import Checker
@@ -18,7 +18,7 @@ def rough_line(instance: Instance, request: Request) -> Placement:
     """It keeps precedence, but may break a rule; and if a task fits no station, it overruns."""
     ids = list(instance.numbers)
     try:
-        problem = Problem.of(instance, request.model)
+        problem = pose(instance, request.model)
     except InputError:
         return Placement([[ids[task]] for task in instance.precedence.natural_order])
     lines = first_lines(problem, request.goal) or [largest_first(problem)]
@@ -30,9 +30,9 @@ def appraise(instance: Instance, request: Request, placement: Placement) -> Resu
     if violations := Checker(instance, request.model).violations(placement):
         raise InputError(list_faults("the line", list(map(str, violations))))
     kind = "weighted" if request.goal.kind == "weighted" else "lexicographic"
-    goal = replace(request.goal, kind=kind, within=())
+    goal = replace(request.goal, kind=kind, within=(), most_stations=None)
     solve = Solve(instance, replace(request, goal=goal).with_budget(seconds=None), Stop())
-    problem = Problem.of(instance, request.model)
+    problem = pose(instance, request.model)
     line = problem.line_of(placement, instance.numbers)
     scoreboard = open_scoreboard(problem, goal, solve.clock, [line], greedy=lambda *_: [])
     return solve.result(scoreboard, "board", request.given | {"workers": 1, "seed": 0}, "edit")

@@ -20,9 +20,10 @@ TUNED = "dlbp.heuristics.tuned.colony"
 PUBLISHED = "dlbp.heuristics.published.colony"
 EXTENDED = "dlbp.models.dp.extended_search"
 PENALTY = "dlbp.heuristics.tuned.penalty_neighbourhoods"
+RULED = "dlbp.models.dp.ruled_search"
 SAMPLING = "dlbp.kernels.sampling"
 # The slowest to compile come first, so that the cores end together.
-PLAIN, FOR_EXTRAS = [LABELS, TUNED, LOADS, STATIONS], [EXTENDED, PENALTY]
+PLAIN, FOR_EXTRAS = [LABELS, TUNED, LOADS, STATIONS], [EXTENDED, PENALTY, RULED]
 EVERYTHING = [*PLAIN, *FOR_EXTRAS, PUBLISHED, SAMPLING]
 # Only imported, which takes long enough to be left out of the time limit too.
 CPSAT = "dlbp.models.cpsat.search"

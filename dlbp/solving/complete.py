@@ -5,7 +5,7 @@ from typing import Any
 
 from dlbp.base.errors import InfeasibleError
 from dlbp.results.goal import Goal
-from dlbp.search.problem import Problem
+from dlbp.search.posing import pose
 from dlbp.solving.first_line import find_first_line
 from dlbp.solving.solve import Solve, open_scoreboard
 from dlbp.solving.solver import Solver
@@ -16,7 +16,7 @@ _SHARE_OF_TIME, _MOST_SECONDS = 0.04, 0.3
 def complete_disassembly(solve: Solve, solver: Solver) -> dict[str, Any] | None:
     """Its stations after a short search, and whether they are the fewest; None without a line."""
     try:
-        problem = Problem.of(
+        problem = pose(
             solve.instance, replace(solve.model, partial=False), solve.request.constraints
         )
     except InfeasibleError:

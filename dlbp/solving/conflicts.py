@@ -8,12 +8,13 @@ from dlbp.base.text import counted
 from dlbp.models.bounds.contradictions import contradiction
 from dlbp.product.instance import Instance
 from dlbp.product.rules import Rule
+from dlbp.product.station_limits import Limit
 from dlbp.search.clock import Clock
 from dlbp.search.problem import Problem
 from dlbp.solving.solve import Solve
 
 # The problem with some of the rules, and with or without the user's constraints.
-Pose = Callable[[Sequence[Rule], bool], Problem]
+Restate = Callable[[Sequence[Rule | Limit], bool], Problem]
 # Whether a problem has a line; None if the time ran out first.
 Decide = Callable[[Problem, Clock], bool | None]
 _MOST_RULES_SHOWN = 30
@@ -29,18 +30,18 @@ def give_up(solve: Solve) -> NoReturn:
     raise error
 
 
-def explain(solve: Solve, pose: Pose, decide: Decide, setting: str = "") -> NoReturn:
+def explain(solve: Solve, restate: Restate, decide: Decide, setting: str = "") -> NoReturn:
     """For a problem that is proved to have no line. `setting` says what else was asked of it."""
     instance, constrained, minimal = solve.instance, solve.request.constraints is not None, True
     # As long as the conflict shows without a search, none is needed to narrow it down.
-    rules = list(instance.rules)
-    if contradiction(pose(rules, False)) is not None:
-        rules = _narrowed(rules, lambda fewer: contradiction(pose(fewer, False)) is not None)
+    rules = list(instance.conditions)
+    if contradiction(restate(rules, False)) is not None:
+        rules = _narrowed(rules, lambda fewer: contradiction(restate(fewer, False)) is not None)
         constrained = False
 
-    def conflict(fewer: list[Rule], constrained: bool) -> bool:
+    def conflict(fewer: list[Rule | Limit], constrained: bool) -> bool:
         nonlocal minimal
-        verdict = decide(pose(fewer, constrained), solve.clock.share(0.3))
+        verdict = decide(restate(fewer, constrained), solve.clock.share(0.3))
         minimal &= verdict is not None
         return verdict is False
 
@@ -49,7 +50,7 @@ def explain(solve: Solve, pose: Pose, decide: Decide, setting: str = "") -> NoRe
     clauses = [_with_place(instance, rule) for rule in rules[:_MOST_RULES_SHOWN]]
     clauses += [counted(len(rules) - len(clauses), "more rule")] * (len(rules) > len(clauses))
     clauses += ["your constraints must hold"] * constrained
-    reasons = contradiction(pose(rules, False))
+    reasons = contradiction(restate(rules, False))
     if reasons is None:
         reasons = [
             setting or f"the stations must keep precedence and the cycle time {instance.cycle_time}"
@@ -62,13 +63,14 @@ def explain(solve: Solve, pose: Pose, decide: Decide, setting: str = "") -> NoRe
     )
     doubt = ". Fewer of these may conflict; a longer --time-limit would tell" * (not minimal)
     error = InfeasibleError(f"{instance.name}: no line exists, since {text}{doubt}")
-    error.tasks = tuple(
-        dict.fromkeys(id for rule in rules for id in (rule.task.id, rule.other) if id)
-    )
+    named = (id for rule in rules if isinstance(rule, Rule) for id in (rule.task.id, rule.other))
+    error.tasks = tuple(dict.fromkeys(filter(None, named)))
     raise error
 
 
-def _narrowed(rules: list[Rule], conflict: Callable[[list[Rule]], bool]) -> list[Rule]:
+def _narrowed(
+    rules: list[Rule | Limit], conflict: Callable[[list[Rule | Limit]], bool]
+) -> list[Rule | Limit]:
     """Drops ever shorter runs of rules, wherever the rest still conflict."""
     run = len(rules)
     while run > 0:
@@ -79,6 +81,8 @@ def _narrowed(rules: list[Rule], conflict: Callable[[list[Rule]], bool]) -> list
     return rules
 
 
-def _with_place(instance: Instance, rule: Rule) -> str:
+def _with_place(instance: Instance, rule: Rule | Limit) -> str:
+    if isinstance(rule, Limit):
+        return str(rule)
     place = instance.places[instance.numbers[rule.task.id]] if instance.places else ""
     return f"{rule} ({place})" if place else str(rule)

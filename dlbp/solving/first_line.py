@@ -47,7 +47,9 @@ def find_first_line(solve: Solve, scoreboard: Scoreboard, clock: Clock, engine: 
 def _searches(scoreboard: Scoreboard, seed: int, memory: int) -> Iterator[int]:
     from dlbp.heuristics.tuned.penalty_neighbourhoods import repairs
     from dlbp.models.dp.label_search import search_labels
+    from dlbp.models.dp.ruled_search import search_ruled
 
     mender = repairs(scoreboard, np.random.default_rng(seed))
     labels = search_labels(scoreboard, min(_MEMORY, memory))
-    return Scheduler({mender.first_line(): 1, labels: 1}).run()
+    stations = search_ruled(scoreboard, min(_MEMORY, memory), np.random.default_rng(seed), (0, 1))
+    return Scheduler({mender.first_line(): 1, labels: 1, stations: 1}).run()

@@ -3,9 +3,11 @@
 from collections.abc import Sequence
 
 from dlbp.base.exact_numbers import Number
+from dlbp.instances.current import CurrentGiven
 from dlbp.product.fuzzy import Time
 from dlbp.product.mix import MixGiven
 from dlbp.product.model import Model
+from dlbp.product.station_limits import LimitsGiven
 from dlbp.results.result import Result
 from dlbp.results.tolerances import Within
 from dlbp.solving.colonies import Colonies
@@ -33,10 +35,17 @@ def exact(
     mix: MixGiven | None = None,
     fit: str | None = None,
     layout: str | None = None,
+    confidence: Number | None = None,
+    parallel: int | None = None,
+    most_total: LimitsGiven | None = None,
+    most_kinds: LimitsGiven | None = None,
+    current: CurrentGiven | None = None,
+    most_moves: int | None = None,
     objective: str | None = None,
     weights: str | Sequence[Number] | None = None,
     priority: str | Sequence[str] | None = None,
     within: Within | None = None,
+    most_stations: int | None = None,
     stations: int | None = None,
     constraints: Constraints | None = None,
     engine: str = "auto",
@@ -66,10 +75,17 @@ def hdabc(
     mix: MixGiven | None = None,
     fit: str | None = None,
     layout: str | None = None,
+    confidence: Number | None = None,
+    parallel: int | None = None,
+    most_total: LimitsGiven | None = None,
+    most_kinds: LimitsGiven | None = None,
+    current: CurrentGiven | None = None,
+    most_moves: int | None = None,
     objective: str | None = None,
     weights: str | Sequence[Number] | None = None,
     priority: str | Sequence[str] | None = None,
     within: Within | None = None,
+    most_stations: int | None = None,
     stations: int | None = None,
     variant: str = "tuned",
     warm_start: bool = False,

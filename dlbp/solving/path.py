@@ -9,14 +9,17 @@ from dlbp.base.errors import InfeasibleError
 from dlbp.base.stopping import Stop, stoppable
 from dlbp.product.instance import Instance
 from dlbp.product.rules import Rule
+from dlbp.product.station_limits import Limit
 from dlbp.results.goal import Goal
 from dlbp.results.objectives import SMOOTHNESS, STATIONS
 from dlbp.results.result import Result
 from dlbp.search.clock import Clock
 from dlbp.search.extras import is_extended
+from dlbp.search.posing import pose
 from dlbp.search.problem import Line, Problem
 from dlbp.search.scoreboard import Scoreboard
 from dlbp.solving import compilation
+from dlbp.solving.asking import line_within
 from dlbp.solving.compiler import Compiler
 from dlbp.solving.complete import complete_disassembly
 from dlbp.solving.conflicts import explain, give_up
@@ -27,14 +30,14 @@ from dlbp.solving.plans import Plan
 from dlbp.solving.request import Request, Source
 from dlbp.solving.solve import Solve, open_scoreboard
 from dlbp.solving.solver import Solver
-from dlbp.solving.starts import offer_starts, read_starts
+from dlbp.solving.starts import offer_starts, read_starts, today_if_valid
 from dlbp.solving.unconstrained import start_unconstrained
 
 _MOST_TASKS_TO_TRY, _MOST_SECONDS_TO_TRY = 60, 12
 
 
 def run(source: Source, request: Request, solver: Solver) -> Result:
-    instance = request.product(source)
+    instance, request = request.on(source)
     plans = read_starts(instance, request.start, request.model)
     with stoppable(hold=True) as stop:
         if solver == Engines("auto") and (modules := _worth_a_try(instance, request)):
@@ -77,9 +80,12 @@ def _run(solve: Solve, plans: list[Plan], solver: Solver) -> Result:
     found = (
         None if request.stations is None else shortest_cycle(solve, request.stations, plans, solver)
     )
-    problem = Problem.of(solve.instance, request.model, request.constraints)
+    problem = pose(solve.instance, request.model, request.constraints)
     modules = solver.modules(problem)
     starts = [problem.line(found.sequence, found.ends)] if found else []
+    starts += today_if_valid(solve, problem)
+    if (most := request.goal.most_stations) is not None:
+        starts.append(line_within(solve, problem, most, starts, solver))
     asked, solve.goal = solve.goal, solve.goal.stage({}) if solve.goal.within else solve.goal
     scoreboard = solver.open(solve, problem, starts)
     starts += offer_starts(solve, scoreboard, plans, recuts=modules != [compilation.CPSAT])
@@ -108,9 +114,9 @@ def _settings(request: Request, solver: Solver) -> dict[str, Any]:
 
 
 def _need_a_line(solve: Solve, scoreboard: Scoreboard, solver: Solver) -> None:
-    def pose(rules: Sequence[Rule], constrained: bool) -> Problem:
+    def restate(rules: Sequence[Rule | Limit], constrained: bool) -> Problem:
         constraints = solve.request.constraints if constrained else None
-        return Problem.of(solve.instance, solve.model, constraints, rules)
+        return pose(solve.instance, solve.model, constraints, rules)
 
     def decide(problem: Problem, clock: Clock) -> bool | None:
         own = open_scoreboard(problem, Goal(priority=("stations",)), clock)
@@ -121,7 +127,7 @@ def _need_a_line(solve: Solve, scoreboard: Scoreboard, solver: Solver) -> None:
 
     find_first_line(solve, scoreboard, solve.search_clock(), solver.engine_for(scoreboard.problem))
     if scoreboard.impossible:
-        explain(solve, pose, decide)
+        explain(solve, restate, decide)
     if not scoreboard.has_line:
         give_up(solve)
 

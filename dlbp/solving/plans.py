@@ -1,25 +1,27 @@
 """Lines as users hand them in: results, solutions, bare stations, and files of any of these."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 from dlbp.base.errors import InputError, quoted
-from dlbp.base.files import PathLike, name_of, parse_json, read_bytes
+from dlbp.base.files import PathLike, name_of, read_bytes
 from dlbp.base.limits import MOST_RESULT_BYTES
-from dlbp.instances.decoding import decode
-from dlbp.instances.work_plan import read_work_plan
+from dlbp.instances.current import current_in
+from dlbp.instances.formats.lines import placement_in, read_document, stations_in
+from dlbp.instances.work_plan import NamedStations, read_work_plan
 from dlbp.options import CHANGES
 from dlbp.product.documents import check_header, read_numbers
+from dlbp.product.instance import LIMITS, Instance
 from dlbp.product.model import Model
-from dlbp.product.task import to_id
 from dlbp.results.objectives import ALL_OBJECTIVES
 from dlbp.results.placement import Placement
 from dlbp.results.result import Result
 from dlbp.results.solution import Solution
+from dlbp.results.today import as_it_runs
 
-Stations = list[list[str]]
+_OF_TODAY = ("current", "most_moves")
 
 
 @dataclass
@@ -32,11 +34,13 @@ class Plan:
     model: Model | None = None
     cycle_time: Any = None
     cycle_time_given: bool = False
-    # The station cost and the mix, where they were set for this line.
+    # What was set for this line in place of the product's own, such as the mix.
     changes: dict[str, Any] = field(default_factory=dict)
 
     # The options that a bare line calls for by its keys, where it names no model.
     implied: dict[str, Any] = field(default_factory=dict)
+    # The plant's own names for the stations, if it has any.
+    names: Sequence[str] = ()
 
     @property
     def setting(self) -> Model:
@@ -58,14 +62,8 @@ OneLine = Plan | Result | Solution | Sequence[Sequence[str | int]] | Mapping[str
 Lines = OneLine | Sequence[OneLine]
 
 
-def read_document(content: bytes, name: str) -> Any:
-    """The JSON in a file, or None if it holds something else."""
-    if content.lstrip(b"\xef\xbb\xbf\xff\xfe\x00 \t\r\n")[:1] not in (b"{", b"["):
-        return None
-    return parse_json(decode(content, name), name)
-
-
-def plan_from(source: Any) -> Plan:
+def plan_from(source: Any, product: Callable[[], Instance] | None = None) -> Plan:
+    """With the `product`, a plant's own table of named stations is a line too."""
     if isinstance(source, Plan):
         return source
     if isinstance(source, str | os.PathLike):
@@ -73,7 +71,12 @@ def plan_from(source: Any) -> Plan:
         document = read_document(content, name)
         if document is not None:
             return plan_from_document(document, name)
-        placement, model, stated, leaves = read_work_plan(content, name)
+        try:
+            placement, model, stated, leaves = read_work_plan(content, name)
+        except NamedStations:
+            if product is None:
+                raise
+            return _plants_own(content, name, product())
         implied = {"layout": "u" * bool(placement.exit_side), "partial": leaves}
         return Plan(
             name, [placement], [], model, stated.pop("cycle_time", None), True, stated, implied
@@ -83,16 +86,23 @@ def plan_from(source: Any) -> Plan:
     return plan_from_document(source.to_dict() if isinstance(source, Solution) else source, "line")
 
 
-def plans_in(source: Any) -> list[Plan]:
+def _plants_own(content: bytes, name: str, product: Instance) -> Plan:
+    current = current_in(content, name, product)
+    implied = {"layout": "u" * bool(current.exit_side), "parallel": max((1, *current.parallel))}
+    line = as_it_runs(product.changed(current=current), Model.among(implied))
+    return Plan(name, [line], implied=implied, names=current.names)
+
+
+def plans_in(source: Any, product: Callable[[], Instance] | None = None) -> list[Plan]:
     """One line or a list of them. A list of lists of ids is one line."""
     kinds = Plan | Result | Solution | Mapping | str | os.PathLike
     several = isinstance(source, list | tuple) and source and isinstance(source[0], kinds)
-    return [plan_from(one) for one in (source if several else [source])]
+    return [plan_from(one, product) for one in (source if several else [source])]
 
 
 def plan_from_document(document: Any, name: str) -> Plan:
     if not isinstance(document, Mapping):
-        return Plan(name, [Placement(_stations(document, name))])
+        return Plan(name, [Placement(stations_in(document, name))])
     if "format" in document:
         check_header(dict(document), "dlbp-result", name)
     front = document.get("front") or []
@@ -101,7 +111,7 @@ def plan_from_document(document: Any, name: str) -> Plan:
         raise InputError(f'{name} holds no line: expected "stations", a list of lists of task ids')
     plan = Plan(
         name,
-        [_placement(entry, name) for entry in entries],
+        [placement_in(entry, name) for entry in entries],
         [_stated(entry, name) for entry in entries],
     )
     problem, settings = document.get("problem"), document.get("settings")
@@ -111,41 +121,18 @@ def plan_from_document(document: Any, name: str) -> Plan:
         given = settings if isinstance(settings, Mapping) else {}
         plan.cycle_time_given = bool(given.get("cycle_time_given"))
         # A station cost of 0 is not written.
-        plan.changes = {
-            k: read_numbers(problem.get(k, 0)) for k in CHANGES if given.get(f"{k}_given")
-        }
-    elif "exit_side" in entries[0] or "left" in entries[0]:
+        stated = [k for k in CHANGES if given.get(f"{k}_given") and k not in _OF_TODAY]
+        plan.changes = {k: read_numbers(problem.get(k, () if k in LIMITS else 0)) for k in stated}
+        plan.changes |= {k: problem[k] for k in _OF_TODAY if k in problem}
+    else:
+        parallel = entries[0].get("parallel")
+        counts = [k for k in parallel if type(k) is int] if isinstance(parallel, list) else []
         plan.implied = {
             "layout": "u" * ("exit_side" in entries[0]),
             "partial": "left" in entries[0],
+            "parallel": max(counts, default=1),
         }
     return plan
-
-
-def _placement(entry: Mapping[str, Any], name: str) -> Placement:
-    """The exit side may come as one list, or as one for each station."""
-    back = entry.get("exit_side") or []
-    lists = back if _is_list(back) and all(map(_is_list, back)) else [back]
-    if not all(map(_is_list, lists)):
-        raise InputError(f'{name}: "exit_side" must be a list of task ids')
-    return Placement(
-        _stations(entry["stations"], name), [t for held in _stations(lists, name) for t in held]
-    )
-
-
-def _is_list(value: Any) -> bool:
-    return isinstance(value, Sequence) and not isinstance(value, str | bytes)
-
-
-def _stations(stations: Any, name: str) -> Stations:
-    if not _is_list(stations) or not all(map(_is_list, stations)):
-        raise InputError(
-            f'{name}: the stations must be lists of task ids, as in [["1", "2"], ["3"]]'
-        )
-    try:
-        return [[to_id(task) for task in station] for station in stations]
-    except InputError as error:
-        raise InputError(f"{name}: {error}") from None
 
 
 def _stated(entry: Mapping[str, Any], name: str) -> dict[str, float]:

@@ -12,14 +12,17 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypedDict
 from dlbp.base import machine
 from dlbp.base.errors import InputError, check_whole, list_faults, nearest, notify, quoted
 from dlbp.base.exact_numbers import Number
-from dlbp.instances.reading import load
-from dlbp.options import CHANGES
+from dlbp.instances.current import CurrentGiven
+from dlbp.instances.reading import load, with_changes
+from dlbp.options import CHANGES, GOAL
 from dlbp.product.fuzzy import Time
 from dlbp.product.instance import Instance
 from dlbp.product.mix import MixGiven
 from dlbp.product.model import Model
+from dlbp.product.station_limits import LimitsGiven
+from dlbp.product.task import Task
 from dlbp.results.goal import Goal
-from dlbp.results.objectives import Objectives
+from dlbp.results.objectives import Objectives, further_objectives
 from dlbp.results.tolerances import Within
 from dlbp.solving.plans import Lines
 
@@ -61,6 +64,12 @@ class Options(TypedDict, total=False):
     mix: MixGiven | None
     fit: str | None
     layout: str | None
+    parallel: int | None
+    most_total: LimitsGiven | None
+    most_kinds: LimitsGiven | None
+    current: CurrentGiven | None
+    most_moves: int | None
+    most_stations: int | None
     objective: str | None
     weights: str | Sequence[Number] | None
     priority: str | Sequence[str] | None
@@ -116,8 +125,10 @@ class Request:
     start: Lines | None = None
     progress: OnProgress | None = None
     constraints: Constraints | None = None
-    # The station cost and the mix, where they replace the instance's own.
+    # What replaces the instance's own, such as its mix.
     changes: Mapping[str, Any] = field(default_factory=dict)
+    # The goal's options, until a product has shown which objectives there are.
+    wanted: Mapping[str, Any] | None = None
 
     @classmethod
     def of(cls, options: Mapping[str, Any], seconds: float | None = None) -> "Request":
@@ -129,12 +140,14 @@ class Request:
             check_whole("the number of stations", get("stations"), 1)
         if get("constraints") is not None and not callable(get("constraints")):
             raise InputError("constraints must be a function that takes the line's model")
-        model = Model.among(options)
+        if get("stations") is not None and get("most_stations") is not None:
+            raise InputError("give --stations for the shortest cycle, or --most-stations; not both")
+        model, wanted = Model.among(options), {name: get(name) for name in GOAL}
+        further = ["moves", *["profit"] * model.partial, *["copies"] * (model.parallel > 1)]
+        goal = Goal.of(**wanted | ({"priority": None} if get("weights") else {}), further=further)
         return cls(
             model,
-            Goal.of(
-                get("objective"), get("priority"), get("weights"), get("within"), model.partial
-            ),
+            goal,
             Budget.of(options),
             get("cycle_time"),
             get("stations"),
@@ -142,6 +155,7 @@ class Request:
             get("progress"),
             get("constraints"),
             changes_among(options, model),
+            wanted,
         )
 
     @property
@@ -150,11 +164,17 @@ class Request:
         cycle = self.cycle_time is not None or self.stations is not None
         return {"cycle_time_given": cycle, **{f"{name}_given": True for name in self.changes}}
 
-    def product(self, source: Source, needs_cycle: bool = True) -> Instance:
+    def on(self, source: Source, needs_cycle: bool = True) -> tuple[Instance, "Request"]:
+        """The product with this request's changes, and the request as it applies to that."""
         needs_cycle &= self.stations is None
         instance = instance_from(source, self.cycle_time, needs_cycle, **self.changes)
-        check_suits(instance, self.model)
-        return instance
+        model, goal, changes = self.model.on(instance), self.goal, dict(self.changes)
+        check_suits(instance, model)
+        if self.wanted is not None:
+            goal = Goal.of(**self.wanted, further=further_objectives(instance, model))
+        if "current" in changes:
+            changes["current"] = instance.current
+        return instance, replace(self, model=model, goal=goal, changes=changes, wanted=None)
 
     def with_budget(self, **budget: Any) -> "Request":
         return replace(self, budget=replace(self.budget, **budget))
@@ -186,10 +206,19 @@ def changes_among(options: Mapping[str, Any], model: Model) -> dict[str, Any]:
     return {name: options[name] for name in CHANGES if options.get(name) is not None}
 
 
+def _varies(task: Task) -> bool:
+    times = (task.time, *dict(task.times).values(), *dict(task.slowed_by).values())
+    return bool(task.stated_variance) or not all(time.is_crisp for time in times)
+
+
 def check_suits(instance: Instance, model: Model) -> None:
     """Neither an option nor a column goes unused in silence."""
     if model.fit != "each" and not instance.mix:
         raise InputError(f"--fit goes with a mix, and {instance.name} has one time for each task")
+    if model.name == "chance" and instance.unread_spreads:
+        raise InputError(list_faults(instance.name, instance.unread_spreads))
+    if model.name == "chance" and not any(map(_varies, instance.tasks)):
+        notify(f"{instance.name} has no deviations and no fuzzy times, so every task is certain")
     if model.partial and instance.unread:
         raise InputError(list_faults(instance.name, instance.unread))
     if model.partial and not any(task.revenue for task in instance.tasks):
@@ -207,7 +236,7 @@ def instance_from(
 ) -> Instance:
     """An instance as it is, or loaded by name or path. Whether its tasks fit is checked later."""
     if isinstance(source, Instance):
-        return source.changed(cycle_time=cycle_time, **changes)
+        return with_changes(source, cycle_time=cycle_time, **changes)
     return load(source, cycle_time=cycle_time, check_fit=False, needs_cycle=needs_cycle, **changes)
 
 

@@ -7,8 +7,9 @@ import numpy as np
 from dlbp.base.errors import InputError, list_faults, notify
 from dlbp.product.instance import Instance
 from dlbp.product.model import Model
+from dlbp.results.today import as_it_runs
 from dlbp.search.clock import Clock
-from dlbp.search.problem import Ints, Line
+from dlbp.search.problem import Ints, Line, Problem
 from dlbp.search.scoreboard import Scoreboard
 from dlbp.search.slices import finish
 from dlbp.solving import compilation
@@ -32,9 +33,19 @@ def cut_anew(scoreboard: Scoreboard, sequence: Ints, clock: Clock) -> list[Line]
     return lines
 
 
+def today_if_valid(solve: Solve, problem: Problem) -> list[Line]:
+    """So that no result is worse than it."""
+    if not solve.instance.current or solve.request.constraints:
+        return []
+    today = as_it_runs(solve.instance, solve.model)
+    today = today._replace(stations=[held for held in today.stations if held])
+    valid = not Checker(solve.instance, solve.model).violations(today)
+    return [problem.line_of(today, solve.instance.numbers)] if valid else []
+
+
 def read_starts(instance: Instance, start: Any, model: Model) -> list[Plan]:
     """Refuses what is not an order of this product's tasks, whatever its stations."""
-    plans = [] if start is None else plans_in(start)
+    plans = [] if start is None else plans_in(start, lambda: instance)
     for plan in plans:
         checker = Checker(instance, Model(partial=model.partial, layout="u"))
         for placement in plan.lines:

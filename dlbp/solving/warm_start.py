@@ -4,10 +4,11 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from dlbp.base.errors import InputError
-from dlbp.results.goal import Goal
 from dlbp.results.objectives import OBJECTIVES
+from dlbp.search.posing import pose
 from dlbp.search.problem import Line, Problem
 from dlbp.search.scoreboard import Scoreboard
+from dlbp.search.traits import Trait
 from dlbp.solving import compilation
 from dlbp.solving.solve import Solve, open_scoreboard
 from dlbp.solving.starts import cut_anew, offered
@@ -24,9 +25,9 @@ _REPEATABLE_WORK = 15_000_000
 
 def _relatives(solve: Solve, own: Problem) -> Iterator[Problem]:
     for name in _RELATIVES:
-        if name != solve.model.name and not own.is_crisp:
+        if name != solve.model.name and (not own.is_crisp or Trait.CHANCE in own.traits):
             try:
-                yield Problem.of(solve.instance, replace(solve.model, name=name, alpha=None))
+                yield pose(solve.instance, solve.model.under(name))
             except InputError:
                 continue
 
@@ -51,14 +52,9 @@ def warm_start(solve: Solve, scoreboard: Scoreboard, tuned: bool) -> list[Line]:
     for problem in _relatives(solve, scoreboard.problem):
         if scoreboard.solved or clock.expired:
             break
-        goal = (
-            Goal(priority=scoreboard.goal.priority)
-            if scoreboard.goal.kind == "pareto"
-            else scoreboard.goal
-        )
-        relative = open_scoreboard(
-            problem, Goal(goal.kind, goal.priority, scoreboard.goal.weights), clock
-        )
+        goal = replace(scoreboard.goal, most_stations=None, within=(), limits=())
+        goal = replace(goal, kind="lexicographic") if goal.kind == "pareto" else goal
+        relative = open_scoreboard(problem, goal, clock)
         run(relative, 0.4)
         lines += cut_anew(scoreboard, relative.best.sequence, clock) if relative.has_line else []
     lines = offered(scoreboard, lines)

@@ -11,15 +11,17 @@ from dlbp.base.errors import InputError, list_faults
 from dlbp.base.files import PathLike, name_of, read_bytes
 from dlbp.base.limits import MOST_RESULT_BYTES
 from dlbp.instances.assembly import Reading
+from dlbp.instances.formats.lines import read_document
 from dlbp.instances.formats.native import read_native
+from dlbp.instances.reading import with_changes
 from dlbp.product.documents import check_header
 from dlbp.product.model import Model
 from dlbp.results.findings import CycleSearch, Proof
 from dlbp.results.goal import Goal
-from dlbp.results.objectives import TABLE, Improvement, Objectives
+from dlbp.results.objectives import TABLE, Improvement, Objectives, further_objectives
 from dlbp.results.result import Result
 from dlbp.results.tolerances import Allowance
-from dlbp.solving.plans import plan_from_document, read_document
+from dlbp.solving.plans import plan_from_document
 from dlbp.validation.checker import Checker, misstated
 
 
@@ -62,6 +64,10 @@ def _result(document: dict[str, Any], name: str) -> Result:
         instance = read_native(document["instance"], Reading(name, "product", check_fit=False))
     plan, asked = plan_from_document(document, name), document["goal"]
     model = Model.among({"model": document["problem"]["model"], **document["problem"]})
+    today = {key: document["problem"].get(key) for key in ("current", "most_moves")}
+    with warnings.catch_warnings(action="ignore"):
+        instance = with_changes(instance, **today)
+    model = model.on(instance)
     checker, solutions = Checker(instance, model), []
     for placement, stated in zip(plan.lines, plan.stated, strict=True):
         violations = checker.violations(placement)
@@ -71,7 +77,10 @@ def _result(document: dict[str, Any], name: str) -> Result:
         if violations:
             raise InputError(list_faults(f"a line in {name}", list(map(str, violations))))
     checked = Goal.of(
-        asked["objective"], asked["priority"], within=asked.get("within"), partial=model.partial
+        asked["objective"],
+        asked["priority"],
+        within=asked.get("within"),
+        further=further_objectives(instance, model),
     )
     allowances = {
         one.objective: Allowance(**document["allowances"][one.objective]) for one in checked.within

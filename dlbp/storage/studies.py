@@ -90,13 +90,14 @@ def _simulation(document: dict[str, Any], _name: str) -> Simulation:
             _estimate(line["overrun"]),
             _estimate(line["takt_95"]),
             [(float(takt), float(share)) for takt, share in line["curve"]],
+            tuple(map(int, line.get("parallel", ()))),
         )
         for line in document["lines"]
     )
     if not lines or not all(line.curve for line in lines):
         raise ValueError("it lacks a line, or its curve")
     figures = float(document["takt"]), int(document["products"]), int(document["seed"])
-    return Simulation(_only_named(document), *figures, lines)
+    return Simulation(_only_named(document), *figures, lines, str(document["assumption"]))
 
 
 _READERS: dict[str, Callable[[dict[str, Any], str], Saved]] = {

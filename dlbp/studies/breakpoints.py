@@ -1,17 +1,17 @@
 """Solves the points of a sweep, and finds where between them a station is saved."""
 
 import math
+from bisect import bisect_left
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from itertools import chain, pairwise
+from itertools import pairwise
 from typing import Any
 
 from dlbp.base.errors import InfeasibleError
 from dlbp.base.exact_numbers import Exact, plain, show, simplest
 from dlbp.base.limits import DECIMALS, LARGEST_SQUARE_SUM
 from dlbp.product.instance import Instance
-from dlbp.product.model import Model
-from dlbp.results.goal import Goal
+from dlbp.results.placement import Workload
 from dlbp.results.result import Result
 from dlbp.search.clock import Clock
 from dlbp.solving.cycle import at_capacity
@@ -19,7 +19,7 @@ from dlbp.solving.engines import Engines
 from dlbp.solving.path import run
 from dlbp.solving.request import Request
 
-_GRACE = 0.25
+_GRACE, _PERCENT_STEP = 0.25, Fraction(1, 100)
 
 
 @dataclass(frozen=True)
@@ -106,23 +106,29 @@ class PointSolver:
 
     @property
     def most_stations(self) -> int:
-        return len(self.instance)
+        return len(self.instance) * self.request.model.parallel
 
     @property
     def counts_stations(self) -> bool:
         return self.request.goal.priority[0] == "stations"
 
     def at_alpha(self, alpha: Exact, **goal: Any) -> SweepPoint:
-        model = replace(self.request.model, name="alpha-cut", alpha=alpha)
+        model = self.request.model.under("alpha-cut", alpha=alpha)
         return self.point(alpha, self.solve(f"alpha {show(alpha)}", model=model, **goal))
+
+    def at_confidence(self, percent: Exact, **more: Any) -> SweepPoint:
+        model = self.request.model.under("chance", confidence=Fraction(percent, 100))
+        return self.point(percent, self.solve(f"at {show(percent)}%", model=model, **more))
 
 
 def _count(point: SweepPoint) -> float:
     return point.stations or math.inf
 
 
-def over_cycle_times(solver: PointSolver, grid: list[Exact], model: Model) -> list[SweepPoint]:
-    longest = max(model.task_size(task, solver.instance.shares) for task in solver.instance.tasks)
+def over_cycle_times(solver: PointSolver, grid: list[Exact]) -> list[SweepPoint]:
+    model, shares = solver.request.model, solver.instance.shares
+    longest = max(model.task_size(task, shares) for task in solver.instance.tasks)
+    longest = simplest(Fraction(longest, model.parallel))
     found: dict[Exact, SweepPoint] = {}
     result = None
     for value in sorted(
@@ -142,12 +148,49 @@ def over_cycle_times(solver: PointSolver, grid: list[Exact], model: Model) -> li
                 f"{stations} stations", model=model, stations=stations, start=right.result
             )
             if result and result.cycle_search:
-                value = model.size(result.instance.cycle_time)
+                value = model.capacity(result.instance.cycle_time).size
                 if left.value < value <= right.value:
                     point = SweepPoint(value, result, saves, saves and result.cycle_search.proved)
             found[point.value], saves = point, True
             stations = min(stations, point.stations or stations) - 1
     return [found[value] for value in sorted(found)]
+
+
+def over_confidences(solver: PointSolver, grid: list[Exact]) -> list[SweepPoint]:
+    """Each breakpoint is the highest confidence, to a hundredth of a percent, for its stations."""
+    points = (solver.at_confidence(value) for value in grid if not solver.over)
+    found = {point.value: point for point in points if solver.settled(point)}
+    for inside, outside in pairwise(list(found.values()) * solver.counts_stations):
+        while inside.result and _count(inside) < _count(outside) and not solver.over:
+            line, beyond = inside.result, inside
+            while beyond.result and _count(beyond) <= _count(inside) and not solver.over:
+                line, last = beyond.result, _last_confidence(beyond, outside.value)
+                beyond = outside
+                if last + _PERCENT_STEP < outside.value:
+                    beyond = solver.at_confidence(
+                        last + _PERCENT_STEP, goal=line.goal.only("stations")
+                    )
+            if solver.over:
+                break
+            proved, saves = beyond.proved and solver.settled(beyond), bool(beyond.result)
+            result = solver.at_confidence(last, start=line.best).result
+            found[last], inside = SweepPoint(last, result, saves, saves and proved), beyond
+    return [found[value] for value in sorted(found)]
+
+
+def _last_confidence(point: SweepPoint, end: Exact) -> Exact:
+    """Below `end`, up to which the point's line keeps its stations."""
+    assert point.result
+    result, own = point.result, point.result.best
+
+    def fails(steps: int) -> bool:
+        model = result.model.under("chance", confidence=(point.value + steps * _PERCENT_STEP) / 100)
+        workload = Workload(result.instance, model, own.placement)
+        counts = tuple(map(workload.parallel, own.stations))
+        return counts != own.parallel or not all(map(workload.fits, own.stations))
+
+    steps = bisect_left(range(math.ceil((end - point.value) / _PERCENT_STEP)), True, 1, key=fails)
+    return simplest(point.value + (steps - 1) * _PERCENT_STEP)
 
 
 def over_alphas(solver: PointSolver, grid: list[Exact]) -> list[SweepPoint]:
@@ -178,9 +221,7 @@ def _edge(
         if solver.over or sign * (last + step) >= sign * outside.value:
             beyond = outside
         else:
-            beyond = solver.at_alpha(
-                last + step, goal=Goal.of(priority="stations", partial=line.model.partial)
-            )
+            beyond = solver.at_alpha(last + step, goal=line.goal.only("stations"))
     proved = beyond.proved and solver.settled(beyond) and not solver.over
     result = line if solver.over else solver.at_alpha(last, start=line.best).result
     saves = bool(beyond.result)
@@ -197,8 +238,10 @@ def _finest_step(instance: Instance) -> Fraction:
 def _reach(result: Result, up: bool) -> Exact:
     """The last alpha in one direction at which every station of the line still fits."""
     instance, limits = result.instance, [Fraction(int(up))]
-    cycle = instance.cycle_time
-    for time in chain.from_iterable(map(result.workload().binding, result.best.stations)):
+    places = zip(
+        result.best.parallel, map(result.workload().binding, result.best.stations), strict=True
+    )
+    for time, cycle in ((t, instance.cycle_time.scaled(k)) for k, times in places for t in times):
         # The overrun is linear in alpha: `at_zero` there, and `at_one` at 1.
         at_zero, at_one = time.high - cycle.high, time.mode - cycle.mode
         if (at_one if up else at_zero) > 0:

@@ -8,7 +8,7 @@ from dlbp.product.instance import Instance
 from dlbp.product.model import Model
 from dlbp.product.task import alternatives
 from dlbp.results.placement import Placement, Workload
-from dlbp.validation.station_rules import broken_rules
+from dlbp.validation.station_rules import broken_limits, broken_rules
 
 Sides = list[tuple[list[str], list[str]]]
 
@@ -63,8 +63,11 @@ def open_places(
         touched = [a + b for a, b in after if not slowed.isdisjoint(a + b)] if slowed else []
         touched += [[*after[place.station][0], *after[place.station][1]]] if place else []
         workload = Workload(instance, model, line)
-        return all(workload.load(held) <= 1 for held in touched) and all(
-            fault in known and task not in fault for fault in _broken(instance, line)
+        limited = not any(broken_limits(instance, touched[-1:] if place else []))
+        return (
+            limited
+            and all(map(workload.fits, touched))
+            and all(fault in known and task not in fault for fault in _broken(instance, line))
         )
 
     verdicts: dict[object, bool] = {}

@@ -14,7 +14,7 @@ from dlbp.product.model import Model
 from dlbp.results.goal import Goal
 from dlbp.results.objectives import TABLE, Improvement, compare_merits, compare_values
 from dlbp.results.result import Result, notebook_table
-from dlbp.search.problem import Problem
+from dlbp.search.posing import pose
 from dlbp.solving import path
 from dlbp.solving.colonies import Colonies
 from dlbp.solving.engines import Engines
@@ -188,7 +188,7 @@ class GapReport:
 
     def to_dict(self) -> dict[str, Any]:
         return {
-            **header("dlbp-gap", self.exact.version > 1),
+            **header("dlbp-gap", self.exact.version),
             "summary": {
                 label: {
                     "objectives": [row._asdict() for row in self.rows(runs)],
@@ -221,13 +221,13 @@ class GapReport:
 
 def check_comparable(first: Result, second: Result) -> None:
     one, other = first.instance, second.instance
-    partial = first.model.partial and second.model.partial
-    if one != other and fingerprint(one, partial) != fingerprint(other, partial):
+    model = first.model if first.model == second.model else Model()
+    if one != other and fingerprint(one, model) != fingerprint(other, model):
         cause = f"{one.name} and {other.name}" if one.name != other.name else "their tasks differ"
         if one.tasks == other.tasks and one.cycle_time != other.cycle_time:
             cause = f"cycle times {one.cycle_time} and {other.cycle_time}"
         elif one.tasks == other.tasks:
-            cause = "their mixes or station costs differ"
+            cause = "their mixes, station costs, limits or lines of today differ"
         raise InputError(f"results for different instances cannot be compared: {cause}")
     if first.constraints or second.constraints:
         raise InputError("a result under a user's own constraints cannot be compared with another")
@@ -235,7 +235,11 @@ def check_comparable(first: Result, second: Result) -> None:
         raise InputError(
             f"results of different models cannot be compared: {first.model} and {second.model}"
         )
-    if (first.goal.kind, str(first.goal)) != (second.goal.kind, str(second.goal)):
+    goals = [
+        (r.goal.kind, str(r.goal), not r.cycle_search and r.goal.most_stations)
+        for r in (first, second)
+    ]
+    if goals[0][:2] != goals[1][:2] or (goals[0][2] or 0) != (goals[1][2] or 0):
         raise InputError(
             f"results for different goals cannot be compared: {first.goal} and {second.goal}"
         )
@@ -261,6 +265,7 @@ def compare(results: Sequence[Result]) -> GapReport:
 class GapOptions(Options, total=False):
     model: str | Model | None
     alpha: Number | None
+    confidence: Number | None
     cycle_time: Time | None
 
 
@@ -290,10 +295,10 @@ def gap(
     starts = (True, False) if warm_start and cold else (warm_start,)
     done: dict[bool, list[Result]] = {True: [], False: []}
     rivals = [Colonies.of(variant, warm) for warm in starts]
-    product = request.product(instance)
+    product, request = request.on(instance)
     if variant != "tuned" and request.stations is None:
         # Refused now, not after the exact solve.
-        rivals[0].modules(Problem.of(product, request.model))
+        rivals[0].modules(pose(product, request.model))
     seconds = EXACT_SECONDS if time_limit is None else request.budget.seconds
     with stoppable(hold=True) as stop:
         baseline = path.run(

@@ -9,13 +9,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from dlbp.base.errors import InputError, check_whole, list_faults, notify
-from dlbp.base.exact_numbers import Number, show, to_exact
+from dlbp.base.exact_numbers import Exact, Number, show, to_exact
 from dlbp.base.stopping import stoppable
 from dlbp.product.documents import header
+from dlbp.product.fuzzy import Triangular
 from dlbp.product.instance import Instance
 from dlbp.product.mix import MixGiven
+from dlbp.product.model import Model
 from dlbp.product.takt import is_plain_time, to_cycle_time
-from dlbp.results.placement import Workload
+from dlbp.results.placement import Placement, Workload
 from dlbp.results.result import notebook_table
 from dlbp.solving import compilation
 from dlbp.solving.plans import Lines, Plan, plans_in
@@ -26,10 +28,15 @@ ASSUMPTION = (
     "This assumes that task times are independent and follow triangular distributions. A fuzzy "
     "time says what is possible, not how often it happens."
 )
+_NORMAL_ASSUMPTION = (
+    "This assumes that task times are independent. A task with a deviation follows its normal "
+    "distribution, cut at 0, and any other its triangle."
+)
 _LEVEL = 0.95
 _Z = NormalDist().inv_cdf((1 + _LEVEL) / 2)
 _DRAWS_AT_ONCE = 250_000
 _MOST_PRODUCTS = 20_000_000
+_PRODUCTS, _DRAWS_FOR_A_REPORT = 100_000, 10_000_000
 OnDrawn = Callable[[int, int], None]
 
 
@@ -42,7 +49,10 @@ class Estimate(NamedTuple):
 
 
 class LineRisk(NamedTuple):
-    """`curve` holds (takt time, chance that a product overruns it) for drawing."""
+    """`curve` holds (takt time, chance that a product overruns it) for drawing.
+
+    `parallel` is empty unless a place has several stations; it then has so many takts' time.
+    """
 
     name: str
     model: str | None
@@ -51,6 +61,11 @@ class LineRisk(NamedTuple):
     overrun: Estimate
     takt_95: Estimate
     curve: list[tuple[float, float]]
+    parallel: tuple[int, ...] = ()
+
+    @property
+    def station_count(self) -> int:
+        return sum(self.parallel) or len(self.stations)
 
 
 @dataclass(frozen=True)
@@ -60,18 +75,20 @@ class Simulation:
     products: int
     seed: int
     lines: tuple[LineRisk, ...]
+    assumption: str = ASSUMPTION
 
     def to_dict(self) -> dict[str, Any]:
         return {
             **header("dlbp-simulation"),
             "name": self.instance.name,
-            "assumption": ASSUMPTION,
+            "assumption": self.assumption,
             "takt": self.takt,
             "products": self.products,
             "seed": self.seed,
             "lines": [
                 {
-                    **line._asdict(),
+                    **{key: value for key, value in line._asdict().items() if key != "parallel"},
+                    **({"parallel": list(line.parallel)} if line.parallel else {}),
                     "station_overruns": [one._asdict() for one in line.station_overruns],
                     "overrun": line.overrun._asdict(),
                     "takt_95": line.takt_95._asdict(),
@@ -82,11 +99,13 @@ class Simulation:
 
     def _repr_html_(self) -> str:
         rows = [
-            (one.name, len(one.stations), f"{one.overrun.value:.2%}", show(one.takt_95.value, 2))
+            (one.name, one.station_count, f"{one.overrun.value:.2%}", show(one.takt_95.value, 2))
             for one in self.lines
         ]
         return notebook_table(
-            ASSUMPTION, ("Line", "Stations", f"Overruns {show(self.takt)}", "Takt for 95%"), rows
+            self.assumption,
+            ("Line", "Stations", f"Overruns {show(self.takt)}", "Takt for 95%"),
+            rows,
         )
 
 
@@ -108,18 +127,24 @@ def _quantile(ordered: np.ndarray, share: float) -> Estimate:
     return Estimate(*ordered[ranks].tolist())
 
 
+def _piece(time: Triangular | None, variance: Exact | None = None) -> tuple[Any, ...]:
+    if time is None or variance is None:
+        return (*(time or (0, 0, 0)), 0)
+    return time.mode, time.mode, time.mode, math.sqrt(variance)
+
+
 def _pieces(instance: Instance, plans: list[Plan]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Every task and increment: its time for each type, and its station in each line, or -1.
 
     Stations are numbered through all lines, from the first number of each.
     """
-    kinds, none = list(instance.shares), (0, 0, 0)
-    times = [[task.time_for(kind) or none for kind in kinds] for task in instance.tasks]
+    kinds = list(instance.shares)
+    times = [[_piece(t.time_for(k), t.stated_variance) for k in kinds] for t in instance.tasks]
     numbers: dict[object, int] = dict(instance.numbers.items())
     for task in instance.tasks:
         for other, _ in task.slowed_by:
             numbers[task.id, other] = len(times)
-            times.append([instance.increment(task, other, kind) or none for kind in kinds])
+            times.append([_piece(instance.increment(task, other, kind)) for kind in kinds])
     firsts = np.cumsum([0, *(len(plan.best.stations) for plan in plans)])
     stations = np.full((len(plans), len(times)), -1)
     for line, plan in enumerate(plans):
@@ -127,7 +152,14 @@ def _pieces(instance: Instance, plans: list[Plan]) -> tuple[np.ndarray, np.ndarr
         for number, held in enumerate(plan.best.stations, firsts[line]):
             paid = [(task, other) for task in held for other, _ in workload.in_the_way(task)]
             stations[line, [numbers[piece] for piece in (*held, *paid)]] = number
-    return np.array([list(map(tuple, row)) for row in times], float), stations, firsts
+    return np.array(times, float), stations, firsts
+
+
+def _parallel(instance: Instance, plan: Plan) -> list[int]:
+    """At the cycle time that the line was made for."""
+    product = instance.with_cycle_time(plan.cycle_time)
+    workload = Workload(product, plan.setting.on(product), plan.best)
+    return list(map(workload.parallel, plan.best.stations))
 
 
 def _send(
@@ -143,6 +175,8 @@ def _send(
     shares = np.array(list(instance.shares.values()), float)
     overruns, slowest = np.zeros(firsts[-1], np.int64), np.empty((len(plans), products))
     generator, done = np.random.default_rng(seed), 0
+    normal = np.flatnonzero(times[:, :, 3].any(axis=1))
+    parallel = np.concatenate([_parallel(instance, plan) for plan in plans])[:, None]
     with stoppable() as stop:
         compilation.prepare([compilation.SAMPLING], stop)
         from dlbp.kernels.sampling import add_up
@@ -153,7 +187,11 @@ def _send(
             loads, kinds = np.zeros((firsts[-1], batch)), np.zeros(batch, np.int64)
             if len(shares) > 1:
                 kinds = generator.choice(len(shares), batch, p=shares)
-            add_up(times, kinds, generator.random((len(times), batch)), stations, loads)
+            draws = generator.random((len(times), batch))
+            draws[normal] = generator.standard_normal((len(normal), batch))
+            add_up(times, kinds, draws, stations, loads)
+            if parallel.max() > 1:
+                loads /= parallel
             overruns += (loads > threshold).sum(axis=1)
             for line, own in enumerate(np.split(loads, firsts[1:-1])):
                 slowest[line, done : done + batch] = own.max(axis=0)
@@ -165,9 +203,26 @@ def _send(
     return np.split(overruns, firsts[1:-1]), np.sort(slowest[:, :done])
 
 
+def chances_of_finishing(
+    instance: Instance, model: Model, placement: Placement
+) -> tuple[int, list[float]]:
+    """How many products were drawn; and the share that each station, then all, did in time."""
+    products = min(_PRODUCTS, max(1000, _DRAWS_FOR_A_REPORT // len(instance)))
+    threshold = _threshold(float(instance.cycle_time.mode))
+    plan = Plan("line", [placement], model=model)
+    (overruns,), (slowest,) = _send(instance, [plan], threshold, products, 0, None)
+    late = [*overruns.tolist(), int((slowest > threshold).sum())]
+    return len(slowest), [1 - count / len(slowest) for count in late]
+
+
+def _threshold(takt: float) -> float:
+    """A station of crisp tasks that fills the takt exactly must not overrun by a rounding error."""
+    return takt * (1 + 1e-12)
+
+
 def _check(instance: Instance, plan: Plan) -> None:
     """An overloaded station is what the simulation measures, so only the rest must hold."""
-    violations = Checker(instance, plan.setting).violations(plan.best)
+    violations = Checker(instance, plan.setting.on(instance)).violations(plan.best)
     faults = [
         str(one) for one in violations if one.breaks_order or (one.constraint == 6 and one.station)
     ]
@@ -193,8 +248,10 @@ def simulate(
     """
     check_whole("the number of products", products, 1, _MOST_PRODUCTS)
     check_whole("the seed", seed, 0)
-    plans = plans_in(results)
+    plans = plans_in(results, lambda: instance_from(instance))
     product = instance_from(instance, mix=plans[0].changes.get("mix") if mix is None else mix)
+    if product.unread_spreads:
+        raise InputError(list_faults(product.name, list(product.unread_spreads)))
     for plan in plans:
         _check(product, plan)
     if takt is None:
@@ -210,8 +267,7 @@ def simulate(
     if limit <= 0:
         raise InputError("the takt time must be above zero")
 
-    # A station of crisp tasks that fills the takt exactly must not overrun by a rounding error.
-    threshold = limit * (1 + 1e-12)
+    threshold = _threshold(limit)
     overruns, slowest = _send(product, plans, threshold, products, seed, progress)
     products = slowest.shape[1]
     shares = np.linspace(0, 1, 101)
@@ -230,7 +286,10 @@ def simulate(
                     strict=True,
                 )
             ),
+            tuple(_parallel(product, plan)) if plan.setting.parallel > 1 else (),
         )
         for plan, counts, ordered in zip(plans, overruns, slowest, strict=True)
     )
-    return Simulation(product, limit, int(products), int(seed), tuple(lines))
+    is_normal = any(task.stated_variance is not None for task in product.tasks)
+    assumption = _NORMAL_ASSUMPTION if is_normal else ASSUMPTION
+    return Simulation(product, limit, int(products), int(seed), tuple(lines), assumption)

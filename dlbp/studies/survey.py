@@ -9,7 +9,7 @@ from dlbp.product.documents import instance_to_dict
 from dlbp.product.instance import Instance
 from dlbp.product.model import Model
 from dlbp.results.objectives import Objectives
-from dlbp.search.problem import Problem
+from dlbp.search.posing import pose
 from dlbp.solving.request import check_suits
 
 
@@ -31,14 +31,14 @@ class Survey:
 
 
 def bounds_of(instance: Instance, model: Model) -> Objectives:
-    problem = Problem.of(instance, model)
+    problem = pose(instance, model)
     return simple_bounds(problem).shown(problem.objectives)
 
 
 def survey(instance: Instance, model: Model) -> Survey:
     import networkx
 
-    check_suits(instance, model)
+    check_suits(instance, model := model.on(instance))
     graph, precedence = instance.graph, instance.precedence
     measures = {
         "tasks": len(instance),

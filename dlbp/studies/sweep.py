@@ -1,4 +1,4 @@
-"""How the number of stations changes with the cycle time, or with alpha."""
+"""How the number of stations changes with the cycle time, with alpha, or with the confidence."""
 
 import math
 from dataclasses import dataclass
@@ -8,13 +8,17 @@ from typing import Any, Unpack
 from dlbp.base.errors import InputError, quoted
 from dlbp.base.exact_numbers import Exact, Number, plain, show, simplest, to_exact
 from dlbp.base.stopping import stoppable
+from dlbp.product.confidence import to_confidence
 from dlbp.product.documents import header
 from dlbp.product.fuzzy import Time
-from dlbp.product.instance import Instance, longest_time
+from dlbp.product.instance import Instance
 from dlbp.product.model import Model
+from dlbp.product.takt import duration_of, is_plain_time
+from dlbp.product.task import Task
 from dlbp.results.result import notebook_table
 from dlbp.search.clock import Clock
-from dlbp.search.problem import Problem
+from dlbp.search.extras import is_extended
+from dlbp.search.posing import pose
 from dlbp.solving import compilation
 from dlbp.solving.engines import Engines
 from dlbp.solving.request import (
@@ -26,7 +30,13 @@ from dlbp.solving.request import (
     Source,
     check_keywords,
 )
-from dlbp.studies.breakpoints import PointSolver, SweepPoint, over_alphas, over_cycle_times
+from dlbp.studies.breakpoints import (
+    PointSolver,
+    SweepPoint,
+    over_alphas,
+    over_confidences,
+    over_cycle_times,
+)
 
 _MOST_POINTS = 1000
 _MOST_DEFAULT_POINTS = 50
@@ -34,7 +44,8 @@ _MOST_DEFAULT_POINTS = 50
 
 @dataclass(frozen=True)
 class Sweep:
-    """`parameter` is "cycle_time", which stands for the capacity under `model`, or "alpha".
+    """`parameter` is "cycle_time", which stands for the capacity under `model`; "alpha"; or
+    "confidence", in percent.
 
     Where it was `stopped_by` a limit or an interrupt, the values in `open` were not reached.
     """
@@ -97,6 +108,40 @@ def _grid(span: Any, option: str, default_step: Exact) -> list[Exact]:
     return sorted({*steps, last})
 
 
+def _grid_of(parameter: str, span: Any, product: Instance, model: Model) -> list[Exact]:
+    if parameter == "alpha":
+        return [
+            model.under("alpha-cut", alpha=one).alpha
+            for one in _grid(span, "--alpha", Fraction(1, 10))
+        ]
+    if parameter == "confidence":
+        parts = [part.strip("% ") for part in span.split(":")] if isinstance(span, str) else []
+        shares = bool(parts) and to_exact(parts[0], "in --confidence, the value") < 1
+        grid = _grid(":".join(parts) or span, "--confidence", Fraction(5, 100 if shares else 1))
+        return [simplest(100 * to_confidence(value)) for value in grid]
+    if isinstance(span, str):
+        span = ":".join(
+            show(duration_of(part.strip(), product.timescale)) if not is_plain_time(part) else part
+            for part in span.split(":")
+        )
+    if not (grid := _grid(span, "--cycle-time", 1))[0]:
+        raise InputError("the cycle time must be above zero")
+    return grid
+
+
+def _check_goal(request: Request) -> None:
+    goal, leading = request.goal, ("stations", "profit") if request.model.partial else ("stations",)
+    if goal.kind != "lexicographic" or goal.priority[0] not in leading:
+        raise InputError("a sweep counts stations, so they must come first in --priority")
+    if any(tolerance.objective == "stations" for tolerance in goal.within):
+        raise InputError("a sweep finds the fewest stations, so --within cannot name them")
+    if goal.most_stations:
+        raise InputError("a sweep finds the fewest stations, so --most-stations cannot apply")
+
+
+_SEARCHES = {"cycle_time": over_cycle_times, "alpha": over_alphas, "confidence": over_confidences}
+
+
 class SweepOptions(Options, total=False):
     constraints: Constraints | None
     engine: str
@@ -109,56 +154,48 @@ def sweep(
     *,
     cycle_time: Time | range | None = None,
     alpha: Number | range | None = None,
+    confidence: Number | range | None = None,
     model: str | None = None,
     time_limit: float | None = EXACT_SECONDS,
     progress: OnProgress | None = None,
     **options: Unpack[SweepOptions],
 ) -> Sweep:
-    """One of `cycle_time` and `alpha` is a range: "18:40", "0:1:0.1".
+    """One of `cycle_time`, `alpha` and `confidence` is a range: "18:40", "0:1:0.1", "50:99".
 
     `time_limit` covers the whole sweep. `options` are those of `exact`; the goal must put the
     number of stations first, or else profit: then it has no points between those of the range.
     """
-    if is_range(cycle_time) == is_range(alpha):
-        raise InputError("give one range to sweep: --cycle-time 18:40, or --alpha 0:1:0.1")
-    fixed = {"alpha": 0} if is_range(alpha) else {"cycle_time": None}
-    request = Request.of({**locals(), **options, **fixed})
-    engines = Engines(options.get("engine", "auto"))
+    values = {"cycle_time": cycle_time, "alpha": alpha, "confidence": confidence}
+    ranges = [name for name, value in values.items() if is_range(value)]
+    if len(ranges) != 1:
+        raise InputError(
+            "give one range to sweep: --cycle-time 18:40, --alpha 0:1:0.1 or --confidence 50:99"
+        )
     check_keywords("sweep", options, *SweepOptions.__annotations__)
-    leading = ("stations", "profit") if request.model.partial else ("stations",)
-    if request.goal.kind != "lexicographic" or request.goal.priority[0] not in leading:
-        raise InputError("a sweep counts stations, so they must come first in --priority")
-    if any(tolerance.objective == "stations" for tolerance in request.goal.within):
-        raise InputError("a sweep finds the fewest stations, so --within cannot name them")
-    product = request.product(instance, needs_cycle=is_range(alpha))
-    if is_range(alpha):
-        grid = _grid(alpha, "--alpha", Fraction(1, 10))
-        for value in grid:
-            Model.of(model, value)
-        solves = 2 * len(grid)
-    else:
-        grid = _grid(cycle_time, "--cycle-time", 1)
-        if not grid[0]:
-            raise InputError("the cycle time must be above zero")
+    parameter, engines = ranges[0], Engines(options.get("engine", "auto"))
+    stand_in = {"cycle_time": None, "alpha": 0, "confidence": 50}[parameter]
+    request = Request.of({**locals(), **options, parameter: stand_in})
+    product, request = request.on(instance, needs_cycle=parameter != "cycle_time")
+    _check_goal(request)
+    grid = _grid_of(parameter, values[parameter], product, request.model)
+    solves = 2 * len(grid)
+    if parameter == "cycle_time":
         work = request.model.size(product.total_time)
         solves = len(grid) + min(len(product), math.ceil(work / grid[0] - work / grid[-1]))
     with stoppable(hold=True) as stop:
-        roomy = product.with_cycle_time(max(1, longest_time(product.tasks).high))
-        posed = Problem.of(roomy, request.model, request.constraints)
+        extended = is_extended(product, request.model) or bool(request.constraints)
+        posed = pose(
+            Instance([Task("a", 1)], 1),
+            Model(layout="u" if extended else "straight"),
+            request.constraints,
+        )
         compilation.prepare(engines.modules(posed), stop, request.budget.workers)
         solver = PointSolver(
             product, Clock(request.budget.seconds, stop=stop), solves, request, engines
         )
-        points = (
-            over_alphas(solver, grid)
-            if is_range(alpha)
-            else over_cycle_times(solver, grid, request.model)
-        )
-    names = (
-        ("alpha", ", ".join(["alpha-cut", *request.model.words[1:]]))
-        if is_range(alpha)
-        else ("cycle_time", str(request.model))
-    )
+        points = _SEARCHES[parameter](solver, grid)
+    first = {"alpha": "alpha-cut", "confidence": "chance"}.get(parameter, request.model.words[0])
+    names = parameter, ", ".join([first, *request.model.words[1:]])
     unsolved = tuple(sorted(set(grid) - {point.value for point in points}))
     end = "interrupt" if stop.requested else "time limit" if solver.over or unsolved else None
     return Sweep(product, *names, tuple(points), unsolved, end)

@@ -1,15 +1,19 @@
 """Checks a line that comes from outside."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 from dlbp.base.errors import notify
 from dlbp.base.exact_numbers import Number
+from dlbp.instances.current import CurrentGiven
 from dlbp.product.fuzzy import Time
 from dlbp.product.instance import Instance
 from dlbp.product.mix import MixGiven
 from dlbp.product.model import Model
+from dlbp.product.station_limits import LimitsGiven
 from dlbp.product.takt import to_cycle_time
+from dlbp.results.placement import Placement
 from dlbp.results.solution import Solution
 from dlbp.solving.plans import OneLine, Plan, plan_from
 from dlbp.solving.request import Source, changes_among, check_suits, instance_from
@@ -29,6 +33,8 @@ class Validation:
     violations: tuple[Violation, ...]
     solution: Solution | None
     lines: int
+    placement: Placement | None = None
+    names: Sequence[str] = ()
 
     @property
     def valid(self) -> bool:
@@ -77,13 +83,20 @@ def validate(
     mix: MixGiven | None = None,
     fit: str | None = None,
     layout: str | None = None,
+    confidence: Number | None = None,
+    parallel: int | None = None,
+    most_total: LimitsGiven | None = None,
+    most_kinds: LimitsGiven | None = None,
+    current: CurrentGiven | None = None,
+    most_moves: int | None = None,
 ) -> Validation:
     """Check a Result, a Solution, a list of stations or a file, with every line of its front."""
-    plan = plan_from(result)
+    plan = plan_from(result, lambda: instance_from(instance, cycle_time))
     used = Model.among(locals(), plan.setting)
     changes = plan.changes | changes_among(locals(), used)
     product = _product_for(instance, plan, cycle_time, changes)
-    if used.partial or used.fit != "each":
+    used = used.on(product)
+    if used.partial or used.fit != "each" or used.name == "chance":
         check_suits(product, used)
     # Objectives that were stated under another model or cycle time are not comparable.
     comparable = (
@@ -101,4 +114,6 @@ def validate(
                 found = misstated(plan.stated[number], solution.objectives)
         where = f"front line {number}: " if number else ""
         violations += [replace(one, message=where + one.message) for one in found]
-    return Validation(product, used, tuple(violations), best, len(plan.lines))
+    return Validation(
+        product, used, tuple(violations), best, len(plan.lines), plan.best, plan.names
+    )

@@ -8,9 +8,10 @@ from dlbp.heuristics.published.bees import Colony, forage
 from dlbp.heuristics.published.hive import BEST, Settings, new_hive
 from dlbp.kernels.archive import members, new_archive
 from dlbp.kernels.product import pack
-from dlbp.kernels.scoring import aim_of, as_floats
+from dlbp.kernels.scoring import aim_of
 from dlbp.results.goal import Goal
-from dlbp.search.problem import Line, Problem, tiny_problem
+from dlbp.search.posing import tiny_problem
+from dlbp.search.problem import Line, Problem
 from dlbp.search.scoreboard import Scoreboard
 
 _TASK_VISITS_IN_A_SLICE = 400_000
@@ -24,7 +25,7 @@ def _new_colony(
     aim = aim_of(goal)
     if goal.kind == "pareto":
         # The paper looks for its fronts with fixed weights.
-        aim = aim._replace(weighted=True, weights=as_floats(goal.weights))
+        aim = aim._replace(weighted=True, weights=goal.cost_weights)
     return Colony(pack(problem), aim, hive, new_archive(problem, goal))
 
 

@@ -83,7 +83,7 @@ def decode(product: Product, sequence: Ints, station_of: Ints) -> Score:
     for place in range(len(sequence)):
         task = product.tasks[sequence[place]]
         if size + task.size > line.capacity:
-            idle = squared_idle(line, low, mode, high)
+            idle = squared_idle(line, low, mode, high, 1)
             squared_low += idle[0]
             squared_mode += idle[1]
             squared_high += idle[2]
@@ -96,6 +96,6 @@ def decode(product: Product, sequence: Ints, station_of: Ints) -> Score:
         hazard += (place + 1) * task.hazard
         demand += (place + 1) * task.demand
         station_of[sequence[place]] = stations
-    idle = squared_idle(line, low, mode, high)
+    idle = squared_idle(line, low, mode, high, 1)
     spread = smoothness(line, squared_low + idle[0], squared_mode + idle[1], squared_high + idle[2])
     return (stations + 1.0, spread, float(hazard), demand / line.demand_scale) + NO_FURTHER

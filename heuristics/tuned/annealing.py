@@ -176,10 +176,10 @@ def _try(
         return False
     stays = int(source == target or one.count + coming > leaving)
     existed = int(other.count > 0)
-    was = squared_idle(line, one.low, one.mode, one.high)
-    other_was = squared_idle(line, other.low, other.mode, other.high)
-    now = squared_idle(line, one.low - low, one.mode - mode, one.high - high)
-    other_now = squared_idle(line, other.low + low, other.mode + mode, other.high + high)
+    was = squared_idle(line, one.low, one.mode, one.high, 1)
+    other_was = squared_idle(line, other.low, other.mode, other.high, 1)
+    now = squared_idle(line, one.low - low, one.mode - mode, one.high - high, 1)
+    other_now = squared_idle(line, other.low + low, other.mode + mode, other.high + high, 1)
     squares = (
         totals.squared_low + stays * now[0] + other_now[0] - was[0] - existed * other_was[0],
         totals.squared_mode + stays * now[1] + other_now[1] - was[1] - existed * other_was[1],

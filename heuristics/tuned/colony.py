@@ -16,7 +16,8 @@ from dlbp.models.dp.load_search import applies
 from dlbp.results.goal import Goal
 from dlbp.results.objectives import STATIONS
 from dlbp.search.clock import Clock
-from dlbp.search.problem import Line, tiny_problem
+from dlbp.search.posing import tiny_problem
+from dlbp.search.problem import Line
 from dlbp.search.scoreboard import Scoreboard
 from dlbp.search.slices import finish
 

@@ -12,6 +12,7 @@ from dlbp.kernels.archive import Archive, deposit, member
 from dlbp.kernels.scoring import as_floats, extent_of
 from dlbp.models.bounds.positions import DEMAND_ONLY, HAZARD_ONLY
 from dlbp.results.goal import Goal
+from dlbp.results.objectives import ALL_OBJECTIVES
 from dlbp.search.problem import Line
 from dlbp.search.scoreboard import Scoreboard
 
@@ -50,7 +51,10 @@ class FrontSearch:
         weights = np.zeros(len(extent))
         weights[used] = (self._generator.dirichlet([0.6] * len(used)) + 0.002) / extent[used]
         return replace(
-            self._scoreboard.goal, kind="weighted", weights=as_floats(weights / weights.sum())
+            self._scoreboard.goal,
+            kind="weighted",
+            weights=as_floats(weights / weights.sum()),
+            objectives=ALL_OBJECTIVES,
         )
 
     def new_source(self) -> Source:

@@ -36,7 +36,7 @@ def energy(goal: Goal, focus: int, line: Line) -> Energy:
     """Weights and caps that serve the criterion `focus`, on the plateau of those before it."""
     caps, reached = list(goal.caps), line.costs
     if goal.kind == "weighted":
-        return list(as_floats(goal.weights)), caps
+        return list(goal.cost_weights), caps
     weights = [0.0] * COSTS
     for index in goal.used[:focus]:
         caps[index] = reached[index] * (1 + SMOOTHNESS_TOLERANCE / 2 * (index == SMOOTHNESS))

@@ -12,7 +12,7 @@ from dlbp.kernels.jit import Record, inlined, kernel
 from dlbp.kernels.product import Product, earliest, latest
 from dlbp.kernels.random_stream import below, uniform
 from dlbp.kernels.scoring import Score, exceeds, set_row, weigh
-from dlbp.results.objectives import COSTS, DEMAND, HAZARD, PROFIT
+from dlbp.results.objectives import COSTS, DEMAND, HAZARD
 
 # Prices are in temperatures, for a broken rule and for an overrun of a whole capacity.
 _FIRST_BROKEN_PRICE, _FIRST_OVERRUN_PRICE = 10.0, 200.0
@@ -43,11 +43,11 @@ def anneal_with_penalties(
     for step in range(totals.steps, until):
         if step % (16 + recipe.end - recipe.start) == 0 or heat == 0:
             heat = recipe.heat * COOLING ** (-step / recipe.steps)
-            totals.broken_price = _adapted(totals.broken_price, totals.broken)
+            totals.broken_price = _adapted(totals.broken_price, now[2])
             totals.overrun_price = _adapted(totals.overrun_price, totals.overrun)
         if changed or step == recipe.settle:
             now = _standing(product, extras, totals)
-            valid = not totals.overrun and not totals.broken
+            valid = not totals.overrun and not now[2]
             if valid and _note(walk, recipe, best, archive, now[0], step) and repairs:
                 return True
         here = recipe.start + below(walk.rng, recipe.end - recipe.start)
@@ -64,7 +64,8 @@ def _adapted(price: float, faults: int) -> float:
 
 @inlined
 def _standing(product: Product, extras: PackedExtras, totals: Record) -> Standing:
-    return score_of(product, extras, totals), totals.overrun / product.line.capacity, totals.broken
+    broken = totals.broken + max(0, totals.moves - extras.line.most_moves)
+    return score_of(product, extras, totals), totals.overrun / product.line.capacity, broken
 
 
 @inlined
@@ -90,7 +91,7 @@ def _rise(
     """Of the energy, and of the prices. Before tasks are `ordered`, positions mean nothing."""
     overrun, broken, rise = now[1] - was[1], now[2] - was[2], 0.0
     for index in range(COSTS):
-        if ordered or index < HAZARD or index == PROFIT:
+        if ordered or index < HAZARD or index > DEMAND:
             if now[0][index] > max(was[0][index], recipe.caps[index]):
                 return 0.0, math.inf
             rise += recipe.weights[index] * (now[0][index] - was[0][index])

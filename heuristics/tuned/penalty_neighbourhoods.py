@@ -1,12 +1,15 @@
 """The neighbourhoods of a problem with extras: penalty walks, and repairs."""
 
 import math
+from collections import Counter
 from collections.abc import Generator, Iterator
+from functools import cached_property
 from itertools import count
 
 import numpy as np
 
 from dlbp.heuristics.greedy import largest_first
+from dlbp.heuristics.rebalancing import close_to_today
 from dlbp.heuristics.tuned.annealing import Recipe
 from dlbp.heuristics.tuned.neighbourhoods import SAVING_A_STATION, Energy, Neighbourhoods, Search
 from dlbp.heuristics.tuned.penalty_annealing import anneal_with_penalties
@@ -15,10 +18,11 @@ from dlbp.kernels.archive import Archive, line_of, new_archive
 from dlbp.kernels.extras import pack_extras
 from dlbp.kernels.scoring import as_floats
 from dlbp.results.goal import Goal
-from dlbp.results.objectives import COSTS, STATIONS
+from dlbp.results.objectives import COSTS, MOVES, STATIONS
 from dlbp.search.clock import Clock
 from dlbp.search.line import LEFT
-from dlbp.search.problem import Ints, Line, tiny_problem
+from dlbp.search.posing import tiny_problem
+from dlbp.search.problem import Ints, Line
 from dlbp.search.scoreboard import Scoreboard
 from dlbp.search.slices import Pause, Slice, finish
 
@@ -27,6 +31,7 @@ _REPAIR_HEAT = 0.02
 # In steps for each task.
 _FIRST_REPAIR, _FIRST_MENDING, _LONGEST_REPAIR = 300, 8000, 50_000
 _SHARE_OF_OTHER_LENGTHS = 0.2
+_HEAT_FROM_TODAY, _FIRST_FROM_TODAY = 0.2, 1000
 
 
 class PenaltyNeighbourhoods(Neighbourhoods):
@@ -48,13 +53,18 @@ class PenaltyNeighbourhoods(Neighbourhoods):
         *,
         forget: bool = False,
     ) -> Search:
-        """A walk keeps its number of stations, so some walks start with one more or one fewer."""
-        (weights, caps), stations = aim, line.costs.stations
+        """A walk keeps its number of places, so some walks start with one more or one fewer."""
+        (weights, caps), stations, parallel = aim, line.places, self._problem.fit.parallel
         dice = self._generator.random()
-        if weights[STATIONS] == SAVING_A_STATION:
+        if weights[STATIONS] == SAVING_A_STATION and parallel == 1:
             weights, heat, dice = [0.0] * COSTS, _REPAIR_HEAT, 0
-        wanted = stations - (dice < _SHARE_OF_OTHER_LENGTHS) + (dice > 1 - _SHARE_OF_OTHER_LENGTHS)
-        if self._scoreboard.least_stations <= wanted <= min(caps[STATIONS], len(self._problem)):
+        elif weights[STATIONS] == SAVING_A_STATION:
+            # Places may stay as they are while a copy goes.
+            weights = [float(cost == STATIONS) for cost in range(COSTS)]
+        change = (dice > 1 - _SHARE_OF_OTHER_LENGTHS) - (dice < _SHARE_OF_OTHER_LENGTHS)
+        wanted = stations + change * (int(self._generator.geometric(0.5)) if parallel > 1 else 1)
+        least = -(-self._scoreboard.least_stations // parallel)
+        if least <= wanted <= min(caps[STATIONS], len(self._problem)):
             stations, stretch = wanted, stretch if wanted == stations else self._whole
         front = self._scoreboard.goal.kind == "pareto"
         recipe = Recipe(
@@ -82,17 +92,59 @@ class PenaltyNeighbourhoods(Neighbourhoods):
 
     def first_line(self) -> Iterator[int]:
         """Repairs a greedy line. Each try has more steps, and mostly more stations."""
-        scoreboard, draft = self._scoreboard, self._scoreboard.draft or largest_first(self._problem)
-        least = scoreboard.least_stations
+        scoreboard, problem = self._scoreboard, self._problem
+        limited = problem.extras is not None and problem.extras.most_moves is not None
+        draft = self._today if limited else scoreboard.draft or largest_first(problem)
+        least = min(len(problem), -(-scoreboard.least_stations // problem.fit.parallel))
         for attempt in count():
-            spare = (attempt % 4) * (1 + attempt // 8 + draft.costs.stations // 12)
-            stations = min(len(self._problem), max(least, draft.costs.stations) + spare)
+            spare = (attempt % 4) * (1 + attempt // 8 + draft.places // 12)
+            stations = min(len(self._problem), max(least, draft.places) + spare)
             if attempt % 4 == 3:
                 stations = int(self._generator.integers(min(least, stations), stations + 1))
             steps = min(_LONGEST_REPAIR, _FIRST_REPAIR << attempt // 4)
-            if line := (yield from self.repair(draft, stations, steps)):
+            mend = self._with_fewest_moves if limited and attempt % 8 < 6 else self.repair
+            if line := (yield from mend(draft, stations, steps)):
                 scoreboard.offer(line)
                 return
+
+    @cached_property
+    def _today(self) -> Line:
+        return close_to_today(self._problem, may_overrun=True)
+
+    def _with_fewest_moves(
+        self, draft: Line, places: int, steps_per_task: int
+    ) -> Generator[int, None, Line | None]:
+        weights = as_floats([cost == MOVES for cost in range(COSTS)])
+        heat = _HEAT_FROM_TODAY * self._generator.lognormal(0, 0.5)
+        steps, caps = steps_per_task * len(self._problem), (math.inf,) * COSTS
+        recipe = Recipe(weights, caps, heat, steps, 0, *self._whole, False, False)
+        return self._walk_from(draft, places, recipe)
+
+    def walks_from_today(self) -> Iterator[Slice]:
+        """A line that was found otherwise is too far from today's for a walk to come back."""
+        scoreboard, problem, failures = self._scoreboard, self._problem, Counter[int]()
+        assert problem.extras
+        wanted = MOVES in scoreboard.goal.counted or problem.extras.most_moves is not None
+        while wanted and "moves" not in scoreboard.proved:
+            lines = scoreboard.front if scoreboard.goal.kind == "pareto" else []
+            counts = {line.places for line in (scoreboard.best, *lines)}
+            counts |= {min(counts) - 1, self._today.places}
+            counts |= {max(counts) + 1} if scoreboard.goal.criteria[0] != "stations" else set()
+            least = -(-scoreboard.least_stations // problem.fit.parallel)
+            most = (
+                scoreboard.best.costs.stations
+                if scoreboard.goal.criteria[0] == "stations"
+                else len(problem)
+            )
+            if not (able := [places for places in counts if least <= places <= most]):
+                return
+            places, before = min(able, key=lambda one: (failures[one], one)), scoreboard.best
+            steps = min(_LONGEST_REPAIR, _FIRST_FROM_TODAY << failures[places] // 2)
+            line = yield from self._with_fewest_moves(self._today, places, steps)
+            scoreboard.offer(line or before)
+            failures[places] += scoreboard.best.costs == before.costs
+            # The more tries have failed, the more time is left to the others.
+            yield Pause(steps * len(problem) * failures[places] ** 2 // 8)
 
     def mend_drafts(self) -> Iterator[Slice]:
         """Repairs what a relaxation has found, as long as it promises better than the best line."""
@@ -108,7 +160,9 @@ class PenaltyNeighbourhoods(Neighbourhoods):
                 stations += (best.stations - stations) // 2 * (tried is draft and attempt % 2)
             elif tried is draft:
                 continue
-            line = yield from self.repair(draft, min(stations, len(self._problem)), steps)
+            line = yield from self.repair(
+                draft, min(stations - draft.costs.copies, len(self._problem)), steps
+            )
             scoreboard.offer(line or scoreboard.best)
             tried, steps = draft, steps if line else min(_LONGEST_REPAIR, steps * 5 // 4)
             # The more tries have failed, the more time is left to the bees.
@@ -140,11 +194,11 @@ class PenaltyNeighbourhoods(Neighbourhoods):
         """The line's sides, after merging light stations or putting in empty ones."""
         sides = line.sides(len(self._problem))
         done = sides != LEFT
-        for present in range(line.costs.stations, stations, -1):
+        for present in range(line.places, stations, -1):
             loads = np.bincount(sides[done] >> 1, self._problem.sizes[done], present)
             pairs = (loads[1:] + loads[:-1]) * self._generator.lognormal(0, 0.1, present - 1)
             sides -= 2 * (sides >> 1 > np.argmin(pairs))
-        for present in range(line.costs.stations, stations):
+        for present in range(line.places, stations):
             sides += 2 * (sides >> 1 >= self._generator.integers(present + 1))
         return sides
 

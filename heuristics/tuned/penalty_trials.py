@@ -32,6 +32,10 @@ def _target(product: Product, extras: PackedExtras, walk: PenaltyWalk, task: int
     last_segment = left - 1 + extras.line.partial
     if dice < 3 and extras.line.partial and source != left:
         return left
+    home = extras.tasks[task].home
+    if dice >= 12 and home >= 0 and 0 <= walk.place_of[home] != walk.sides[task] >> 1:
+        back = extras.line.u_line and dice & 1
+        return left - 1 - walk.place_of[home] if back else walk.place_of[home]
     if dice == 3:
         return below(walk.rng, last_segment + 1)
     near = source + below(walk.rng, 2 * _NEAR + 1) - _NEAR
@@ -58,7 +62,9 @@ def _any_in(walk: PenaltyWalk, segment: int) -> int:
 
 @inlined
 def _room(product: Product, walk: PenaltyWalk, segment: int) -> int:
-    return product.line.capacity - walk.loads[side_at(walk.totals, segment) >> 1, SIZE]
+    load = walk.loads[side_at(walk.totals, segment) >> 1, SIZE]
+    several = walk.totals.stations > walk.totals.places and load > product.line.capacity
+    return -load % product.line.capacity if several else product.line.capacity - load
 
 
 @inlined

@@ -11,10 +11,12 @@ from dlbp.models.dp.label_search import search_labels
 from dlbp.models.dp.load_search import LoadSearch
 from dlbp.models.dp.order_search import search_orders
 from dlbp.models.dp.program import relax
+from dlbp.models.dp.ruled_search import handles, leading_counts
 from dlbp.models.dp.station_search import StationSearch
 from dlbp.results.objectives import STATIONS
 from dlbp.search.scoreboard import Scoreboard
 from dlbp.search.slices import Scheduler, Slice
+from dlbp.search.traits import Trait
 
 _STATION_MEMORY, _LABEL_MEMORY = 200 * 2**20, 700 * 2**20
 # A label pass is cubic in the tasks when many are ready at once.
@@ -44,6 +46,8 @@ class Scouts(Scheduler):
         if features.station_scouts:
             comes_first = goal.kind == "lexicographic" and goal.used[0] == STATIONS
             share = 100 if stations_only else 4 if comes_first else 0.3
+            if handles(scoreboard.problem) and leading_counts(goal):
+                share = max(share, 10)
             stations = StationSearch(scoreboard, min(_STATION_MEMORY, memory // 4), generator)
             self.add(stations.steps(*worker), share, head_start)
         within_reach = len(scoreboard.problem) <= WITHIN_REACH
@@ -67,6 +71,8 @@ class Scouts(Scheduler):
                 seed = int(generator.integers(2**31))
                 self.add(relax(scoreboard, min(_STATION_MEMORY, memory // 4), seed), 2, head_start)
             self.add(repairs(scoreboard, generator).mend_drafts(), 30, head_start)
+        if Trait.CURRENT in scoreboard.problem.traits:
+            self.add(repairs(scoreboard, generator).walks_from_today(), 10, head_start)
         if features.loads:
             prices = features.station_scouts and (worker[0] == 0 or not timed)
             loads = LoadSearch(scoreboard, min(_STATION_MEMORY, memory // 4), generator)

@@ -80,7 +80,7 @@ def begin(product: Product, walk: Walk) -> None:
     for label in range(len(walk.sequence)):
         station = walk.stations[label]
         if station.count:
-            low, mode, high = squared_idle(product.line, station.low, station.mode, station.high)
+            low, mode, high = squared_idle(product.line, station.low, station.mode, station.high, 1)
             totals.stations += 1
             totals.squared_low += low
             totals.squared_mode += mode

@@ -6,10 +6,21 @@ from typing import Any
 from dlbp.base.errors import InputError, notify, quoted, some
 from dlbp.instances.assembly import Draft, Reading, assemble
 from dlbp.product.documents import REMARKS, check_header, read_numbers, task_entries, task_fields
-from dlbp.product.instance import Instance, check_size
+from dlbp.product.instance import LIMITS, Instance, check_size
 from dlbp.product.takt import to_unit
 
-_KEYS = ("format", "version", "name", "source", "cycle_time", "tasks", "station_cost", "mix")
+_KEYS = (
+    "format",
+    "version",
+    "name",
+    "source",
+    "cycle_time",
+    "tasks",
+    "station_cost",
+    "mix",
+    *LIMITS,
+    "z",
+)
 # `dlbp show --json` adds these.
 _DERIVED = ("model", "measures", "bounds")
 
@@ -36,6 +47,9 @@ def read_native(document: Any, reading: Reading) -> Instance:
         draft.set_cycle_time(
             "cycle_time", partial(read_numbers, document["cycle_time"]), "its key cycle_time"
         )
+    draft.most_total, draft.most_kinds, draft.z = (
+        read_numbers(document.get(k)) for k in (*LIMITS, "z")
+    )
     draft.cycle_guessed = document.get("cycle_guessed") is True
     draft.places = [f"task entry {number}" for number in numbers]
     draft.station_cost, draft.mix = (

@@ -118,6 +118,7 @@ def common_losses(
     if any(task.description for task in tasks):
         yield "descriptions"
     yield from (name for name in instance.extension_fields if name not in kept)
+    yield from (f"the column {name}" for name in instance.columns if name.casefold() not in kept)
     if instance.time_unit:
         yield "the time unit"
     if instance.mix:

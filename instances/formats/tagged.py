@@ -17,6 +17,7 @@ from dlbp.instances.formats.numbered import (
     task_count,
 )
 from dlbp.product.instance import Instance
+from dlbp.product.task import SPREADS
 
 _COUNT, _CYCLE, _TIMES = "number of tasks", "cycle time", "task times"
 _ARCS, _INCREMENTS = "precedence relations", "Sequence dependencies"
@@ -29,6 +30,9 @@ _VALUES = {
     "Recycling value": "revenue",
     "Cost of performing task": "cost",
 }
+_Z, _ATTRIBUTES = "z_alpha", "number of task attributes"
+_ATTRIBUTE_VALUES, _BOUNDS = "task attribute values", "attribute bounds per station"
+_UNBOUNDED = ("n.a.", "n.a", "na", "-")
 _VALUE = re.compile(r"(\d{1,9})[\s:]+(\S+)", re.ASCII)
 
 
@@ -94,7 +98,18 @@ def _number(tasks: NumberedTasks, lines: Lines, what: str) -> Exact:
 def read_alb(text: str, reading: Reading) -> Instance:
     sections, faults = _Sections(text, reading.file), list[str]()
     count, listed = task_count(sections.take(_COUNT), reading.file), sections.take(_TIMES)
-    tasks = NumberedTasks(_values(listed, faults, "time"), reading.file)
+    z = sections.take(_Z)
+    # With a z, a row is a task, its mean and its variance.
+    rows = {n: line.rsplit(maxsplit=1) for n, line in listed if z and len(line.split()) == 3}
+    times = [(number, rows.get(number, [line])[0]) for number, line in listed]
+    tasks = NumberedTasks(_values(times, faults, "time"), reading.file)
+    for number, task, _ in _values([(n, row[0]) for n, row in rows.items()], [], "time"):
+        with _at(tasks, number):
+            tasks.set(number, task, "variance", decimal(rows[number][1]))
+    tasks.draft.z = (
+        _number(tasks, [(n, line.replace(",", ".")) for n, line in z], "z") if z else None
+    )
+    _read_attributes(sections, tasks)
     if count != len(listed):
         faults.append(f"<{_COUNT}> says {count}, but <{_TIMES}> lists {len(listed)}")
     tasks.read_arcs(sections.take(_ARCS))
@@ -115,6 +130,31 @@ def read_alb(text: str, reading: Reading) -> Instance:
         notify(f"{reading.file}: not used: {some(sections.left)}")
     tasks.draft.faults += faults
     return assemble(tasks.finished(), reading)
+
+
+def _read_attributes(sections: _Sections, tasks: NumberedTasks) -> None:
+    """A value is task,attribute:value. A bound is attribute:upper or attribute:lower,upper."""
+    sections.take(_ATTRIBUTES)
+    limits = {}
+    for number, line in sections.take(_BOUNDS):
+        found = re.fullmatch(r"(\d{1,9})\s*[:\s]\s*(?:(\S+?)\s*[,;\s]\s*)?(\S+)", line, re.ASCII)
+        if not found or (found[2] or "0").lower() not in ("0", *_UNBOUNDED):
+            tasks.fault(number, f"{quoted(line)} is no upper bound alone, such as 1:n.a.,12")
+        elif found[3].lower() not in _UNBOUNDED:
+            limits[f"attribute {int(found[1])}"] = found[3]
+    tasks.draft.most_total = limits
+    for fields in tasks.fields.values() if limits else ():
+        fields["attributes"] = dict.fromkeys(limits, 0)
+    for number, line in sections.take(_ATTRIBUTE_VALUES):
+        found = re.fullmatch(r"(\d{1,9})\s*[,\s]\s*(\d{1,9})\s*[:,\s]\s*(\S+)", line, re.ASCII)
+        with _at(tasks, number):
+            if not found:
+                raise InputError(
+                    f"{quoted(line)} is not a task, an attribute and a value, as in 3,1:5"
+                )
+            if tasks.knows(number, task := str(int(found[1]))):
+                own = tasks.fields[task].setdefault("attributes", {})
+                own[f"attribute {int(found[2])}"] = to_exact(decimal(found[3]), "the value")
 
 
 def _read_line(sections: _Sections, tasks: NumberedTasks, reading: Reading) -> None:
@@ -164,6 +204,20 @@ def write_alb(instance: Instance) -> str:
         "order strength": [f"{instance.precedence.order_strength:.3f}"],
         _TIMES: [f"{number[task.id]} {show(task.time.mode)}" for task in tasks],
     }
+    if instance.z is not None:
+        sections[_Z] = [show(instance.z)]
+        sections[_TIMES] = [
+            row + ("" if task.stated_variance is None else f" {show(task.stated_variance)}")
+            for row, task in zip(sections.pop(_TIMES), tasks, strict=True)
+        ]
+    if limits := list(enumerate(instance.most_total, 1)):
+        sections[_ATTRIBUTES] = [str(len(limits))]
+        sections[_ATTRIBUTE_VALUES] = [
+            f"{number[task.id]},{index}:{show(task.attributes.amount(column))}"
+            for task in tasks
+            for index, (column, _) in limits
+        ]
+        sections[_BOUNDS] = [f"{index}:n.a.,{show(most)}" for index, (_, most) in limits]
     if instance.station_cost:
         sections |= {_RUNNING: ["0"], _START_UP: [show(instance.station_cost)]}
     for title, field in _VALUES.items():
@@ -184,7 +238,13 @@ def write_alb(instance: Instance) -> str:
 
 
 def losses(instance: Instance) -> Iterator[str]:
-    kept = {*_RULES.values(), *_VALUES.values(), "slowed_by"}
+    kept = {
+        *_RULES.values(),
+        *_VALUES.values(),
+        "slowed_by",
+        *(SPREADS if instance.z is not None else ()),
+    }
+    kept |= {name.casefold() for name, _ in instance.most_total}
     yield from common_losses(instance, _numbers(instance), kept)
     if any(not extra.is_crisp for task in instance.tasks for _, extra in task.slowed_by):
         yield "fuzzy increments"

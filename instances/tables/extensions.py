@@ -1,16 +1,22 @@
 """Reads the columns of station rules, tasks in the way, revenue and cost."""
 
 import re
-from collections.abc import Callable
+import statistics
+from fractions import Fraction
 from typing import Any
 
 from dlbp.base.errors import InputError, quoted
 from dlbp.base.exact_numbers import to_exact
 from dlbp.instances.tables.grid import Cell, id_of, is_empty, refuse_lost, text_of
+from dlbp.instances.tables.headers import Header
+from dlbp.instances.tables.layout import Layout
 from dlbp.instances.tables.marks import is_absent, is_nothing, read_flag
-from dlbp.instances.tables.quantities import Quantities
+from dlbp.instances.tables.quantities import Quantities, convert, unit_of
 from dlbp.instances.tables.references import References
+from dlbp.instances.tables.timing import Timing
 from dlbp.product.station_numbers import StationNumbers
+from dlbp.product.takt import SECONDS_IN
+from dlbp.product.task import Task
 
 # An id, in quotes or not, a colon, and a time that runs up to the next such pair.
 _INCREMENT = re.compile(
@@ -21,16 +27,41 @@ _CURRENCY = re.compile(r"[$\u20ac\u00a3\u00a5]|\b(EUR|USD|GBP|CNY|RMB)\b")
 _LOSS = re.compile(r"\(\s*(\d[^()]*?)\s*\)|(\d.*?)\s*[-\u2212]")
 
 
+def observed(times: list[Any]) -> tuple[float, float | None]:
+    """The mean of a task's observations, and their sample deviation."""
+    values = [Fraction(to_exact(time, "the observation")) for time in times]
+    return float(statistics.mean(values)), statistics.stdev(map(float, values)) if values[
+        1:
+    ] else None
+
+
 class ExtensionReader:
-    """A method for each column, named as its field is. `read_time` knows the table's unit."""
+    """A method for each column, named as its field is."""
 
     def __init__(
         self,
         references: References,
         numbers: Quantities,
-        read_time: Callable[[Cell, str], list[Any]],
+        timing: Timing,
+        header: Header,
+        layout: Layout,
     ) -> None:
-        self._references, self._numbers, self._read_time = references, numbers, read_time
+        self._references, self._numbers, self._read_time = references, numbers, timing.of_task
+        self._unit, self._header, self._layout = SECONDS_IN.get(timing.unit_name), header, layout
+
+    def deviation(self, cell: Cell, id: str) -> Any:
+        if is_absent(cell):
+            return None
+        own = self._header.title(self._layout.single["deviation"]).unit()
+        parts = convert(
+            self._read_time(cell, id), None if unit_of(cell) else own, self._unit, "the deviation"
+        )
+        return Task(id, 0, deviation=parts[0] if len(parts) == 1 else text_of(cell)).deviation
+
+    def variance(self, cell: Cell, id: str) -> Any:
+        if is_absent(cell):
+            return None
+        return Task(id, 0, variance=self._numbers.number(cell, "the variance")).variance
 
     def together_with(self, cell: Cell, id: str) -> list[str]:
         groups = self._references.read(cell, id)

@@ -93,6 +93,12 @@ def _header(
 
 
 def _settle_time(titles: list[str], roles: dict[str, list[int]], named: Mapping[str, str]) -> None:
+    seen = roles.pop("observation", [])
+    # A time that is stated beside them, such as a standard time, is the plant's own word.
+    if len(seen) > 1 and not {*TIMES} & named.keys() and not {"time", "mode"} & roles.keys():
+        for role in (*ESTIMATES, "overall time"):
+            roles.pop(role, None)
+        roles["observation"] = roles["time"] = seen
     if "low" in roles and not {"mode", "high"} & roles.keys() and not {"low", "time"} & set(named):
         # Alone, "Time (min)" is in minutes.
         roles.setdefault("time", []).extend(roles.pop("low"))

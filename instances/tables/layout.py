@@ -23,9 +23,10 @@ from dlbp.instances.tables.quantities import rough_amount
 from dlbp.instances.tables.references import References
 from dlbp.instances.tables.titles import ESTIMATES, LINKS, TIMES
 from dlbp.instances.vocabulary import phrase, words
-from dlbp.product.task import ECONOMICS, EXTENSIONS, PAIR_RULES
+from dlbp.product.task import ECONOMICS, EXTENSIONS, PAIR_RULES, SPREADS
 
 _SAMPLE = 300
+OPTIONAL = (*ECONOMICS, *SPREADS)
 _OF_PRECEDENCE = r"preced|predec|prereq|depend|follow|\b(after|before|needs?|waits?)\b"
 SINGLE = ("demand", "hazardous", *EXTENSIONS)
 
@@ -41,6 +42,8 @@ class Layout:
     types: dict[str, list[int]]
     single: dict[str, int]
     links: dict[int, str]
+    # Whether the time columns are several observations of one time.
+    observations: bool = False
 
     @cached_property
     def times(self) -> list[int]:
@@ -94,13 +97,14 @@ def lay_out(sheet: Sheet, header: Header, id: int, reading: Reading) -> Layout:
             )
         return columns[0]
 
-    # Of several cost columns, none is read; only partial disassembly would miss it.
-    able = [
-        r for r in SINGLE if header.has(r) and (r not in ECONOMICS or len(header.roles[r]) == 1)
-    ]
+    # Of several columns of costs or deviations, none is read; few problems would miss it.
+    able = [r for r in SINGLE if header.has(r) and (r not in OPTIONAL or len(header.roles[r]) == 1)]
     single = {role: only(role, header.roles[role]) for role in able}
-    times = {}
-    for kind in dict.fromkeys(kind for kind, _ in header.types.values()) or [""]:
+    if set(SPREADS) <= single.keys():
+        del single["deviation" if reading.columns.get("variance") else "variance"]
+    seen = header.roles.get("observation", [])
+    times = {"": seen} if seen else {}
+    for kind in [] if seen else dict.fromkeys(kind for kind, _ in header.types.values()) or [""]:
         own = {
             r: [c for c in header.roles.get(r, []) if header.types.get(c, [""])[0] == kind]
             for r in TIMES
@@ -115,7 +119,8 @@ def lay_out(sheet: Sheet, header: Header, id: int, reading: Reading) -> Layout:
     links = _link_columns(sheet, header, id, reading) or _linked_by_content(
         header, rows, id, reading
     )
-    layout = Layout(id, times, single, links)
+    single = {role: c for role, c in single.items() if not (seen and role in SPREADS)}
+    layout = Layout(id, times, single, links, bool(seen))
     for column in sorted(layout.used - {id, single.get("description")}):
         if remark := header.title(column).remark:
             notify(

@@ -5,11 +5,12 @@ from collections.abc import Callable, Collection, Iterator
 from itertools import count, takewhile
 from typing import NamedTuple
 
-from dlbp.instances.tables.grid import Cell, Row, Sheet, at, is_empty, is_figure, text_of
+from dlbp.instances.tables.grid import Cell, Row, Sheet, at, filled, is_empty, is_figure, text_of
 from dlbp.instances.tables.titles import title_of
 from dlbp.instances.vocabulary import phrase, unit_named, without_units, words
 
 _CYCLE_SYMBOLS = ("c", "ct", "c / t", "tc")
+_OF_OWN_COLUMNS = {"most total": "most_total", "most kinds": "most_kinds", "keep columns": "keep"}
 # Words, perhaps with a bracket, and then a figure.
 _STATED = re.compile(r"((?:[^\d(\[:=]|[(\[][^\W\d][^()\[\]]*[)\]])+?)\s*([:=]\s*|\s)([(\[]?-?\d.*)")
 _CLAUSES = re.compile(r"\s[-\u2013\u2014|]\s|[,;:.]\s+(?=[^\W\d])|\((?=[^\W\d][^()]*\d[^()]*\)$)")
@@ -91,6 +92,17 @@ def _mix_at(sheet: Sheet, row: int, column: int) -> Statement | None:
     return Statement("mix", label, values, sheet, (row, column), taken) if values else None
 
 
+def _own_columns_at(sheet: Sheet, row: int, column: int) -> Statement | None:
+    """As in "most total, area=5", "most kinds: tools=2" or "keep columns, Tool, Notes"."""
+    cells = sheet.rows[row]
+    label, _, rest = cells[column].partition(":")
+    kind = _OF_OWN_COLUMNS.get(words(label[:30]))
+    further = [c for c in filled(cells) if c > column and (kind == "keep" or "=" in str(cells[c]))]
+    values = [*filter(None, [rest.strip()]), *(text_of(cells[c]) for c in further)] if kind else []
+    taken = [(row, c) for c in (column, *further)]
+    return Statement(str(kind), label, values, sheet, (row, column), taken) if values else None
+
+
 def mix_on(sheet: Sheet) -> Statement | None:
     """Near its top or its end. The header cannot be read without it."""
     numbers = list(sheet.rows)
@@ -113,8 +125,8 @@ def statement_at(
     label = cells[column]
     if not isinstance(label, str) or not label or is_figure(label):
         return None
-    if mix := _mix_at(sheet, row, column):
-        return mix
+    if listing := _mix_at(sheet, row, column) or _own_columns_at(sheet, row, column):
+        return listing
     if stated := _in_one_cell(label):
         # An unquoted "cycle time: 12,15,18" falls into three cells.
         more = _run_from(cells, column + 1, lambda c: is_free(row, c))[0] if sheet.delimiter else []

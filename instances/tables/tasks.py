@@ -10,13 +10,14 @@ from dlbp.base.text import pastable
 from dlbp.instances.assembly import Draft, Reading
 from dlbp.instances.tables import links
 from dlbp.instances.tables.choices import Area
-from dlbp.instances.tables.extensions import ExtensionReader
+from dlbp.instances.tables.extensions import ExtensionReader, observed
 from dlbp.instances.tables.grid import Cell, Sheet, at, id_of, is_empty, is_figure, text_of
 from dlbp.instances.tables.headers import Header
 from dlbp.instances.tables.ids import id_column
-from dlbp.instances.tables.layout import lay_out
+from dlbp.instances.tables.layout import OPTIONAL, lay_out
 from dlbp.instances.tables.ledger import Ledger
 from dlbp.instances.tables.marks import is_absent, is_nothing, read_flag
+from dlbp.instances.tables.own_columns import OwnColumns
 from dlbp.instances.tables.pairs import Block
 from dlbp.instances.tables.quantities import Quantities
 from dlbp.instances.tables.references import References
@@ -27,7 +28,7 @@ from dlbp.instances.tables.statements import Statement
 from dlbp.instances.tables.surroundings import Surroundings
 from dlbp.instances.tables.timing import Timing
 from dlbp.product.instance import check_size
-from dlbp.product.task import ECONOMICS, EXTENSIONS
+from dlbp.product.task import EXTENSIONS, SPREADS
 
 
 class TaskTable:
@@ -86,28 +87,46 @@ class TaskTable:
         found = {row: self._cell(row, layout.id, _required_id, "") for row in body.tasks}
         ids = {row: id for row, id in found.items() if id}
         self._task_rows, self._references = list(ids), References(ids.values())
-        self._draft.places = [f"row {row}" for row in ids]
+        self._draft.places, self._draft.sheet = [f"row {row}" for row in ids], self._whole.name
         table_rows = [*self._header.rows, *body.tasks, *body.continuations, *body.repeated_headers]
         ledger.use(self._whole, table_rows, layout.used)
         self._read_links(ids, body.continuations)
 
         around = Surroundings((self._whole, self._sheet), self._header, layout, ledger, reading)
         statements = around.statements(body.statements, list(ids), others)
-        columns = [
-            *layout.times,
-            *(layout.single.get(role) for role in ("demand", "revenue", "cost")),
-        ]
+        own = OwnColumns(self._header, statements, reading, self._draft)
+        ledger.use(self._whole, table_rows, own.columns.values())
+        if reading.current is not None:
+            ledger.use(self._whole, table_rows, self._header.roles.get("station", []))
+        columns = [*layout.times, *map(layout.single.get, ("demand", "revenue", "cost", *SPREADS))]
         cells = [at(row, column) for row in body.tasks.values() for column in columns]
-        cells += [value for one in statements if one.kind != "mix" for value in one.values]
+        cells += [
+            value
+            for one in statements
+            if one.kind in ("cycle", "station_cost")
+            for value in one.values
+        ]
         self._numbers = Quantities(cells, self._sheet.delimiter)
         self._timing = Timing(self._header, layout.times, body.tasks, self._numbers, reading.file)
         for row, column, cause in self._timing.faults:
             self._draft.fault(self._place(row, column), cause)
         self._draft.time_unit, self._draft.clock = self._timing.unit_name, self._timing.clock
-        self._reader = ExtensionReader(self._references, self._numbers, self._timing.of_task)
+        self._reader = ExtensionReader(
+            self._references, self._numbers, self._timing, self._header, layout
+        )
         extensions = self._read_extensions(ids, statements)
         for row, id in ids.items():
-            self._read_task(row, id, {field: own[row] for field, own in extensions.items()})
+            fields = {field: values[row] for field, values in extensions.items()}
+            attributes = {
+                name: self._cell(row, column, partial(own.read, name, self._numbers), 0)
+                for name, column in own.columns.items()
+            }
+            self._read_task(row, id, fields | ({"attributes": attributes} if attributes else {}))
+        if layout.observations:
+            notify(
+                f"{reading.file}: each task's time is the mean of its observations in "
+                f"{some(map(self._header.name, layout.times))}, and its deviation is theirs"
+            )
         if reading.cycle_time is None:
             around.read_cycle_time(
                 self._draft,
@@ -193,12 +212,16 @@ class TaskTable:
     def _read_extensions(
         self, ids: dict[int, str], statements: list[Statement]
     ) -> dict[str, dict[int, Any]]:
-        """People keep columns such as Cost for other ends, so a fault there waits for --partial."""
+        """People keep columns such as Cost for other ends, so a fault there waits until
+        --partial or a confidence needs them.
+        """
         draft, single, found = self._draft, self._layout.single, {}
         for field in EXTENSIONS:
+            unread = draft.unread_spreads if field in SPREADS else draft.unread
             if field not in single:
-                if field in ECONOMICS and self._header.has(field):
-                    draft.unread.append(
+                both = field in SPREADS and not single.keys().isdisjoint(SPREADS)
+                if field in OPTIONAL and self._header.has(field) and not both:
+                    unread.append(
                         f"several columns could be the {field}; use --columns {field}=HEADER"
                     )
                 continue
@@ -207,8 +230,8 @@ class TaskTable:
                 row: self._cell(row, single[field], partial(_of_task, read, id), ())
                 for row, id in ids.items()
             }
-            if field in ECONOMICS and draft.faults[known:]:
-                draft.unread += draft.faults[known:]
+            if field in OPTIONAL and draft.faults[known:]:
+                unread += draft.faults[known:]
                 self.ledger.release(self._whole, single.pop(field))
                 del draft.faults[known:], found[field]
         for one in statements:
@@ -237,7 +260,14 @@ class TaskTable:
             for k, own in types.items()
             if not k or not all(is_absent(at(cells, c)) for c in own)
         }
-        times = {kind: self._time(row, id, own) for kind, own in had.items()}
+        if self._layout.observations:
+            seen = self._time(
+                row, id, [c for c in types[""] if not is_absent(at(cells, c))] or types[""][:1]
+            )
+            time, deviation = self._cell(row, self._layout.id, lambda _: observed(seen), (0, None))
+            times, extensions = {"": [time]}, extensions | {"deviation": deviation}
+        else:
+            times = {kind: self._time(row, id, own) for kind, own in had.items()}
         self._draft.add(
             id,
             time=times.get("", times),

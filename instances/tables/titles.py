@@ -28,6 +28,9 @@ _ROLES: tuple[tuple[str, str, set[str]], ...] = (
     ("overall time", "time", {*_OF_A_TIME, "mean", "total", "min"}),
     ("overall time", "mean", {*_OF_A_TIME, "min"}),
     ("deviation", "deviation", {*_OF_A_TIME, "min", "low", "high"}),
+    ("variance", "variance", {*_OF_A_TIME, "min", "low", "high", "digit"}),
+    ("observation", "observation", {*_OF_A_TIME, "min", "digit", "number"}),
+    ("observation", "digit", {"time", "cycle", "unit", "min"}),
     ("outline", "outline", {"number"}),
     ("demand", "demand", {"thing", "count", "value", "piece"}),
     ("hazardous", "hazard", {"thing", "value"}),
@@ -44,12 +47,12 @@ _ROLES: tuple[tuple[str, str, set[str]], ...] = (
     ("cost", "cost", {"thing", "value"}),
     ("side", "side", set()),
     ("mix", "mix", set()),
-    ("station", "station", {"number"}),
+    ("station", "station", {"number", "current", "name"}),
     ("position", "position", set()),
     ("model", "model", set()),
 )
 _SYMBOLS = {"t": "time", "ti": "time", "d": "demand", "h": "hazardous"}
-_TIMED = ("time", "overall time", "cycle", *ESTIMATES)
+_TIMED = ("observation", "deviation", "variance", "time", "overall time", "cycle", *ESTIMATES)
 
 
 class Title(NamedTuple):
@@ -77,7 +80,7 @@ class Title(NamedTuple):
 def _role(kinds: tuple[str, ...]) -> str | None:
     found = without_units(kinds)
     for role, needed, allowed in _ROLES:
-        if needed in found and found - {needed} <= allowed:
+        if needed in found and found - {needed} <= allowed and found != {"digit"}:
             is_choice = role == "predecessors" and "or" in found and "and" not in found
             return "either_or" if is_choice else role
     return None

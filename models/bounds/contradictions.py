@@ -7,18 +7,28 @@ import numpy as np
 from dlbp.base.errors import some
 from dlbp.base.exact_numbers import show
 from dlbp.base.text import counted
+from dlbp.models.bounds.moves import least_moves
 from dlbp.models.bounds.station_windows import stations_up_to
+from dlbp.models.bounds.stations import needed_part
 from dlbp.product.station_numbers import StationNumbers
 from dlbp.search.extras import Extras
 from dlbp.search.problem import Ints, Problem
-from dlbp.search.traits import ONE_CAPACITY, holds_for
+from dlbp.search.traits import SUMMED_CAPACITY, holds_for
 
 
-@holds_for(ONE_CAPACITY, otherwise=lambda _: None)
+@holds_for(SUMMED_CAPACITY, otherwise=lambda _: None)
 def contradiction(problem: Problem) -> list[str] | None:
     """None if it sees none; else what must be said beside the rules, in clauses."""
     if not (extras := problem.extras):
         return None
+    for task in np.flatnonzero(extras.needed).tolist() if extras.limits.most else ():
+        if not extras.limits.hold([task]):
+            return [f"task {extras.ids[task]} alone has more"]
+    part = needed_part(problem) if extras.most_moves is not None else None
+    if part and (moves := least_moves(part)) > (extras.most_moves or 0):
+        return [
+            f"at least {counted(moves, 'task')} must move to keep precedence and the cycle time"
+        ]
     pairs = _sharing(extras)
     groups = list(_groups(problem, extras, pairs))
     paired, rivals = set(pairs.ravel().tolist()), dict[int, list[int]]()
@@ -30,10 +40,15 @@ def contradiction(problem: Problem) -> list[str] | None:
         lying = f"the tasks {some(between)} lie" if between[1:] else f"{some(between)} lies"
         clauses = [f"{lying} between them"] * bool(between)
         if not problem.fit.holds(load := int(extras.type_sizes[group].sum(axis=0).max())):
-            taken, room = (show(size * problem.size_unit) for size in (load, problem.capacity))
+            taken, room = (
+                show(size * problem.size_unit)
+                for size in (load, extras.parallel * problem.capacity)
+            )
             return [*clauses, f"together they take {taken} of {room}"]
-        if len(set(extras.zones[group].tolist()) - {0}) > 1 or any(
-            other in members for task in members for other in rivals.get(task, ())
+        if (
+            not extras.limits.hold(group)
+            or len(set(extras.zones[group].tolist()) - {0}) > 1
+            or any(other in members for task in members for other in rivals.get(task, ()))
         ):
             return clauses
     return _out_of_reach(problem, extras, groups) if extras.allowed else None
@@ -49,6 +64,11 @@ def _sharing(extras: Extras) -> Ints:
     ]
     pairs = np.vstack((extras.together, np.array(pins, np.int64).reshape(-1, 2)))
     return pairs[extras.needed[pairs].all(axis=1) & (pairs[:, 0] != pairs[:, 1])]
+
+
+def sharing_groups(problem: Problem) -> list[Ints]:
+    assert problem.extras
+    return list(_groups(problem, problem.extras, _sharing(problem.extras)))
 
 
 def _groups(problem: Problem, extras: Extras, pairs: Ints) -> Iterator[Ints]:

@@ -14,7 +14,7 @@ from typing import NamedTuple
 from dlbp.results.goal import Goal
 from dlbp.results.objectives import DEMAND, HAZARD
 from dlbp.search.problem import Problem
-from dlbp.search.traits import ONE_CAPACITY, holds_for
+from dlbp.search.traits import SUMMED_CAPACITY, holds_for
 
 
 class Block(NamedTuple):
@@ -95,7 +95,7 @@ def least_indices(table: Sequence[Block]) -> tuple[int, int]:
 
 
 # Whatever the stations, a line is an order of its tasks.
-_HOLDS_FOR = ONE_CAPACITY
+_HOLDS_FOR = SUMMED_CAPACITY
 
 
 @holds_for(_HOLDS_FOR, otherwise=lambda _: (0, 0))

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from dlbp.models.bounds.closures import Closure, heaviest_closure
 from dlbp.search.problem import Ints, Problem
-from dlbp.search.traits import ONE_CAPACITY, holds_for
+from dlbp.search.traits import SUMMED_CAPACITY, holds_for
 
 # Prices of room, in station costs for a capacity.
 _PRICES = (1, 0, 0.5, 0.8, 0.93, 1.07, 1.25, 2, 4, 10)
@@ -34,7 +34,7 @@ def _closure(problem: Problem, price: float) -> tuple[Closure, np.ndarray, float
         [(t, o) for t, own in enumerate(before) for o in own if not extras.needed[o]], int
     )
     # What fits no station is never done, nor is all that needs it.
-    barred = extras.type_sizes.max(axis=1) > problem.capacity
+    barred = ~problem.possible
     weights = np.where(
         barred, np.minimum(whole, -1 - whole[whole > 0].sum() // max(1, barred.sum())), whole
     )
@@ -48,18 +48,18 @@ def all_gains(problem: Problem) -> float:
     return int(extras.gains[extras.gains > 0].sum()) / extras.profit_scale if extras else 0
 
 
-@holds_for(ONE_CAPACITY, otherwise=all_gains)
+@holds_for(SUMMED_CAPACITY, otherwise=all_gains)
 def most_profit(problem: Problem, least_stations: int) -> float:
     extras = problem.extras
     assert extras
-    stations = np.arange(least_stations, max(least_stations, len(problem)) + 1)
+    stations = np.arange(least_stations, max(least_stations, problem.most_stations) + 1)
     profits = np.full(len(stations), np.inf)
     for price in _PRICES if len(problem) <= _MOST_TASKS_FOR_ALL else _FEW_PRICES:
         closure, weights, steps = _closure(problem, price)
         gain = (closure.weight + int(weights[extras.needed].sum())) / steps
         profits = np.minimum(profits, gain + (price - 1) * extras.station_cost * stations)
     # Profits are whole steps. The margin is for the rounding of floats.
-    margin = 1e-6 + 1e-14 * (abs(extras.gains).sum() + extras.station_cost * len(problem))
+    margin = 1e-6 + 1e-14 * (abs(extras.gains).sum() + extras.station_cost * problem.most_stations)
     return math.floor(profits.max() + margin) / extras.profit_scale
 
 
@@ -78,7 +78,7 @@ def paying_sequences(problem: Problem) -> Iterator[Ints]:
     """The tasks worth doing at each price, in a feasible order and without repeats."""
     extras, seen = problem.extras, set()
     assert extras
-    fits = extras.type_sizes.max(axis=1) <= problem.capacity
+    fits = problem.possible
     for price in _PRICES:
         chosen = (_closure(problem, price)[0].members | extras.needed) & fits
         ranks = 2 * ~fits + 1 * ~chosen

@@ -3,10 +3,10 @@
 import numpy as np
 
 from dlbp.search.problem import Problem
-from dlbp.search.traits import ONE_CAPACITY, holds_for
+from dlbp.search.traits import ONE_CAPACITY, SUMMED_CAPACITY, holds_for
 
 
-@holds_for(ONE_CAPACITY, otherwise=lambda _: [0, 0, 0])
+@holds_for(SUMMED_CAPACITY, otherwise=lambda _: [0, 0, 0])
 def least_squared_idle(problem: Problem, stations: int) -> list[int]:
     """A bound on each component of A, for `stations` or more.
 
@@ -14,9 +14,10 @@ def least_squared_idle(problem: Problem, stations: int) -> list[int]:
     they are even. A task above half the capacity has a station to itself among such tasks, and
     caps its idle time; the others must then take more. A further station adds a whole cycle of
     idle time and can take no more than that, so the bound holds for longer lines too.
-    The work is taken at its most: with every task and every increment.
+    The work is taken at its most: with every task and every increment. Parallel stations gather
+    their idle time in fewer places, which only raises the squares; but no task caps it there.
     """
-    needed = problem.extras.needed if problem.extras else True
+    needed = problem.extras.needed & problem.suits(ONE_CAPACITY) if problem.extras else True
     big = problem.times[(2 * problem.sizes > problem.capacity) & needed]
     least = []
     for part, cycle in enumerate(problem.cycle.tolist()):

@@ -4,14 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 
+from dlbp.models.bounds.chance import additive_sizes
 from dlbp.models.bounds.station_packing import measures
 from dlbp.models.bounds.station_windows import stations_from, stations_up_to
-from dlbp.search.extras import Ints
+from dlbp.search.arrays import Ints
 from dlbp.search.problem import Problem
-from dlbp.search.traits import ONE_CAPACITY, Trait, holds_for
+from dlbp.search.traits import SUMMED_CAPACITY, Trait, holds_for
 
 # A task's ancestors need not be in earlier stations where it can wait for the way back.
-_HEADS_HOLD_FOR = ONE_CAPACITY & ~Trait.U_LINE
+_HEADS_HOLD_FOR = SUMMED_CAPACITY & ~Trait.U_LINE
 
 
 def needed_part(problem: Problem) -> Problem | None:
@@ -23,22 +24,57 @@ def needed_part(problem: Problem) -> Problem | None:
     return firm.part(tasks, 0, len(tasks)) if len(tasks) else None
 
 
-@holds_for(ONE_CAPACITY, otherwise=lambda _: 1)
+@holds_for(SUMMED_CAPACITY, otherwise=lambda _: [])
+def packings(problem: Problem) -> list[tuple[Ints, int]]:
+    """Sizes of the tasks, each with what one place can hold of them."""
+    if not (extras := problem.extras):
+        return [(problem.sizes, problem.capacity)]
+    place = replace(problem, capacity=extras.parallel * problem.capacity)
+    found = [(sizes, place.capacity) for sizes in extras.type_sizes.T]
+    for means, variances in zip(extras.type_sizes.T, extras.variances.T, strict=False):
+        found += additive_sizes(place, means, variances)
+    limited = zip(extras.limits.totals.T, extras.limits.most, strict=False)
+    return found + [(totals, most) for totals, most in limited if most]
+
+
+@holds_for(SUMMED_CAPACITY, otherwise=lambda _: 0)
+def least_copies(problem: Problem) -> int:
+    """A task that needs k stations is above k - 1 capacities, and those add up in a place."""
+    if not (extras := problem.extras) or extras.parallel == 1:
+        return 0
+    sizes = extras.type_sizes[extras.needed]
+    summed = int(np.maximum(0, (sizes - 1) // problem.capacity).sum(axis=0).max(initial=0))
+    # Margins do not add up, so under a chance only the longest task is sure to count in full.
+    loads = zip(
+        sizes.ravel().tolist(), extras.variances[extras.needed].ravel().tolist(), strict=False
+    )
+    return max([summed, *(problem.fit.stations_for(*load) - 1 for load in loads)])
+
+
+@holds_for(SUMMED_CAPACITY, otherwise=lambda _: 1)
 def least_stations(problem: Problem) -> int:
+    """Each bound on the places holds for the stations too, with the copies that must come."""
     if not (part := needed_part(problem)):
         return 1
+    places = [
+        _least_for(replace(part.relaxed, capacity=most), sizes, part.traits)
+        for sizes, most in packings(part)
+    ]
     if not (extras := part.extras):
-        return _least_for(part, part.sizes)
-    numbered = [allowed.spans[0][0] for allowed in extras.allowed.values()]
+        return max(places)
+    places += [allowed.spans[0][0] for allowed in extras.allowed.values()]
+    uses = extras.limits.uses(np.arange(len(part)))
+    places += [-(-use // most) for use, most in zip(uses, extras.limits.most, strict=True) if most]
     zones = (part.sizes[extras.zones == zone].sum() for zone in np.unique(extras.zones) if zone)
     by_zone = sum(max(1, -(-int(work) // part.capacity)) for work in zones)
-    return max(by_zone, *numbered, *(_least_for(part, sizes) for sizes in extras.type_sizes.T))
+    by_work = -(-int(extras.type_sizes.sum(axis=0).max()) // part.capacity)
+    return max(by_zone, by_work, max(places) + least_copies(part))
 
 
-def _least_for(problem: Problem, sizes: Ints) -> int:
-    capacity = problem.capacity
-    strongest = measures(sizes, capacity)[:3]
-    if not problem.suits(_HEADS_HOLD_FOR):
+def _least_for(problem: Problem, sizes: Ints, traits: Trait) -> int:
+    sizes = np.minimum(sizes, problem.capacity)
+    strongest = measures(sizes, problem.capacity)[:3]
+    if traits not in _HEADS_HOLD_FOR:
         return max(1, *(measure.stations for measure in strongest))
     up_to, onward = stations_up_to(problem, sizes), stations_from(problem, sizes)
     # A task's own station is counted by both its head and its tail.
@@ -51,8 +87,9 @@ def _least_for(problem: Problem, sizes: Ints) -> int:
     return least
 
 
-@holds_for(ONE_CAPACITY, otherwise=lambda _: 1)
+@holds_for(SUMMED_CAPACITY, otherwise=lambda _: 1)
 def least_capacity(problem: Problem, stations: int) -> int:
     extras = problem.extras
     sizes = extras.type_sizes[extras.needed] if extras else problem.sizes[:, None]
-    return int(max(1, sizes.max(initial=0), -(-sizes.sum(axis=0).max() // stations)))
+    longest = -(-sizes.max(initial=0) // min(stations, problem.fit.parallel))
+    return int(max(1, longest, -(-sizes.sum(axis=0).max() // stations)))

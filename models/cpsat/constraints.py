@@ -4,6 +4,7 @@ from itertools import combinations, pairwise, permutations, product
 
 from ortools.sat.python import cp_model
 
+from dlbp.models.cpsat.fit import Fit
 from dlbp.models.cpsat.variables import Expression, Variables
 from dlbp.search.extras import Extras
 
@@ -18,11 +19,13 @@ class Constraints:
     def add_all(self) -> None:
         self._each_task_in_one_station()
         self._stations_are_used_in_order()
-        self._stations_fit()
+        Fit(self._model, self._variables).add_all()
         if extras := self._problem.extras:
             self._tasks_together(extras)
             self._tasks_apart(extras)
             self._one_zone_a_station(extras)
+            if extras.most_moves is not None:
+                self._model.add(self._variables.moves <= min(extras.most_moves, len(self._problem)))
         # Either-or groups can be circular within a station, and only positions rule that out.
         if self._problem.precedence.has_choices:
             self._variables.order()
@@ -47,18 +50,10 @@ class Constraints:
             )
         for earlier, later in pairwise(self._variables.used):
             self._model.add(earlier >= later)
-
-    def _stations_fit(self) -> None:
-        extras = self._problem.extras
-        types = (
-            zip(extras.type_sizes.T, extras.extra_sizes.T, strict=True)
-            if extras
-            else [(self._problem.sizes, None)]
-        )
-        for sizes, increments in types:
-            for station, used in enumerate(self._variables.used):
-                load = self._variables.load(station, sizes, increments)
-                self._model.add(load <= self._problem.capacity * used)
+        for used, copies in zip(self._variables.used, self._variables.copies, strict=False):
+            self._model.add(copies <= (self._problem.fit.parallel - 1) * used)
+        if self._variables.copies:
+            self._model.add_linear_constraint(self._variables.stations, *self._variables.counts)
 
     def _tasks_together(self, extras: Extras) -> None:
         at, done = self._variables.at, self._variables.done

@@ -82,7 +82,7 @@ class Formulation:
     def stay_close_to(self, line: Line) -> None:
         """Aim for the fewest moves from `line`, which the model need not admit."""
         variables = self._variables
-        self.model.minimize(len(self.problem) * sum(variables.used) - variables.staying(line))
+        self.model.minimize(len(self.problem) * variables.stations - variables.staying(line))
         for variable, value in variables.values_in(line):
             self.model.add_hint(variable, value)
 

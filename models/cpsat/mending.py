@@ -36,7 +36,9 @@ def mend(scoreboard: Scoreboard, draft: Line, run: Run) -> None:
         roomy = replace(problem, capacity=int(fullness * problem.capacity))
         line = draft if fullness == 1 else roomy.fill(draft.sequence)
         stations = line.costs.stations
-        most = int(min(len(problem), scoreboard.goal.caps[STATIONS], stations + reach // 4))
+        most = int(
+            min(problem.most_stations, scoreboard.goal.caps[STATIONS], stations + reach // 4)
+        )
         too_large = len(problem) * min(most, 2 * reach + 1) > MOST_ASSIGNMENTS
         no_gain = (
             scoreboard.has_line and fullness < 1 and stations >= scoreboard.best.costs.stations

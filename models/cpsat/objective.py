@@ -47,7 +47,9 @@ class Objective:
     def __init__(self, model: cp_model.CpModel, variables: Variables, goal: Goal) -> None:
         self._model, self._variables, self._goal = model, variables, goal
         self._problem = variables.problem
-        self._most_squares = len(variables.used) * int(self._problem.cycle[2]) ** 2
+        self._most_squares = (
+            len(variables.used) * (self._problem.fit.parallel * int(self._problem.cycle[2])) ** 2
+        )
         self._root_scale = max(1, _ROOT_STEPS // math.isqrt(self._most_squares))
 
     @cached_property
@@ -61,22 +63,23 @@ class Objective:
         times, extras = self._problem.times[:, 2 - part], self._problem.extras
         increments = extras.extra_times[:, 2 - part] if extras else None
         most_work = int(self._problem.longest_times[:, 2 - part].sum())
-        mean = max(0, round(cycle - most_work / variables.least))
-        idles, squares = [], []
+        mean = 0 if variables.copies else max(0, round(cycle - most_work / variables.least))
+        idles, squares, most = [], [], self._problem.fit.parallel * cycle
         for station, used in enumerate(variables.used):
-            idle = model.new_int_var(0, cycle, "")
-            deviation = model.new_int_var(-mean, cycle - mean, "")
-            model.add_max_equality(
-                idle, [0, cycle * used - variables.load(station, times, increments)]
+            idle, deviation = (
+                model.new_int_var(0, most, ""),
+                model.new_int_var(-mean, most - mean, ""),
             )
+            load = variables.load(station, times, increments)
+            model.add_max_equality(idle, [0, cycle * variables.stations_at(station) - load])
             model.add(deviation == idle - mean * used)
             idles.append(idle)
-            squares.append(model.new_int_var(0, max(mean, cycle - mean) ** 2, ""))
+            squares.append(model.new_int_var(0, max(mean, most - mean) ** 2, ""))
             model.add_multiplication_equality(squares[-1], [deviation, deviation])
-        stations, all_idle = sum(variables.used), model.new_int_var(0, len(idles) * cycle, "")
+        stations, all_idle = variables.stations, model.new_int_var(0, len(idles) * most, "")
         model.add(all_idle == sum(idles))
         model.add(all_idle >= cycle * stations - most_work)
-        total = model.new_int_var(0, len(idles) * cycle**2, "")
+        total = model.new_int_var(0, len(idles) * most**2, "")
         model.add(total == sum(squares) + 2 * mean * all_idle - mean**2 * stations)
         return total
 
@@ -100,9 +103,11 @@ class Objective:
         if name == "profit" and (extras := problem.extras):
             done = [variables.done(task) for task in range(len(problem))]
             gain = cp_model.LinearExpr.weighted_sum(done, extras.gains.tolist())
-            return extras.station_cost * sum(variables.used) - gain, extras.profit_scale
+            return extras.station_cost * variables.stations - gain, extras.profit_scale
         if name == "stations":
-            return sum(self._variables.used), 1
+            return variables.stations, 1
+        if name in ("copies", "moves"):
+            return sum(variables.copies) if name == "copies" else variables.moves, 1
         if name == "smoothness":
             return self._roots, 4 * self._root_scale * problem.time_scale
         weights, scale = (
@@ -126,21 +131,23 @@ class Objective:
     def _weighted(self) -> Term:
         problem, goal, extras = self._problem, self._goal, self._problem.extras
         worst = (
-            len(problem),
+            problem.most_stations,
             math.sqrt(self._most_squares) / problem.time_scale + 1,
             len(problem) * int(problem.hazards.sum()) + 1,
             len(problem) * int(problem.demands.sum()) / problem.demand_scale + 1,
-            (int(abs(extras.gains).sum()) + len(problem) * extras.station_cost + 1)
+            (int(abs(extras.gains).sum()) + problem.most_stations * extras.station_cost + 1)
             / extras.profit_scale
             if extras
             else 0,
+            problem.most_stations,
+            len(problem),
         )
         scale = Fraction(2) ** math.floor(
             math.log2(_LARGEST_WEIGHTED / goal.value("weighted", worst))
         )
         terms = [self._exact_term(ALL_OBJECTIVES[index]) for index in goal.used]
         factors = [
-            math.floor(Fraction(goal.weights[index]) * scale / steps)
+            math.floor(Fraction(goal.cost_weights[index]) * scale / steps)
             for index, (_, steps) in zip(goal.used, terms, strict=True)
         ]
         total = cp_model.LinearExpr.weighted_sum([term for term, _ in terms], factors)

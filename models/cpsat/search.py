@@ -14,13 +14,13 @@ from dlbp.results.goal import Goal
 from dlbp.results.objectives import ALL_OBJECTIVES, HAZARD, PROFIT, STATIONS, compare_values
 from dlbp.search.problem import Line
 from dlbp.search.scoreboard import Bound, Scoreboard
-from dlbp.search.traits import ONE_CAPACITY
+from dlbp.search.traits import SUMMED_CAPACITY
 
 
 def find_line(scoreboard: Scoreboard, run: Run) -> None:
     """Any line, on ever more stations, since a small model is much quicker to build and solve."""
     problem = scoreboard.problem
-    most = int(min(len(problem), scoreboard.goal.caps[STATIONS]))
+    most = int(min(problem.most_stations, scoreboard.goal.caps[STATIONS]))
     stations, scoreboard.impossible = (
         min(most, scoreboard.least_stations + 2),
         scoreboard.least_stations > most,
@@ -39,7 +39,7 @@ def find_line(scoreboard: Scoreboard, run: Run) -> None:
 
 
 def search_cpsat(scoreboard: Scoreboard, run: Run) -> None:
-    if PROFIT in scoreboard.goal.used and scoreboard.problem.suits(ONE_CAPACITY):
+    if PROFIT in scoreboard.goal.used and scoreboard.problem.suits(SUMMED_CAPACITY):
         bound_profit(scoreboard, run._replace(clock=run.clock.share(0.2, most=2)))
     if scoreboard.goal.kind == "pareto":
         _complete_front(scoreboard, run)
@@ -58,7 +58,7 @@ def _names(goal: Goal, criteria: int) -> tuple[str, ...]:
 def _most_stations(scoreboard: Scoreboard) -> int:
     """A longer line cannot be as good as the best: its bounds alone are worse."""
     problem, goal, best = scoreboard.problem, scoreboard.goal, scoreboard.best.costs
-    most, extras = int(min(len(problem), goal.caps[STATIONS])), problem.extras
+    most, extras = int(min(problem.most_stations, goal.caps[STATIONS])), problem.extras
     if goal.kind == "pareto":
         return most
     for stations in range(best.stations + 1, most + 1):
@@ -77,7 +77,7 @@ def _most_stations(scoreboard: Scoreboard) -> int:
 
 def _formulate(scoreboard: Scoreboard, names: tuple[str, ...]) -> Formulation | None:
     most = _most_stations(scoreboard)
-    if len(scoreboard.problem) * most > MOST_ASSIGNMENTS:
+    if len(scoreboard.problem) * min(most, len(scoreboard.problem)) > MOST_ASSIGNMENTS:
         return None
     limits = scoreboard.goal.limits
     names += tuple(name for name, _ in limits if name not in names)

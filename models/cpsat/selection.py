@@ -14,7 +14,7 @@ def bound_profit(scoreboard: Scoreboard, run: Run) -> None:
     problem, extras, model = scoreboard.problem, scoreboard.problem.extras, cp_model.CpModel()
     assert extras
     done = [model.new_int_var(int(needed), 1, "") for needed in extras.needed]
-    stations = model.new_int_var(scoreboard.least_stations, len(problem), "")
+    stations = model.new_int_var(scoreboard.least_stations, problem.most_stations, "")
     for task, own in enumerate(done):
         for group in problem.precedence.groups(task):
             model.add(own <= sum(done[other] for other in group))

@@ -14,8 +14,8 @@ class LineModel:
     def __init__(self, model: cp_model.CpModel, variables: Variables, ids: tuple[str, ...]) -> None:
         self.model = model
         self.station_numbers = range(1, variables.most + 1)
-        self.stations: cp_model.IntVar = model.new_int_var(1, variables.most, "")
-        model.add(self.stations == sum(variables.used))
+        self.stations: cp_model.IntVar = model.new_int_var(1, variables.counts[1], "")
+        model.add(self.stations == variables.stations)
         self._variables, self._numbers = variables, {id: task for task, id in enumerate(ids)}
         self._stations: dict[int, cp_model.IntVar] = {}
 

@@ -6,7 +6,7 @@ them.
 """
 
 from collections.abc import Iterator
-from functools import cache
+from functools import cache, cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -31,11 +31,14 @@ class Variables:
     def __init__(
         self, model: cp_model.CpModel, problem: Problem, least: int, most: int, near: Near | None
     ) -> None:
-        """For lines of `least` to `most` stations."""
-        self._near = near
+        """For lines of `least` to `most` stations. The attributes of those names count places."""
+        self._near, self.counts, parallel = near, (least, most), problem.fit.parallel
+        least, most = -(-least // parallel), min(most, len(problem))
         self._model, self.problem, self.least, self.most = model, problem, least, most
         self.left = 2 * most if Trait.U_LINE in problem.traits else most
         self.used = [model.new_int_var(int(k < least), 1, "") for k in range(most)]
+        self.copies = [model.new_int_var(0, parallel - 1, "") for _ in self.used if parallel > 1]
+        self.stations: Expression = sum(self.used) + sum(self.copies)
         self.holds: list[dict[int, Expression]] = [{} for _ in range(self.left + 1)]
         self.options: list[dict[int, Expression]] = [{} for _ in range(len(problem))]
         self.segment = []
@@ -52,7 +55,7 @@ class Variables:
     def _possible_segments(self) -> Iterator[list[int]]:
         """A task's ancestors come before it on the way in, and its descendants after it."""
         problem, most, traits = self.problem, self.most, self.problem.traits
-        sizes = np.minimum(problem.sizes, problem.capacity)
+        sizes = problem.sizes
         up_to, onward = (way(problem, sizes).tolist() for way in (stations_up_to, stations_from))
         homes = self._near.line.sides(len(problem)) >> 1 if self._near else None
         for task in range(len(problem)):
@@ -72,6 +75,29 @@ class Variables:
                     s for s in segments if abs(self.station_at(s) - home) <= self._near.reach
                 ]
             yield segments + [self.left] * bool(problem.extras and not problem.extras.needed[task])
+
+    def stations_at(self, place: int) -> Expression:
+        return self.used[place] + (self.copies[place] if self.copies else 0)
+
+    @cached_property
+    def moves(self) -> Expression:
+        """Under any matching with today's stations, so never less than under the best."""
+        today = self.problem.extras and self.problem.extras.today
+        assert today
+        model, moves, last = self._model, [], -1
+        for home in range(today.stations):
+            place, matched = model.new_int_var(-1, self.most - 1, ""), model.new_bool_var("")
+            model.add(place >= last + matched)
+            last = place
+            for task in np.flatnonzero(today.homes == home).tolist():
+                stays = model.new_bool_var("")
+                model.add_bool_and([matched, self.done(task)]).only_enforce_if(stays)
+                options = self.options[task].items()
+                own = sum(self.station_at(s) * one for s, one in options if s != self.left)
+                straight = self.left == self.most
+                model.add(place == (self.segment[task] if straight else own)).only_enforce_if(stays)
+                moves.append(self.done(task) - stays)
+        return cp_model.LinearExpr.sum(moves)
 
     def station_at(self, segment: int) -> int:
         return segment if segment < self.most else 2 * self.most - 1 - segment

@@ -10,8 +10,8 @@ line may simply end after any station, once all that is needed is done.
 
 from typing import NamedTuple
 
-from dlbp.kernels.extras import HIGH, LOW, MODE, OBSTACLE, SIZES, PackedExtras, stations_off
-from dlbp.kernels.fit import overrun
+from dlbp.kernels.extras import AMOUNTS, HIGH, LOW, MODE, OBSTACLE, PackedExtras, stations_off
+from dlbp.kernels.fit import add_increment, add_task, overrun, stations_for
 from dlbp.kernels.jit import Floats, Ints, Record, fields, helper, inlined, kernel
 from dlbp.kernels.product import Product, earliest
 from dlbp.kernels.scoring import Score, better, covers, row, set_row, smoothness
@@ -33,10 +33,13 @@ from dlbp.results.objectives import PROFIT
 FRONT, BACK, LEAVE = range(3)
 # The first bit of the tasks at the back, and of those in the open station that have a partner (0
 # where they are not kept); the words of the other facts; and whether positions count.
-SHAPE = fields("back held facts loads words counts_front")
-# Words from `facts` on: tasks at the front, the open zone, stations closed, gain, whether begun.
-_FRONT_COUNT, _ZONE, _CLOSED, _GAIN, _BEGUN = range(5)
-FACTS = 5
+# Unless the load is `whole` in the row, the label has the first type's size, so that a lighter one
+# can dominate.
+SHAPE = fields("back held facts loads words counts_front whole counts_moves")
+# Words from `facts` on: tasks at the front, the open zone, places closed, gain, whether begun; how
+# many of today's stations are passed, and whether the last of them is the open one.
+_FRONT_COUNT, _ZONE, _CLOSED, _GAIN, _BEGUN, _PASSED, _MATCHED = range(7)
+FACTS = 7
 FINISHED = fields("count")
 
 
@@ -49,6 +52,8 @@ class Outlook(NamedTuple):
     by_demand: Ints
     by_deadline: Ints
     promises: Floats
+    by_size: Ints
+    home_loads: Ints
     shape: Record
 
 
@@ -98,7 +103,7 @@ def _is_back(search: Search, bits: Ints, index: int, task: int) -> bool:
 @helper
 def _extend_set(search: Search, contest: Contest, parent: int) -> None:
     product, extras, states = search.product, search.extras, search.states
-    bits, position = states.parents.bits, states.position
+    bits, position, shape = states.parents.bits, states.position, search.outlook.shape
     if states.parents.first_label[parent] < 0:
         return
     for number in range(len(product.tasks)):
@@ -120,7 +125,11 @@ def _extend_set(search: Search, contest: Contest, parent: int) -> None:
                 begun = bits[parent, search.outlook.shape.facts + _BEGUN]
                 able = last and not extras.tasks[number].needed and not begun
             if able and (side == LEAVE or _may_join(search, parent, number)):
-                _extend_labels(search, contest, parent, number, side)
+                # A task whose station of today is still ahead can make the open one that station.
+                ahead = extras.tasks[number].home >= bits[parent, shape.facts + _PASSED]
+                free = shape.counts_moves and not bits[parent, shape.facts + _MATCHED]
+                for matches in range(2 if ahead and free and side != LEAVE else 1):
+                    _extend_labels(search, contest, parent, number, side, matches)
 
 
 @inlined
@@ -167,8 +176,8 @@ def _is_in_the_way(search: Search, parent: int, other: int, side: int) -> bool:
 
 
 @inlined
-def _write_child(search: Search, parent: int, task: int, side: int) -> bool:
-    """Write its row just past the pool's sets. False if a further type's time does not fit."""
+def _write_child(search: Search, parent: int, task: int, side: int, matches: int) -> bool:
+    """Write its row just past the pool's sets. False if the load in that does not fit."""
     extras, shape, states = search.extras, search.outlook.shape, search.states
     bits, child, own = states.pool.bits, states.progress.sets, extras.tasks[task]
     copy_set(states.parents.bits, parent, bits, child)
@@ -184,20 +193,20 @@ def _write_child(search: Search, parent: int, task: int, side: int) -> bool:
         bits[child, shape.facts + _ZONE] = own.zone
     if own.together < own.allowed:
         include(bits, child, search.outlook.held_as[task])
-    # The label has the first type's load, so that a lighter one can dominate.
-    for kind in range(1, extras.type_sizes.shape[1]):
-        load = extras.type_sizes[task, kind]
-        for link in range(own.pays, own.causes):
-            increment = extras.increments[extras.links[link]]
-            load += increment[SIZES + kind] * _is_in_the_way(
-                search, parent, increment[OBSTACLE], side
-            )
-        bits[child, shape.loads + kind] += load
-    return not overrun(search.product, extras, bits, child, shape.loads)
+    if matches:
+        bits[child, shape.facts + _PASSED], bits[child, shape.facts + _MATCHED] = own.home + 1, 1
+    add_task(extras, bits, child, shape.loads, task, 1)
+    for link in range(own.pays, own.causes):
+        if _is_in_the_way(search, parent, extras.increments[extras.links[link], OBSTACLE], side):
+            add_increment(extras, bits, child, shape.loads, extras.links[link], 1)
+    bits[child, shape.loads] *= shape.whole
+    return not overrun(search.product, extras, bits, child, shape.loads, extras.line.parallel)
 
 
 @inlined
-def _extend_labels(search: Search, contest: Contest, parent: int, number: int, side: int) -> None:
+def _extend_labels(
+    search: Search, contest: Contest, parent: int, number: int, side: int, matches: int
+) -> None:
     product, extras, states = search.product, search.extras, search.states
     parents = states.parents
     pool = states.pool
@@ -209,15 +218,18 @@ def _extend_labels(search: Search, contest: Contest, parent: int, number: int, s
         increment = extras.increments[extras.links[link]]
         if _is_in_the_way(search, parent, increment[OBSTACLE], side):
             low, mode, high = low + increment[LOW], mode + increment[MODE], high + increment[HIGH]
-            size += increment[SIZES]
-    front = parents.bits[parent, search.outlook.shape.facts + _FRONT_COUNT]
+            size += increment[AMOUNTS]
+    shape, home = search.outlook.shape, extras.tasks[number].home
+    facts = parents.bits[parent, shape.facts :]
+    front, stays = facts[_FRONT_COUNT], matches or (facts[_MATCHED] and facts[_PASSED] == home + 1)
+    moves = int(shape.counts_moves and done and home >= 0 and not stays)
     position = done * (front + 1 if side == FRONT else len(product.tasks) - progress.layer + front)
     timed, child = done * int(contest.aim.weights[1] > 0), -1
     index = parents.first_label[parent]
     while index >= 0:
         source = parents.labels[index]
         index = source.next
-        if source.size + done * size > product.line.capacity:
+        if source.size + done * size > extras.line.parallel * product.line.capacity:
             continue
         if len(allowed) and (
             source.stations >= len(allowed) or not allowed[source.stations, number]
@@ -227,7 +239,7 @@ def _extend_labels(search: Search, contest: Contest, parent: int, number: int, s
             narrow(pool, progress)
             child = -1
         if child < 0:
-            if not _write_child(search, parent, number, side):
+            if not _write_child(search, parent, number, side, matches):
                 return
             child = _enter_set(search, progress.layer + 1)
         pool.labels[progress.labels] = source
@@ -238,6 +250,7 @@ def _extend_labels(search: Search, contest: Contest, parent: int, number: int, s
         label.size += done * size
         label.hazard += position * task.hazard
         label.demand += position * task.demand
+        label.moves += moves
         label.set, label.is_open, label.step = child, done, 4 * (2 * number + source.is_open) + side
         _consider(search, contest)
 
@@ -270,6 +283,22 @@ def _least_index(search: Search, index: int, heaviest_first: Ints, start: int) -
 
 
 @inlined
+def _moves_to_come(search: Search, index: int) -> int:
+    """Needed tasks whose station is passed, and the fewest that must leave each of the others."""
+    extras, outlook, bits = search.extras, search.outlook, search.states.pool.bits
+    facts, loads, moves = bits[index, outlook.shape.facts :], outlook.home_loads, 0
+    for home in range(len(loads)):
+        loads[home] = 0
+    for task in outlook.by_size:
+        own = extras.tasks[task]
+        if own.home >= 0 and own.needed and not has(bits, index, task):
+            loads[own.home] += search.product.tasks[task].size
+            full = loads[own.home] > extras.line.parallel * search.product.line.capacity
+            moves += full or own.home < facts[_PASSED] - facts[_MATCHED]
+    return moves
+
+
+@inlined
 def _describe_extras(search: Search, index: int, placed: int) -> None:
     extras, outlook, bits = search.extras, search.outlook, search.states.pool.bits
     rest = search.states.pool.rests[index]
@@ -279,10 +308,15 @@ def _describe_extras(search: Search, index: int, placed: int) -> None:
         front = bits[index, shape.facts + _FRONT_COUNT]
         rest.hazard = _least_index(search, index, outlook.by_hazard, front)
         rest.demand = _least_index(search, index, outlook.by_demand, front)
-    for kind in range(1, extras.type_sizes.shape[1]):
+    if extras.line.parallel > 1:
+        # Two large tasks can share a place.
+        rest.halves = rest.sixths = rest.big_tasks = 0
+        rest.least_big = -(1 << 60)
+    rest.moves = _moves_to_come(search, index) if shape.counts_moves else 0
+    for kind in range(1, extras.line.types):
         load = bits[index, shape.loads + kind]
         for task in range(len(extras.tasks)):
-            load += extras.type_sizes[task, kind] * (
+            load += extras.amounts[task, kind] * (
                 extras.tasks[task].needed and not has(bits, index, task)
             )
         rest.tail = max(rest.tail, (load + capacity - 1) // capacity)
@@ -293,7 +327,10 @@ def _describe_extras(search: Search, index: int, placed: int) -> None:
             due += search.product.tasks[task].size
             closed = bits[index, shape.facts + _CLOSED]
             rest.room = min(
-                rest.room, (station - closed) * capacity - due if station > closed else -1
+                rest.room,
+                (station - closed) * extras.line.parallel * capacity - due
+                if station > closed
+                else -1,
             )
     rest.gain = rest.promise = bits[index, shape.facts + _GAIN]
     rest.needed = len(extras.tasks) - placed
@@ -329,7 +366,8 @@ def _consider(search: Search, contest: Contest) -> None:
             loss = max(
                 loss, -(-(shared - 1e-9 * (abs(rest.promise) + cost * least[0]) - 1e-6) // 1)
             )
-    compete(states, contest, line, least[:PROFIT] + (loss / extras.line.profit_scale,))
+    further = loss / extras.line.profit_scale, float(label.copies), float(label.moves + rest.moves)
+    compete(states, contest, line, least[:PROFIT] + further)
 
 
 @inlined
@@ -359,14 +397,16 @@ def _close_stations(search: Search, contest: Contest) -> None:
             continue
         bits, child = pool.bits, progress.sets
         copy_set(bits, source.set, bits, child)
+        stations = stations_for(search.product, search.extras, bits, child, shape.loads)
         for word in range(shape.held >> 6 if shape.held else shape.facts, shape.facts):
             bits[child, word] = 0
         for word in range(shape.loads, shape.words):
             bits[child, word] = 0
-        bits[child, shape.facts + _ZONE] = 0
-        bits[child, shape.facts + _CLOSED] = min(source.stations + 1, search.extras.line.numbered)
+        bits[child, shape.facts + _ZONE] = bits[child, shape.facts + _MATCHED] = 0
+        closed = bits[child, shape.facts + _CLOSED] + 1
+        bits[child, shape.facts + _CLOSED] = min(closed, search.extras.line.numbered)
         child = _enter_set(search, progress.layer)
-        label = close(search.product.line, contest, states, source)
+        label = close(search.product.line, contest, states, source, stations)
         label.set = child
         if not pool.rests[child].needed:
             _finish(search, contest, label)
@@ -384,6 +424,8 @@ def _finish(search: Search, contest: Contest, label: Record) -> None:
         float(label.hazard),
         label.demand / line.demand_scale,
         (extras.line.station_cost * label.stations - gain) / extras.line.profit_scale,
+        float(label.copies),
+        float(label.moves),
     )
     if is_beaten(contest, search.states, score):
         return

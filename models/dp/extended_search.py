@@ -10,6 +10,7 @@ from dlbp.kernels.jit import Floats, record
 from dlbp.kernels.product import pack
 from dlbp.kernels.scoring import Aim, aim_of, as_floats, as_points
 from dlbp.models.bounds.profit import promises
+from dlbp.models.bounds.station_windows import deadlines
 from dlbp.models.dp.extended_kernel import (
     BACK,
     FACTS,
@@ -37,27 +38,37 @@ from dlbp.models.dp.labels import (
 from dlbp.models.dp.sets import words_for
 from dlbp.product.station_numbers import ONWARD
 from dlbp.results.goal import Goal
-from dlbp.results.objectives import COSTS, DEMAND, HAZARD
+from dlbp.results.objectives import COSTS, DEMAND, HAZARD, MOVES
 from dlbp.search.clock import Clock
 from dlbp.search.extras import Extras
 from dlbp.search.line import LEFT
-from dlbp.search.problem import Ints, Line, Problem, tiny_problem
+from dlbp.search.posing import tiny_problem
+from dlbp.search.problem import Ints, Line, Problem
 from dlbp.search.slices import finish
-from dlbp.search.traits import Trait
+from dlbp.search.traits import SUMMED_CAPACITY, Trait
 
-HOLDS_FOR = (
-    Trait.EITHER_OR | Trait.RULES | Trait.TYPES | Trait.PARTIAL | Trait.U_LINE | Trait.SLOWED
-)
+HOLDS_FOR = SUMMED_CAPACITY & ~Trait.CONSTRAINTS
+# A label counts copies and moves in 16 bits.
+_MOST_COPIES = 2**15 - 1
 # Heads, tails and the forest of arcs need every task, and the sequence built from its start.
 _PRECEDENCE_BOUNDS_HOLD_FOR = HOLDS_FOR & ~(Trait.PARTIAL | Trait.U_LINE)
+
+
+def handles(problem: Problem) -> bool:
+    return problem.suits(HOLDS_FOR) and problem.most_stations - len(problem) <= _MOST_COPIES
 
 
 def _guide(problem: Problem, extras: Extras, goal: Goal) -> LabelGuide:
     """Only tasks that are needed take room for sure, and only their own times cap idle times."""
     sure = replace(problem.relaxed, sizes=problem.sizes * extras.needed)
-    if problem.suits(_PRECEDENCE_BOUNDS_HOLD_FOR):
-        return guide_for(sure, goal)
-    guide = guide_for(sure, Goal(priority=("stations",)))
+    # With parallel stations a place has more room, and a large task caps no idle time.
+    sure = replace(sure, capacity=extras.parallel * problem.capacity)
+    forward = problem.suits(_PRECEDENCE_BOUNDS_HOLD_FOR)
+    guide = guide_for(sure, goal if forward else Goal(priority=("stations",)))
+    if extras.parallel > 1:
+        guide = guide._replace(big=np.empty((3, 0, 2), np.int64))
+    if forward:
+        return guide
     return guide._replace(tails=extras.needed.astype(np.int64))
 
 
@@ -65,19 +76,6 @@ def _ranked(weights: Ints, chosen: np.ndarray, sign: int) -> Ints:
     tasks = np.flatnonzero(chosen)
     tasks = tasks[np.argsort(sign * weights[tasks], kind="stable")]
     return np.column_stack((tasks, weights[tasks])).astype(np.int64)
-
-
-def deadlines(problem: Problem, extras: Extras) -> Ints:
-    """The last station of each needed task. On a straight line its ancestors are due as well."""
-    last = np.full(len(problem), ONWARD)
-    for task, allowed in extras.allowed.items():
-        last[task] = allowed.last if extras.needed[task] else ONWARD
-    for task in reversed(
-        problem.precedence.natural_order if extras.allowed and not extras.u_line else []
-    ):
-        for other in problem.precedence.before[task]:
-            last[other] = min(last[other], last[task])
-    return last
 
 
 def _outlook(problem: Problem, extras: Extras, goal: Goal) -> Outlook:
@@ -88,13 +86,19 @@ def _outlook(problem: Problem, extras: Extras, goal: Goal) -> Outlook:
     held, held_as = 64 * words * (1 + sided), np.zeros(len(problem), np.int64)
     held_as[paired] = held + np.arange(len(paired))
     facts = words * (1 + sided) + words_for(len(paired))
+    limits = extras.limits
+    width = (
+        extras.amounts.shape[1] - limits.totals.shape[1] + len(limits.most) + len(limits.limit_of)
+    )
     shape = record(
         SHAPE,
         back=64 * words * sided,
         held=held * bool(len(paired)),
         facts=facts,
         loads=facts + FACTS,
-        words=facts + FACTS + extras.type_sizes.shape[1],
+        words=facts + FACTS + width,
+        whole=bool(problem.traits & (Trait.CHANCE | Trait.PARALLEL)),
+        counts_moves=MOVES in goal.counted,
         counts_front=not goal.counted.isdisjoint((HAZARD, DEMAND)),
     )
     # The most work that can come, for the idle time; the least, for the stations.
@@ -113,6 +117,8 @@ def _outlook(problem: Problem, extras: Extras, goal: Goal) -> Outlook:
         ),
         _ranked(last, last < ONWARD, 1),
         promises(problem) if extras.partial and not extras.u_line else np.zeros(len(problem)),
+        np.argsort(problem.sizes, kind="stable"),
+        np.zeros(extras.today.stations if extras.today else 0, np.int64),
         shape,
     )
 
@@ -120,6 +126,11 @@ def _outlook(problem: Problem, extras: Extras, goal: Goal) -> Outlook:
 class ExtendedSearch:
     def __init__(self, problem: Problem, goal: Goal, cuts: Cuts = ANYWHERE) -> None:
         assert problem.extras
+        if (most := problem.extras.most_moves) is not None:
+            goal = replace(
+                goal,
+                limits=tuple((dict(goal.limits) | {"moves": min(most, goal.caps[MOVES])}).items()),
+            )
         self._problem, self._goal = problem, goal
         self._product, self._extras = pack(problem), pack_extras(problem)
         self._guide = _guide(problem, problem.extras, goal)._replace(cuts=cuts)

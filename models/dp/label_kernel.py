@@ -171,7 +171,7 @@ def _close_stations(
         source = pool.labels[index]
         note_step(states, source)
         if may_close(guide, pool.bits, source.set):
-            close(product.line, contest, states, source)
+            close(product.line, contest, states, source, 1)
             _consider(product, guide, contest, states)
 
 
@@ -185,16 +185,19 @@ def note_step(states: LabelStates, label: Record) -> None:
 
 
 @inlined
-def close(line: Record, contest: Contest, states: LabelStates, source: Record) -> Record:
+def close(
+    line: Record, contest: Contest, states: LabelStates, source: Record, stations: int
+) -> Record:
     """Its closed form, written just past the pool's end."""
     states.pool.labels[states.progress.labels] = source
     label = states.pool.labels[states.progress.labels]
     timed = int(contest.aim.weights[SMOOTHNESS] > 0)
-    low, mode, high = squared_idle(line, label.low, label.mode, label.high)
+    low, mode, high = squared_idle(line, label.low, label.mode, label.high, stations)
     label.squared_low += timed * low
     label.squared_mode += timed * mode
     label.squared_high += timed * high
-    label.stations += 1
+    label.stations += stations
+    label.copies += stations - 1
     label.low = label.mode = label.high = label.size = label.is_open = 0
     return label
 

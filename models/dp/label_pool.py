@@ -7,9 +7,11 @@ from dlbp.kernels.scoring import Aim, Score, row, set_row
 from dlbp.models.dp.labels import Pool
 from dlbp.models.dp.sets import copy_set, find_set, first_slot, select_least
 from dlbp.results.objectives import (
+    COPIES,
     COSTS,
     DEMAND,
     HAZARD,
+    MOVES,
     PROFIT,
     SMOOTHNESS,
     SMOOTHNESS_TOLERANCE,
@@ -33,6 +35,8 @@ def _dominates(aim: Aim, line: Record, decisive: int, first: Record, second: Rec
         or (aim.caps[SMOOTHNESS] < math.inf and max(low, mode, high) > 0)
         or (aim.caps[HAZARD] < math.inf and first.hazard > second.hazard)
         or (aim.caps[DEMAND] < math.inf and first.demand > second.demand)
+        or (aim.caps[COPIES] < math.inf and first.copies > second.copies)
+        or (aim.caps[MOVES] < math.inf and first.moves > second.moves)
     ):
         return False
     if aim.weighted:
@@ -48,6 +52,8 @@ def _dominates(aim: Aim, line: Record, decisive: int, first: Record, second: Rec
             + aim.weights[1] * roots / (4 * line.time_scale)
             + aim.weights[2] * (first.hazard - second.hazard)
             + aim.weights[3] * (first.demand - second.demand) / line.demand_scale
+            + aim.weights[COPIES] * (first.copies - second.copies)
+            + aim.weights[MOVES] * (first.moves - second.moves)
         ) <= 0
     for rank in range(aim.used):
         objective = aim.order[rank]
@@ -58,8 +64,12 @@ def _dominates(aim: Aim, line: Record, decisive: int, first: Record, second: Rec
             excess = (first.stations - second.stations) * (line.station_cost > 0)
         elif objective == HAZARD:
             excess = first.hazard - second.hazard
-        elif objective != SMOOTHNESS:
+        elif objective == DEMAND:
             excess = first.demand - second.demand
+        elif objective != SMOOTHNESS:
+            excess = (
+                first.copies - second.copies if objective == COPIES else first.moves - second.moves
+            )
         elif low > 0 or mode > 0 or high > 0:
             excess = 1
         else:

@@ -27,7 +27,8 @@ from dlbp.models.twins import with_twin_arcs
 from dlbp.product.precedence import Precedence
 from dlbp.results.goal import Goal
 from dlbp.results.objectives import SMOOTHNESS, STATIONS
-from dlbp.search.problem import Line, Problem, tiny_problem
+from dlbp.search.posing import tiny_problem
+from dlbp.search.problem import Line, Problem
 from dlbp.search.scoreboard import Scoreboard
 from dlbp.search.traits import Trait
 
@@ -151,7 +152,7 @@ def search_labels(
     search: LabelSearch | extended_search.ExtendedSearch
     if problem.suits(HOLDS_FOR):
         search = LabelSearch(problem, goal, cuts=cuts)
-    elif problem.suits(extended_search.HOLDS_FOR):
+    elif extended_search.handles(problem):
         search = extended_search.ExtendedSearch(problem, goal, cuts)
     else:
         return

@@ -14,17 +14,19 @@ from dlbp.results.objectives import COSTS
 from dlbp.search.problem import Line, Problem
 
 SLICE = 100_000
-# The work that a set leaves, and bounds on what that will cost. The last four are for extras: the
+# The work that a set leaves, and bounds on what that will cost. The last five are for extras: the
 # most that the open station may hold for deadlines to be met, the gain at best, the tasks that must
-# still be placed, and the gain at best beyond the cost of room.
+# still be placed, those that must still move, and the gain at best beyond the cost of room.
 REST = fields(
-    "low mode high size halves sixths big_tasks least_big tail hazard demand slot room gain needed",
+    "low mode high size halves sixths big_tasks least_big tail hazard demand slot room gain needed"
+    " moves",
     "promise",
 )
 # `step` is twice the last task, plus one if it joined a station that was open.
 LABEL = fields(
     "low mode high size squared_low squared_mode squared_high demand",
-    small="hazard stations set is_open alive next trail step",
+    small="hazard stations set next trail step",
+    tiny="is_open alive copies moves",
 )
 TRAIL = fields("", small="before step")
 PROGRESS = fields(

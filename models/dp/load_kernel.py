@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dlbp.kernels.extras import PackedExtras, stations_off
-from dlbp.kernels.fit import overrun
+from dlbp.kernels.fit import add_task, overrun
 from dlbp.kernels.jit import Floats, Ints, Record, Records, fields, helper, inlined, kernel
 from dlbp.kernels.product import Product, earliest
 from dlbp.kernels.scoring import Triple, smoothness, squared_idle
@@ -252,7 +252,7 @@ def _consider(
 ) -> int:
     """Extend the parent's labels by this load. Returns the work done."""
     progress, window, line = states.progress, load.window, product.line
-    later, own = window.later, squared_idle(line, time[0], time[1], time[2])
+    later, own = window.later, squared_idle(line, time[0], time[1], time[2], 1)
     idle_low = later * line.low - window.high + time[2]
     idle_mode = later * line.mode - window.mode + time[1]
     idle_high = later * line.high - window.low + time[0]
@@ -316,11 +316,11 @@ def _obeys(
             held = load.position[other] == _PLACED and not has(states.bits, parent, other)
             if held != (link < own.apart):
                 return False
-    for kind in range(extras.type_sizes.shape[1]):
-        load.sums[0, kind] = 0
-        for pick in range(depth):
-            load.sums[0, kind] += extras.type_sizes[load.ready[load.picked[pick]], kind]
-    return not overrun(product, extras, load.sums, 0, 0)
+    for column in range(extras.line.width):
+        load.sums[0, column] = 0
+    for pick in range(depth):
+        add_task(extras, load.sums, 0, 0, load.ready[load.picked[pick]], 1)
+    return not overrun(product, extras, load.sums, 0, 0, 1)
 
 
 @inlined

@@ -110,7 +110,7 @@ class Pass:
         guide = self._guide._replace(
             values=(greed or 0) * (self._part.sizes / self._part.capacity) ** 2
         )
-        sums, over = np.zeros((1, guide.extras.type_sizes.shape[1]), np.int64), False
+        sums, over = np.zeros((1, int(guide.extras.line["width"])), np.int64), False
         load = LoadScratch(record(WINDOW), sums, *np.empty((5, tasks + 1), np.int32))
         while not over and (greed is not None or not progress["dropped"]):
             before = int(progress["work"])

@@ -20,14 +20,15 @@ from dlbp.models.twins import with_twin_arcs
 from dlbp.results.goal import Goal
 from dlbp.results.objectives import SMOOTHNESS_TOLERANCE
 from dlbp.search.clock import Clock
-from dlbp.search.problem import Line, Problem, tiny_problem
+from dlbp.search.posing import tiny_problem
+from dlbp.search.problem import Line, Problem
 from dlbp.search.scoreboard import Bound, Scoreboard
 from dlbp.search.slices import Pause, Scheduler, Slice, finish
 from dlbp.search.traits import Trait
 
-# Rules and types only rule out loads, so the bounds and the dominance of labels still hold.
-HOLDS_FOR = Trait.EITHER_OR | Trait.RULES | Trait.TYPES
-_BACKWARD_HOLDS_FOR = Trait.RULES | Trait.TYPES
+# These only rule out loads, so the bounds and the dominance of labels still hold.
+_BACKWARD_HOLDS_FOR = Trait.RULES | Trait.TYPES | Trait.LIMITS | Trait.CHANCE
+HOLDS_FOR = _BACKWARD_HOLDS_FOR | Trait.EITHER_OR
 _WAIT_FOR_STATIONS = 50
 _MOST_TASKS_FOR_A_PROOF, _WIDTH_FOR_A_BOUND = 150, 3000
 # The work in which both ends show how far they get.

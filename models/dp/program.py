@@ -7,9 +7,9 @@ import numpy as np
 from dlbp.models.dp.label_search import search_labels
 from dlbp.models.dp.load_search import LoadSearch, applies
 from dlbp.models.dp.order_search import search_orders
+from dlbp.models.dp.ruled_search import handles, leading_counts
 from dlbp.models.dp.station_search import StationSearch
 from dlbp.models.relaxation import relaxations
-from dlbp.results.goal import Goal
 from dlbp.results.objectives import STATIONS
 from dlbp.search.scoreboard import Scoreboard
 from dlbp.search.slices import Scheduler
@@ -47,7 +47,7 @@ def dynamic_program(
         if scoreboard.goal.led_by_positions
         else search_orders(scoreboard, scoreboard.clock)
     )
-    searches = Scheduler({stations: _share_of_stations(scoreboard.goal)})
+    searches = Scheduler({stations: _share_of_stations(scoreboard)})
     searches.add(search_labels(scoreboard, for_labels, leap=leap))
     searches.add(smooth, _SHARE_OF_LOADS, -_SHARE_OF_LOADS * _QUICK_WINS)
     searches.add(orders, 1, -2 * _QUICK_WINS)
@@ -77,7 +77,8 @@ def relax(scoreboard: Scoreboard, memory: int, seed: int) -> Iterator[int]:
         plain.report_bounds()
 
 
-def _share_of_stations(goal: Goal) -> int:
-    if goal.counted == {STATIONS}:
+def _share_of_stations(scoreboard: Scoreboard) -> int:
+    goal = scoreboard.goal
+    if goal.counted == {STATIONS} or (handles(scoreboard.problem) and leading_counts(goal)):
         return 20
     return 4 if goal.criteria[0] == "stations" else 1

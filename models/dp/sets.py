@@ -32,7 +32,12 @@ def decisive_lead(problem: Problem) -> int:
 
     Their sum is at most tasks x cycle², which bounds how flat its root can be.
     """
-    return 1 + int(16 * SMOOTHNESS_TOLERANCE * len(problem) * int(problem.cycle[2]) ** 2)
+    return 1 + int(
+        16
+        * SMOOTHNESS_TOLERANCE
+        * len(problem)
+        * (problem.fit.parallel * int(problem.cycle[2])) ** 2
+    )
 
 
 @inlined

@@ -21,7 +21,7 @@ PROGRESS = fields(
     "width target patience stations first_parent cursor first_child children dropped work finish",
     "cutoff",
 )
-_PLACED, _WAITING = -1, 0
+PLACED, WAITING = -1, 0
 
 
 class StationGuide(NamedTuple):
@@ -36,11 +36,15 @@ class StationGuide(NamedTuple):
 
 
 class StationStates(NamedTuple):
-    """All layers in one list of sets; `keys`, `order` and `slots` cover the one being built."""
+    """All layers in one list of sets; `keys`, `order` and `slots` cover the one being built.
+
+    `paid` has the moves so far, where they count.
+    """
 
     progress: Record
     bits: Ints
     parents: Ints
+    paid: Ints
     keys: Floats
     order: Ints
     slots: Ints
@@ -72,12 +76,18 @@ def advance(
             _list_loads(product, guide, states, load, progress.cursor)
             progress.cursor += 1
         else:
-            _narrow(states, False)
-            progress.first_parent = progress.first_child
-            progress.first_child += progress.children
-            progress.children, progress.cutoff = 0, np.inf
-            progress.stations += 1
+            next_layer(states)
     return True
+
+
+@inlined
+def next_layer(states: StationStates) -> None:
+    progress = states.progress
+    narrow(states, False)
+    progress.first_parent = progress.first_child
+    progress.first_child += progress.children
+    progress.children, progress.cutoff = 0, np.inf
+    progress.stations += 1
 
 
 @inlined
@@ -90,9 +100,9 @@ def _list_loads(
     for measure in range(len(guide.limits)):
         load.needed[measure] = -later * guide.limits[measure]
     for task in range(len(product.tasks)):
-        load.position[task], load.listed[task] = _PLACED, False
+        load.position[task], load.listed[task] = PLACED, False
         if not has(states.bits, parent, task):
-            load.position[task] = _WAITING
+            load.position[task] = WAITING
             left += 1
             urgent += guide.tails[task] > later
             value_left += guide.values[task]
@@ -100,7 +110,7 @@ def _list_loads(
                 load.needed[measure] += guide.weights[task, measure]
     count = 0
     for task in range(len(product.tasks)):
-        if load.position[task] == _WAITING and _is_ready(product, guide, load, task):
+        if load.position[task] == WAITING and is_ready(product, guide, load, task):
             load.ready[count], load.listed[task] = task, True
             count += 1
     progress.work += len(product.tasks) >> 1
@@ -120,9 +130,9 @@ def _list_loads(
             task = load.ready[next_pick]
             load.picked[depth], load.ready_before[depth] = next_pick, count
             load.least_skipped[depth] = skipped
-            load.position[task] = _PLACED
+            load.position[task] = PLACED
             room -= guide.weights[task, 0]
-            count = _list_followers(product, guide, load, task, count)
+            count = list_followers(product, guide, load, task, count)
             depth, next_pick, extended = depth + 1, next_pick + 1, True
             steps += 1
             continue
@@ -138,7 +148,7 @@ def _list_loads(
         while depth:
             depth -= 1
             task = load.ready[load.picked[depth]]
-            load.position[task] = _WAITING
+            load.position[task] = WAITING
             room += guide.weights[task, 0]
             while count > load.ready_before[depth]:
                 count -= 1
@@ -155,26 +165,26 @@ def _list_loads(
 
 
 @inlined
-def _is_ready(product: Product, guide: StationGuide, load: StationScratch, task: int) -> bool:
+def is_ready(product: Product, guide: StationGuide, load: StationScratch, task: int) -> bool:
     """On a U-line also once all its successors are placed, which are then on the exit side."""
     ready = not earliest(product, load.position, task)
     if ready or not guide.u_line:
         return ready
     for link in range(product.tasks[task].after, product.tasks[task].serves):
-        if load.position[product.links[link]] == _WAITING:
+        if load.position[product.links[link]] == WAITING:
             return False
     return True
 
 
 @inlined
-def _list_followers(
+def list_followers(
     product: Product, guide: StationGuide, load: StationScratch, task: int, count: int
 ) -> int:
     own = product.tasks[task]
     for link in range(own.before if guide.u_line else own.after, own.groups):
         other = product.links[link]
-        waits = load.position[other] == _WAITING and not load.listed[other]
-        if waits and _is_ready(product, guide, load, other):
+        waits = load.position[other] == WAITING and not load.listed[other]
+        if waits and is_ready(product, guide, load, other):
             load.ready[count], load.listed[other] = other, True
             count += 1
     return count
@@ -194,7 +204,7 @@ def _value_if_worthy(
             other = guide.dominators[task, column]
             if other < 0 or guide.weights[other, 0] - guide.weights[task, 0] > room:
                 break
-            if load.listed[other] and load.position[other] == _WAITING:
+            if load.listed[other] and load.position[other] == WAITING:
                 return -1.0
     for measure in range(1, len(guide.limits)):
         missing = load.needed[measure]
@@ -214,7 +224,7 @@ def _admit(
     if key >= progress.cutoff and not last:
         return
     if progress.children == len(states.keys):
-        _narrow(states, True)
+        narrow(states, True)
     index = progress.first_child + progress.children
     copy_set(states.bits, parent, states.bits, index)
     for pick in range(depth):
@@ -229,7 +239,7 @@ def _admit(
 
 
 @helper
-def _narrow(states: StationStates, go_on: bool) -> None:
+def narrow(states: StationStates, go_on: bool) -> None:
     """Keep the `width` children that leave the least value."""
     progress = states.progress
     first = progress.first_child
@@ -247,6 +257,7 @@ def _narrow(states: StationStates, go_on: bool) -> None:
         if states.parents[first + child] >= 0:
             copy_set(states.bits, first + child, states.bits, first + kept)
             states.parents[first + kept] = states.parents[first + child]
+            states.paid[first + kept] = states.paid[first + child]
             states.keys[kept, 0] = states.keys[child, 0]
             if go_on:
                 states.slots[find_set(states.slots, states.bits, first + kept)] = first + kept + 1

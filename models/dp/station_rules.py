@@ -1,10 +1,16 @@
 """Prepares the search for the fewest stations: larger sizes, and who may replace whom."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from dlbp.models.bounds.station_windows import MOST_TASKS_FOR_PAIRS, as_matrix
+from dlbp.kernels.jit import Flags
+from dlbp.models.bounds.station_packing import Measure, measures
+from dlbp.models.bounds.station_windows import MOST_TASKS_FOR_PAIRS, as_matrix, finishes
+from dlbp.models.bounds.stations import packings
 from dlbp.product.precedence import Precedence
 from dlbp.search.problem import Ints, Problem
+from dlbp.search.traits import Trait
 
 _MOST_DOMINATORS = 64
 _LARGEST_SUBSET_SUM = 100_000
@@ -43,10 +49,47 @@ def lifted_sizes(problem: Problem) -> Ints:
     return sizes
 
 
-def dominators(precedence: Precedence, sizes: Ints) -> Ints:
+def station_measures(problem: Problem, most: int) -> list[Measure]:
+    """For the ruled search: the first type's size, and then the strongest of all that must fit."""
+    first = Measure(problem.sizes, problem.capacity)
+    own = [Measure(sizes, capacity) for sizes, capacity in packings(problem)[1:]]
+    if problem.fit.parallel > 1:
+        # A place has no more than a station's share for each of its stations.
+        assert problem.extras
+        return [Measure(sizes, problem.capacity) for sizes in problem.extras.type_sizes.T][:most]
+    # On a U, two tasks can share a station without those between them.
+    loose = replace(problem, precedence=Precedence.of([] for _ in problem.sizes))
+    lifted = Measure(
+        lifted_sizes(loose if Trait.U_LINE in problem.traits else problem), problem.capacity
+    )
+    found = [one for sizes, limit in (lifted, *own) for one in measures(sizes, limit)[:3]]
+    return [first, *sorted(found, key=lambda measure: -measure.load)[: most - 1]]
+
+
+def sizes_in_stations(problem: Problem) -> np.ndarray:
+    """For ranking: a task's mean share of all that must fit, where the scarcest counts most."""
+    found = packings(problem)
+    shares = np.array([sizes * problem.fit.parallel / capacity for sizes, capacity in found])
+    loads = shares.sum(axis=1)
+    return np.average(shares, axis=0, weights=(loads / max(1e-9, loads.max())) ** 30 + 1e-12)
+
+
+def work_onward(problem: Problem, waits: Ints | None = None) -> Ints:
+    """The least capacity from each task's start to the line's end, after it `waits` for so much."""
+    backward, capacity = problem.precedence.reversed(), problem.capacity
+    if problem.fit.parallel > 1:
+        # A task can lie across two stations of one place.
+        return finishes(backward, problem.sizes, 1 + int(problem.sizes.sum()))
+    return finishes(backward, problem.sizes, capacity, waits)
+
+
+def dominators(
+    precedence: Precedence, sizes: Ints, amounts: Ints | None = None, ruled: Flags | None = None
+) -> Ints:
     """For Jackson's rule: each task's possible replacements by rising size, padded with -1.
 
-    A task that serves an either-or group is never put off, since a line may rely on it.
+    A task that serves an either-or group is never put off, since a line may rely on it. A
+    replacement has as much of all further `amounts`, and no `ruled` task takes part.
     """
     count = len(sizes)
     if count > MOST_TASKS_FOR_PAIRS:
@@ -56,8 +99,10 @@ def dominators(precedence: Precedence, sizes: Ints) -> Ints:
     # One strict order breaks the ties, so that no two tasks each give way to the other.
     ranked = np.lexsort((-np.arange(count), before.sum(axis=0), sizes))
     for rank, task in enumerate(ranked.tolist()):
-        if task not in precedence.in_choices:
+        if task not in precedence.in_choices and (ruled is None or not ruled[task]):
             able = before[list(precedence.after[task])].all(axis=0) & ~before[task]
+            if amounts is not None and ruled is not None:
+                able &= (amounts >= amounts[task]).all(axis=1) & ~ruled
             above = ranked[rank + 1 :]
             found = above[able[above]][:_MOST_DOMINATORS]
             table[task, : len(found)] = found

@@ -7,54 +7,43 @@ heuristic with a few alternatives; one that drops nothing and finds nothing is a
 from collections.abc import Generator, Iterator
 from dataclasses import replace
 from itertools import cycle
-from typing import NamedTuple
 
 import numpy as np
 
-from dlbp.kernels.jit import record
 from dlbp.kernels.product import pack
 from dlbp.models.bounds.simple import post_least_stations
 from dlbp.models.bounds.station_packing import Measure, linear_measure, measures
 from dlbp.models.bounds.station_windows import finishes
 from dlbp.models.dp import ENGINE
-from dlbp.models.dp.sets import as_flags, slots_for, words_for
+from dlbp.models.dp.ruled_search import search_ruled
 from dlbp.models.dp.station_kernel import (
-    PROGRESS,
     StationGuide,
-    StationScratch,
-    StationStates,
     advance,
+)
+from dlbp.models.dp.station_pass import (
+    BACKWARD,
+    BOTH_SIDES,
+    FORWARD,
+    SLICE,
+    STYLES,
+    Style,
+    bytes_per_width,
+    line_through,
+    new_scratch,
+    new_states,
 )
 from dlbp.models.dp.station_rules import dominators, lifted_sizes
 from dlbp.product.precedence import Precedence
-from dlbp.search.problem import Ints, Line, Problem, tiny_problem
+from dlbp.search.posing import tiny_problem
+from dlbp.search.problem import Ints, Line, Problem
 from dlbp.search.scoreboard import Scoreboard
 from dlbp.search.slices import Scheduler
 from dlbp.search.traits import Trait
 
-# A rule, a type or an increment can forbid the moves that maximal loads rest on. Either-or groups
-# have no mirror image, so they allow neither a search from the end nor an exit side.
+# Other traits are for the ruled search. Either-or groups have no mirror image, so they allow
+# neither a search from the end nor an exit side.
 HOLDS_FOR = Trait.EITHER_OR, Trait.U_LINE
-FORWARD, BACKWARD, BOTH_SIDES = range(3)
-SLICE = 500_000
 _MEASURES = 5
-
-
-class Style(NamedTuple):
-    """How a pass spends its effort, and which sets it keeps.
-
-    `patience` is the steps spent on the loads of one set. A task is worth its share of a station,
-    blended with its `priced` bin packing weight, and more if it is `big` or must come `early`.
-    """
-
-    patience: int
-    priced: float
-    big: float
-    early: float
-
-
-# The first hunts for exact fits among small tasks; the second pairs up large ones.
-_STYLES = (Style(8000, 0.0, 0.003, 0.003), Style(1500, 0.5, 0.1, 0.02))
 
 
 class Direction:
@@ -62,7 +51,7 @@ class Direction:
 
     def __init__(self, problem: Problem, sizes: Ints, way: int) -> None:
         self._problem, self._u_line = problem, way == BOTH_SIDES
-        self._backward = backward = way == BACKWARD
+        self._way, backward = way, way == BACKWARD
         precedence = problem.precedence.reversed() if backward else problem.precedence
         onward = finishes(precedence.reversed(), sizes, problem.capacity)
         if self._u_line:
@@ -80,80 +69,28 @@ class Direction:
         )
         self._dominators = table.astype(np.int32)
 
-    def _values(self, style: Style, packing: list[Measure]) -> np.ndarray:
-        share = self._part.sizes / self._part.capacity
-        strongest = max(packing, key=lambda measure: measure.load)
-        price = strongest.weights[self._tasks] / strongest.limit
-        reach = self._onward / max(1, self._onward.max())
-        blend = (1 - style.priced) * share + style.priced * price
-        return blend + share * (style.big * share + style.early * reach)
-
     def run(
         self, width: int, target: int, packing: list[Measure], style: Style
     ) -> Generator[int, None, tuple[Line | None, bool]]:
         """A line of at most `target` stations if one is found, and whether nothing was dropped."""
-        tasks, room = len(self._part), 2 * width + 8
+        packing = [Measure(measure.weights[self._tasks], measure.limit) for measure in packing]
         guide = StationGuide(
-            np.column_stack([measure.weights[self._tasks] for measure in packing]),
+            np.column_stack([measure.weights for measure in packing]),
             np.array([measure.limit for measure in packing]),
             np.maximum(1, -(-self._onward // self._part.capacity) * (not self._u_line)),
             self._dominators,
-            self._values(style, packing),
+            style.values(self._part.sizes / self._part.capacity, packing, self._onward),
             self._u_line,
         )
-        progress = record(
-            PROGRESS, width=width, target=target, patience=style.patience, first_child=1, finish=-1
-        )
-        progress["cutoff"] = np.inf
-        states = StationStates(
-            progress,
-            np.zeros((target * width + room + 2, words_for(tasks)), np.int64),
-            np.empty(target * width + room + 2, np.int32),
-            np.empty((room, 1)),
-            np.empty(room, np.int32),
-            slots_for(room),
-        )
-        ready, picked, ready_before, least_skipped = np.empty((4, tasks + 1), np.int64)
-        needed = np.empty(len(packing), np.int64)
-        load = StationScratch(
-            np.empty(tasks, np.int32),
-            np.empty(tasks, np.bool_),
-            ready,
-            picked,
-            ready_before,
-            least_skipped,
-            needed,
-        )
-        over = False
+        states = new_states(len(self._part), width, target, style.patience)
+        progress, load, over = states.progress, new_scratch(len(self._part), len(packing)), False
         while not over:
             before = int(progress["work"])
             over = advance(self._product, guide, states, load, SLICE)
             yield int(progress["work"]) - before
-        return self._line(states) if progress["finish"] >= 0 else None, not progress["dropped"]
-
-    def _line(self, states: StationStates) -> Line:
-        sets_holding = np.zeros(len(self._tasks), np.int64)
-        index = int(states.progress["finish"])
-        while index:
-            sets_holding += as_flags(states.bits[index : index + 1], len(self._tasks))[0]
-            index = int(states.parents[index])
-        station_of = np.empty_like(sets_holding)
-        station_of[self._tasks] = (
-            sets_holding if self._backward else len(self._tasks) - sets_holding
-        )
-        if not self._u_line:
-            return self._problem.line_from_stations(station_of)
-        # A task goes on the entrance side if all its predecessors do, no later than it.
-        station_of -= station_of.min()
-        precedence, back = self._problem.precedence, np.zeros(len(station_of), bool)
-        for task in precedence.natural_order:
-            back[task] = any(
-                back[o] or station_of[o] > station_of[task] for o in precedence.before[task]
-            )
-        segments = np.where(back, 2 * len(station_of) - station_of, station_of)
-        return self._problem.line_at(
-            np.array(precedence.order(segments.tolist())), 2 * station_of + back
-        )
+        if progress["finish"] < 0:
+            return None, not progress["dropped"]
+        return line_through(self._problem, states, self._tasks, self._way), False
 
 
 class StationSearch:
@@ -173,7 +110,10 @@ class StationSearch:
     def steps(self, worker: int = 0, workers: int = 1) -> Iterator[int]:
         """Ends with a proof, or after the widest passes that the memory allows."""
         problem = self._scoreboard.problem
-        if self._settled or not any(map(problem.suits, HOLDS_FOR)):
+        if not any(map(problem.suits, HOLDS_FOR)):
+            yield from search_ruled(self._scoreboard, self._memory, self._rng, (worker, workers))
+            return
+        if self._settled:
             return
         u_line = Trait.U_LINE in problem.traits
         # On a U, two tasks can share a station without those between them.
@@ -206,14 +146,12 @@ class StationSearch:
     def _passes(self, sizes: Ints, way: int, directions: int) -> Iterator[int]:
         direction = Direction(self._scoreboard.problem, sizes, way)
         proves = way == BOTH_SIDES or Trait.U_LINE not in self._scoreboard.problem.traits
-        per_width = (self.fewest + 2) * (8 * words_for(len(sizes)) + 4) + 64
-        limit = self._memory // directions // per_width
+        limit = self._memory // directions // bytes_per_width(len(sizes), self.fewest)
         width = 1
-        for style in cycle(_STYLES):
+        for style in cycle(STYLES):
             if width > limit:
                 return
-            big, early = self._rng.lognormal(0, 0.5, 2)
-            varied = style._replace(big=style.big * big, early=style.early * early)
+            varied = style.varied(self._rng)
             target = self.fewest - 1
             line, complete = yield from direction.run(width, target, self._packing, varied)
             if line:
@@ -223,7 +161,7 @@ class StationSearch:
                 return
             elif complete:
                 post_least_stations(self._scoreboard, target + 1, ENGINE)
-            if not line or style is _STYLES[-1]:
+            if not line or style is STYLES[-1]:
                 width *= 2
             yield 0
 
@@ -231,5 +169,5 @@ class StationSearch:
 def warm_up() -> None:
     problem = tiny_problem()
     packing = [Measure(problem.sizes, problem.capacity)]
-    for _ in Direction(problem, problem.sizes, FORWARD).run(1, 1, packing, _STYLES[0]):
+    for _ in Direction(problem, problem.sizes, FORWARD).run(1, 1, packing, STYLES[0]):
         pass

@@ -2,13 +2,14 @@
 
 import json
 import random
+import shutil
 from dataclasses import replace
 from itertools import islice
 
 import brute
 import numpy as np
 import pytest
-from brute_extras import all_costs, all_lines, answer, found, random_case
+from brute_extras import all_costs, answer, found, random_case, shortest_capacity
 from conftest import SAMPLES
 
 import dlbp
@@ -23,14 +24,18 @@ from dlbp.models.dp.load_search import LoadSearch
 from dlbp.models.dp.program import relax
 from dlbp.models.dp.station_search import StationSearch
 from dlbp.results.goal import Goal
-from dlbp.results.objectives import ALL_OBJECTIVES, costs
+from dlbp.results.objectives import OBJECTIVES, costs, further_objectives
 from dlbp.search.clock import Clock
-from dlbp.search.problem import Problem
+from dlbp.search.posing import pose
 from dlbp.solving.solve import open_scoreboard
 from dlbp.solving.threads import drive
 from dlbp.validation.checker import Checker
 
-CASES = json.loads((SAMPLES / "extensions" / "optima.json").read_text())
+CASES = {
+    f"{folder}/{file}": case
+    for folder in ("extensions", "plant")
+    for file, case in json.loads((SAMPLES / folder / "optima.json").read_text()).items()
+}
 SOLVERS = {
     "dp": (dlbp.exact, {"engine": "dp"}),
     "cpsat": (dlbp.exact, {"engine": "cpsat"}),
@@ -45,7 +50,7 @@ def flat(points):
 @pytest.mark.parametrize("file", CASES)
 @pytest.mark.parametrize("command", ["exact", "hdabc --iterations 3"])
 def test_the_sample_optima(run, command, file):
-    ran = run(f"{command} {CASES[file]['options']} --json", SAMPLES / "extensions" / file)
+    ran = run(f"{command} {CASES[file]['options']} --json", shutil.copy(SAMPLES / file, "."))
     if CASES[file]["optimum"] is None:
         assert (ran.code, "no line exists" in ran.err) == (1, True)
     else:
@@ -58,7 +63,7 @@ def test_each_solver(seed):
     (instance, model, asked), (solve, options) = random_case(seed), [*SOLVERS.values()][seed % 3]
     every = all_costs(instance, model)
     if not every:
-        with pytest.raises(dlbp.InfeasibleError, match="no line exists"):
+        with pytest.raises(dlbp.InfeasibleError, match=r"no line exists|fits no station"):
             solve(instance, model=model, workers=1, **asked, **options)
         return
     result = solve(instance, model=model, workers=1, **asked, **options)
@@ -69,20 +74,17 @@ def test_each_solver(seed):
 @pytest.mark.parametrize("seed", range(200, 300))
 def test_bounds_and_contradictions_are_valid(seed):
     instance, model, _ = random_case(seed)
-    problem, every = Problem.of(instance, model), all_costs(instance, model)
-    assert not every or contradiction(problem) is None
-    assert all(
-        np.all(np.array(costs(simple_bounds(problem))) <= np.add(one, 1e-9)) for one in every
-    )
+    if every := all_costs(instance, model):
+        assert contradiction(problem := pose(instance, model)) is None
+        assert np.all(np.array(costs(simple_bounds(problem))) <= np.add(list(every), 1e-9))
 
 
 def scoreboard_with_a_line(seed, wanted=None, asked=None):
     """The next case that has a line, with the simple bounds and a line that a repair found."""
     for number in range(100 * seed, 100 * seed + 100):
         instance, model, own = random_case(number, wanted)
-        problem, every = Problem.of(instance, model), all_costs(instance, model)
-        if every and problem.extras:
-            goal = Goal.of(**own if asked is None else asked, partial=model.partial)
+        if (every := all_costs(instance, model)) and (problem := pose(instance, model)).extras:
+            goal = Goal.of(**own if asked is None else asked, further=problem.objectives)
             scoreboard = open_scoreboard(problem, goal, Clock(60), greedy=lambda *_: [])
             drive(
                 repairs(scoreboard, np.random.default_rng(seed)).first_line(),
@@ -148,7 +150,7 @@ def test_the_load_search_under_rules_and_types(seed):
 def test_the_fewest_stations_of_a_u_line(seed):
     instance = brute.random_product(seed, tasks=5, either_or=False)
     model = replace(brute.MODELS[seed % 4], layout="u")
-    problem = Problem.of(instance, model)
+    problem = pose(instance, model)
     alone = problem.line_from_stations(np.argsort(problem.precedence.natural_order))
     scoreboard = open_scoreboard(
         problem, Goal(priority=("stations",)), Clock(60), [alone], greedy=lambda *_: []
@@ -165,20 +167,21 @@ def test_the_fewest_stations_of_a_u_line(seed):
 @pytest.mark.parametrize("seed", range(300, 345))
 def test_the_shortest_cycle(seed):
     (instance, model, _), (solve, options) = random_case(seed), [*SOLVERS.values()][seed % 3]
-    loads = [load for load, own, _ in all_lines(instance, model) if own[0] <= 2]
-    if not loads:
-        with pytest.raises(dlbp.InfeasibleError, match="no line exists"):
-            solve(instance, model=model, stations=2, workers=1, **options)
-    elif min(loads):
-        result = solve(instance, model=model, stations=2, workers=1, **options)
-        assert result.cycle_search.capacity == pytest.approx(min(loads), abs=1e-4)
-        assert result.best.objectives.stations <= 2
+    stations = 2 + seed % 2 * (model.parallel - 1)
+    options = options | {"model": model, "stations": stations, "workers": 1}
+    if (least := shortest_capacity(instance, model, stations)) is None:
+        with pytest.raises(dlbp.InfeasibleError, match=r"no line exists|fits no station"):
+            solve(instance, **options)
+    elif least:
+        result = solve(instance, **options)
+        assert result.cycle_search.capacity == pytest.approx(least, abs=1.1e-4)
+        assert result.best.objectives.stations <= stations
 
 
 @pytest.mark.parametrize("seed", range(400, 430))
 def test_tolerances(seed):
     (instance, model, _), (solve, options) = random_case(seed), [*SOLVERS.values()][seed % 3]
-    names = ALL_OBJECTIVES[: 4 + model.partial]
+    names = [*OBJECTIVES, *further_objectives(instance, model)]
     priority = random.Random(seed).sample(names, 3)
     if every := all_costs(instance, model):
         result = solve(instance, model=model, priority=priority, within={priority[0]: 2}, **options)
@@ -198,7 +201,7 @@ def test_a_users_constraints(seed):
         instance, model, lambda station_of: station_of.get("0") != 0 and "1" in station_of
     )
     if not every:
-        with pytest.raises(dlbp.InfeasibleError, match="no line exists"):
+        with pytest.raises(dlbp.InfeasibleError, match=r"no line exists|fits no station"):
             dlbp.exact(instance, model=model, constraints=not_in_the_first, workers=1)
         return
     asked |= {"engine": "auto" if seed % 4 else "cpsat", "workers": 1}

@@ -12,7 +12,7 @@ from dlbp.product.model import Model
 from dlbp.product.rules import Rule
 from dlbp.results.goal import Goal
 from dlbp.search.clock import Clock
-from dlbp.search.problem import Problem
+from dlbp.search.posing import pose
 from dlbp.solving.solve import open_scoreboard
 
 HEAD = (
@@ -156,7 +156,7 @@ def test_a_line_is_mended_with_few_moves():
         line.model.add(line.station("0") != line.station("1"))
 
     product = Instance([Task(str(number), 1) for number in range(30)], 3)
-    problem = Problem.of(product, Model(), apart)
+    problem = pose(product, Model(), apart)
     scoreboard, draft = open_scoreboard(problem, Goal(), Clock(60)), problem.fill(range(30))
     run = Run(scoreboard.clock, 1, 0)
     assert not admits(scoreboard, draft, run)

@@ -13,6 +13,7 @@ from conftest import SAMPLES
 
 import dlbp
 from dlbp.product.documents import fingerprint
+from dlbp.product.model import Model
 
 MORE = SAMPLES / "tables" / "more"
 EXPECTED = json.loads((MORE / "expected.json").read_text(encoding="utf-8"))
@@ -183,7 +184,9 @@ def test_the_librarys_form_is_written_and_read_back(tmp_path, seed):
     ]
     product = dlbp.Instance(tasks, 99, station_cost=1.5)
     dlbp.save(product, tmp_path / "p.alb")
-    assert fingerprint(dlbp.load(tmp_path / "p.alb"), True) == fingerprint(product, True)
+    assert fingerprint(dlbp.load(tmp_path / "p.alb"), Model(partial=True)) == fingerprint(
+        product, Model(partial=True)
+    )
 
 
 def test_the_station_cost_of_the_library_rests_on_the_files_cycle_time(read):

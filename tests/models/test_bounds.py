@@ -22,7 +22,7 @@ from dlbp.models.twins import with_twin_arcs
 from dlbp.product.model import Model
 from dlbp.results.goal import Goal
 from dlbp.search.clock import Clock
-from dlbp.search.problem import Problem
+from dlbp.search.posing import pose
 from dlbp.search.slices import finish
 
 
@@ -71,7 +71,7 @@ def test_twin_arcs_keep_the_front(seed):
         brute.random_product(seed, longest=2),
         Goal.of("pareto", brute.random_goal(seed).priority),
     )
-    before = with_twin_arcs(Problem.of(instance, Model()), goal).precedence.before
+    before = with_twin_arcs(pose(instance, Model()), goal).precedence.before
     tasks = [
         Task(
             t.id,
@@ -117,7 +117,7 @@ def test_the_sequencing_bound_never_passes_the_best_order(seed, monkeypatch):
 
 @pytest.mark.parametrize("seed", range(40))
 def test_no_load_costs_less_than_its_prices(seed):
-    problem = Problem.of(brute.random_product(seed, tasks=8), brute.MODELS[seed % 3])
+    problem = pose(brute.random_product(seed, tasks=8), brute.MODELS[seed % 3])
     prices = finish(find_prices(problem, least_stations(problem) + seed % 2), Clock())
     loads = [list(load) for k in range(1, 9) for load in combinations(range(8), k)]
     assert prices or not problem.sizes.all()

@@ -6,7 +6,7 @@ import dlbp
 from dlbp import Instance, Task, Triangular
 from dlbp.product.model import Model
 from dlbp.results.goal import Goal
-from dlbp.search.problem import Problem
+from dlbp.search.posing import pose
 
 
 def test_fuzzy_arithmetic_follows_equations_11_and_12():
@@ -94,7 +94,7 @@ def test_a_task_that_fits_no_station_depends_on_the_model():
 def test_numbers_whose_squares_would_overflow_are_refused():
     instance = Instance([Task("a", 0.0001), Task("b", 1)], 10**8)
     with pytest.raises(dlbp.InputError, match="larger unit"):
-        Problem.of(instance, Model())
+        pose(instance, Model())
 
 
 @pytest.mark.parametrize("engine", ["dp", "cpsat"])

@@ -8,17 +8,18 @@
     return Object.assign(document.createElement(tag), { className, textContent: text });
   }
 
-  function stationRow(numbers, index) {
+  function stationRow(numbers, index, parallel) {
     const tasks = numbers.map((number) => data.tasks[number]);
     const bar = element("div", "bar");
     for (const [id, size, hazardous, description] of tasks) {
       const box = element("span", hazardous ? "hazardous" : "");
-      box.style.width = `${(100 * size) / data.capacity}%`;
+      box.style.width = `${(100 * size) / (parallel * data.capacity)}%`;
       box.title = `${id} ${description}`;
       bar.append(box);
     }
     const content = element("div", "");
-    content.append(bar, tasks.map(([id]) => id).join(", "));
+    const copies = parallel > 1 ? ` (${parallel} stations in parallel)` : "";
+    content.append(bar, tasks.map(([id]) => id).join(", ") + copies);
     const row = element("div", "station");
     row.append(element("b", "", index + 1), content);
     return row;
@@ -30,8 +31,10 @@
     }
     const line = data.lines[point];
     const stations = element("div", "stations");
-    stations.append(...line.map(stationRow));
-    const title = element("h3", "", `The line of point ${Number(point) + 1}: ${line.length} stations`);
+    const parallel = data.parallel[point];
+    const count = parallel.reduce((sum, one) => sum + one);
+    stations.append(...line.map((held, index) => stationRow(held, index, parallel[index])));
+    const title = element("h3", "", `The line of point ${Number(point) + 1}: ${count} stations`);
     document.getElementById("chosen-line").replaceChildren(title, stations);
   }
 

@@ -1,0 +1,144 @@
+"""Turns an instance and a model into a `Problem`, exactly."""
+
+import math
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from itertools import zip_longest
+from typing import Any
+
+import numpy as np
+
+from dlbp.base.errors import InfeasibleError, InputError, list_faults
+from dlbp.base.exact_numbers import Exact
+from dlbp.base.limits import LARGEST_DEMAND_INDEX, LARGEST_SQUARE_SUM
+from dlbp.product.fuzzy import Triangular, total
+from dlbp.product.instance import Instance
+from dlbp.product.model import Model
+from dlbp.product.rules import Rule
+from dlbp.product.station_limits import Limit
+from dlbp.product.task import Task
+from dlbp.search.arrays import Ints, whole
+from dlbp.search.extras import Extras, Loads, is_extended
+from dlbp.search.problem import Problem
+
+_NOTHING = Triangular.crisp(0)
+# Compiled code compares a squared margin modulo 2**64, once floats have shown that it is close.
+_LARGEST_SQUARED_MARGIN = 10**31
+
+
+def pose(
+    instance: Instance,
+    model: Model,
+    constraints: Callable[[Any], object] | None = None,
+    conditions: Sequence[Rule | Limit] | None = None,
+) -> Problem:
+    """With all of the instance's conditions, unless some are named."""
+    count, shares = len(instance), instance.shares
+    if faults := model.misfits(instance.tasks, instance.cycle_time, shares, instance.needed):
+        raise InfeasibleError(list_faults(instance.name, [fault.text for fault in faults]))
+    conditions = instance.conditions if conditions is None else conditions
+    slowed = [one for one in conditions if isinstance(one, Rule) and one.kind == "slowed_by"]
+    by_type = [_work(instance, model, slowed, kind) for kind in shares]
+    means = by_type[0]
+    if len(shares) > 1:
+        rows = zip(*by_type, strict=True)
+        means = [total(map(Triangular.scaled, row, shares.values())) for row in rows]
+    cycle = model.cycle(instance.cycle_time)
+    times, time_scale = whole([*cycle, *(part for time in means for part in model.time(time))])
+    demands, demand_scale = whole([task.demand for task in instance.tasks])
+    _check_numbers(instance, model, times[2], time_scale, demands)
+    loads, capacity, size_unit = _loads(
+        instance, model, by_type if model.fit == "each" else [means]
+    )
+    table, extras = np.array(times[3:], np.int64).reshape(-1, 3), None
+    if constraints or is_extended(instance, model):
+        extras = Extras.of(instance, model, conditions, loads, table[count:], constraints)
+    return Problem(
+        times=table[:count],
+        sizes=loads.sizes[:count, 0].copy(),
+        hazards=np.array([task.hazardous for task in instance.tasks], np.int64),
+        demands=np.array(demands, np.int64),
+        cycle=np.array(times[:3], np.int64),
+        capacity=capacity,
+        precedence=instance.precedence,
+        time_scale=time_scale,
+        demand_scale=demand_scale,
+        size_unit=size_unit,
+        extras=extras if extras and extras.traits else None,
+    )
+
+
+def tiny_problem(layout: str = "straight") -> Problem:
+    """For calling a kernel once, which compiles or loads it."""
+    return pose(Instance([Task("a", 1), Task("b", 1)], 1), Model(layout=layout))
+
+
+def _work(instance: Instance, model: Model, slowed: Sequence[Rule], kind: str) -> list[Triangular]:
+    """A product type's time for each task, and then for each increment."""
+    times = [model.own_time(task, kind) or _NOTHING for task in instance.tasks]
+    return times + [instance.increment(rule.task, rule.other, kind) or _NOTHING for rule in slowed]
+
+
+def _loads(
+    instance: Instance, model: Model, binding: list[list[Triangular]]
+) -> tuple[Loads, int, Fraction]:
+    """With the capacity, and the size of one of its steps."""
+    fit = model.capacity(instance.cycle_time)
+    sizes, scale = whole([fit.size, *(model.size(time) for own in binding for time in own)])
+    variances, variance_scale = whole(_variances(instance, model, binding) if fit.safety else [])
+    # Loads are multiples of the sizes' common divisor, so one capacity may be rounded down to it.
+    step = math.gcd(*sizes[1:])
+    if not 0 < step <= sizes[0] or any(variances) or model.parallel > 1:
+        step = math.gcd(step, sizes[0])
+    unit, capacity, types = Fraction(step, scale), sizes[0] // step, len(binding)
+    rows = np.array([size // step for size in sizes[1:]], np.int64).reshape(types, -1)
+    if not any(variances):
+        kept = _undominated(rows)
+        return Loads(_columns(rows[kept]), _columns(rows[:0]), Fraction(0)), capacity, unit
+    safety = fit.safety / (variance_scale * unit**2)
+    if (
+        sum(variances) > 2**61
+        or (fit.parallel * capacity) ** 2 * safety.denominator > _LARGEST_SQUARED_MARGIN
+    ):
+        raise InputError(f"{instance.name}: the deviations are too fine; use fewer decimals")
+    spreads = np.array(variances, np.int64).reshape(types, -1)
+    kept = _undominated(rows, spreads)
+    return Loads(_columns(rows[kept]), _columns(spreads[kept]), safety), capacity, unit
+
+
+def _variances(instance: Instance, model: Model, by_type: list[list[Triangular]]) -> list[Exact]:
+    return [
+        model.variance(time, task if task and task.time_for(kind) else None)
+        for kind, times in zip(instance.shares, by_type, strict=True)
+        for time, task in zip_longest(times, instance.tasks)
+    ]
+
+
+def _columns(rows: Ints) -> Ints:
+    return np.ascontiguousarray(rows.T)
+
+
+def _undominated(sizes: Ints, *more: Ints) -> list[int]:
+    """The types to check, the heaviest first. One that is nowhere slower always fits."""
+    rows, kept = np.hstack((sizes, *more)), list[int]()
+    for row in np.argsort(-sizes.sum(axis=1), kind="stable").tolist():
+        if not any((rows[row] <= rows[other]).all() for other in kept):
+            kept.append(row)
+    return kept
+
+
+def _check_numbers(
+    instance: Instance, model: Model, cycle: int, scale: int, demands: list[int]
+) -> None:
+    if not model.capacity(instance.cycle_time).size:
+        raise InputError(f"{instance.name}: the cycle's {model.size_name} must be above zero")
+    if len(instance) * (model.parallel * cycle) ** 2 > LARGEST_SQUARE_SUM:
+        shares = ", rounder quantities in the mix" * (len(instance.mix) > 1)
+        most = math.isqrt(LARGEST_SQUARE_SUM // len(instance)) // model.parallel
+        raise InputError(
+            f"{instance.name}: the cycle time is {cycle:,} steps of 1/{scale:,}, and "
+            f"{len(instance):,} tasks allow {most:,}; use fewer decimals in the times or in "
+            f"alpha{shares}, or a larger unit"
+        )
+    if len(instance) * sum(demands) > LARGEST_DEMAND_INDEX:
+        raise InputError(f"{instance.name}: the demands are too large; use a larger unit")

@@ -1,0 +1,200 @@
+"""Reads today's line: from a result, a work plan, or any table with a column of stations."""
+
+import os
+import re
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from dlbp.base.errors import InputError, notify, quoted, some
+from dlbp.base.files import PathLike, name_of, read_bytes
+from dlbp.base.limits import MOST_RESULT_BYTES
+from dlbp.instances.formats.lines import placement_in, read_document
+from dlbp.instances.formats.sheets import sheets_in
+from dlbp.instances.tables.grid import Sheet, at, id_of, is_empty, is_figure, text_of
+from dlbp.instances.tables.headers import NAMES, Header, find_header, likeliest_titles
+from dlbp.instances.tables.marks import is_absent
+from dlbp.instances.tables.quantities import rough_amount
+from dlbp.instances.tables.references import References
+from dlbp.instances.tables.reshaping import in_one_piece
+from dlbp.instances.tables.rows import label_kind
+from dlbp.instances.vocabulary import words
+from dlbp.instances.work_plan import EXIT, LEFT, PLAN_SHEET
+from dlbp.product.current import CurrentLine
+from dlbp.product.documents import check_header
+from dlbp.product.instance import Instance
+from dlbp.product.model import MOST_PARALLEL
+from dlbp.results.result import Result
+from dlbp.results.solution import Solution
+
+CurrentGiven = (
+    CurrentLine | Result | Solution | Sequence[Sequence[str | int]] | Mapping[str, Any] | PathLike
+)
+
+
+def read_current(given: CurrentGiven, instance: Instance) -> CurrentLine:
+    if isinstance(given, CurrentLine):
+        return given
+    if isinstance(given, str | os.PathLike):
+        name, content = name_of(given), read_bytes(given, MOST_RESULT_BYTES)
+        current = current_in(content, name, instance)
+    else:
+        document = given.to_dict() if isinstance(given, Result | Solution) else given
+        name, current = "today's line", _from_document(document, "today's line")
+    tasks = Counter(task for held in current.stations for task in held)
+    if twice := [task for task, count in tasks.items() if count > 1]:
+        raise InputError(f"{name}: task {some(twice)} is in several stations; keep one")
+    gone = [task for task in tasks if task not in instance.numbers]
+    if len(gone) == len(tasks):
+        raise InputError(f"{name} has none of the tasks of {instance.name}")
+    if gone:
+        notify(f"{name}: no longer in {instance.name}, and left out: task {some(gone)}")
+    if new := [task for task in instance.numbers if task not in tasks]:
+        notify(f"{name}: without a station today, so placing them is no move: task {some(new)}")
+    return current
+
+
+def current_in(content: bytes, name: str, instance: Instance) -> CurrentLine:
+    if (document := read_document(content, name)) is not None:
+        return _from_document(document, name)
+    references = References(instance.numbers)
+    sheets = sheets_in(content, name, lambda sheet: bool(_header(sheet)))
+    tables = [
+        (sheet, header, *_ids(sheet, header, references))
+        for whole in sheets
+        if not whole.hidden or whole.name == instance.sheet
+        if (first := _header(whole))
+        if (header := _header(sheet := in_one_piece(whole, first, None)))
+    ]
+    if not tables:
+        titles = likeliest_titles(sheets[0]) if sheets else "none"
+        raise InputError(f"{name} has no column Station for today's line. Headers found: {titles}")
+    sheet, header, column, _ = max(tables, key=lambda one: (one[0].name == instance.sheet, one[3]))
+    if len(tables) > 1 and sheet.name != PLAN_SHEET:
+        notify(f"{name}: today's line is read from the sheet {quoted(sheet.name)}")
+    return _from_table(sheet, header, _tasks_by_row(sheet, header, column, instance), name)
+
+
+def _from_document(document: Any, name: str) -> CurrentLine:
+    if isinstance(document, Mapping) and "format" in document:
+        check_header(dict(document), "dlbp-result", name)
+    entry = (
+        document.get("best", document) if isinstance(document, Mapping) else {"stations": document}
+    )
+    if isinstance(entry, Mapping) and "stations" not in entry:
+        entry = {"names": list(entry), "stations": list(entry.values()), "ordered": False}
+    if not isinstance(entry, Mapping):
+        raise InputError(f'{name} holds no line: expected "stations", a list of lists of task ids')
+    line, names = placement_in(entry, name), entry.get("names") or entry.get("formerly")
+    if (
+        not isinstance(names, list)
+        or None in names
+        or len(set(map(str, names))) != len(line.stations)
+    ):
+        names = list(range(1, len(line.stations) + 1))
+    ordered = bool(entry.get("ordered", isinstance(document, Mapping)))
+    stations = tuple(map(tuple, line.stations))
+    parallel = _parallel(entry.get("parallel"), len(stations))
+    return CurrentLine(tuple(map(str, names)), stations, tuple(line.exit_side), ordered, parallel)
+
+
+def _parallel(counts: Any, places: int) -> tuple[int, ...]:
+    is_list = isinstance(counts, list) and len(counts) == places
+    usable = is_list and all(count in range(1, MOST_PARALLEL + 1) for count in counts)
+    return tuple(map(int, counts)) if usable and max(counts, default=1) > 1 else ()
+
+
+def _header(sheet: Sheet) -> Header | None:
+    def is_wanted(header: Header) -> bool:
+        return (
+            header.has("station")
+            and not any(map(is_figure, header.titles[:2]))
+            and sum(map(bool, header.titles)) > 1
+        )
+
+    return find_header(sheet, {}, is_wanted)
+
+
+def _station_column(header: Header) -> int:
+    """Of several, one that says that it is today's."""
+    columns = header.roles["station"]
+    return next((c for c in columns if "current" in header.title(c).says.kinds), columns[0])
+
+
+def _ids(sheet: Sheet, header: Header, references: References) -> tuple[int | None, int]:
+    """The column that names most of the product's tasks, and how many."""
+    rows = [cells for number, cells in sheet.rows.items() if number > header.row]
+    named = [column for role in NAMES for column in header.roles.get(role, [])]
+    # A column of stations, times or predecessors may hold the same numbers by chance.
+    untitled = [c for c in range(len(header.titles[:50])) if header.title(c).role is None]
+    columns = [*named, *untitled, *header.roles["station"][1:]]
+
+    def known(column: int) -> int:
+        names = {name for row in rows for name in references.names_in(at(row, column))}
+        return len(names.intersection(references.ids))
+
+    best = max(columns, key=known, default=None)
+    return (None, 0) if best is None or not known(best) else (best, known(best))
+
+
+def _tasks_by_row(
+    sheet: Sheet, header: Header, column: int | None, instance: Instance
+) -> dict[int, list[str]]:
+    rows = [number for number in sheet.rows if number > header.row]
+    if column is None and not header.has(*NAMES):
+        # The product's own table, whose rows were numbered.
+        own = dict(zip(instance.places, instance.numbers, strict=False))
+        return {number: [own[f"row {number}"]] for number in rows if f"row {number}" in own}
+    references = References(instance.numbers)
+    column = column if column is not None else next(header.first(r) for r in NAMES if header.has(r))
+    cells = {number: sheet.cell(number, column or 0) for number in rows}
+    return {
+        number: references.names_in(cell)
+        for number, cell in cells.items()
+        if not is_empty(cell) and (references.are_known(cell) or not label_kind(text_of(cell)))
+    }
+
+
+def _from_table(
+    sheet: Sheet, header: Header, tasks: dict[int, list[str]], name: str
+) -> CurrentLine:
+    column, position, side = _station_column(header), header.first("position"), header.first("side")
+    names = {}
+    for number in tasks:
+        try:
+            names[number] = id_of(sheet.cell(number, column))
+        except InputError as error:
+            raise InputError(f"{name}, {sheet.place(number, column, 'station')}: {error}") from None
+    stated = [text for text in names.values() if text]
+    # A plan, or a list that names each station only once, continues it through empty cells.
+    continues = position is not None or len(set(stated)) == len(stated) <= 0.7 * len(names)
+    held: dict[str, list[tuple[float, str]]] = {}
+    spelt, back, last, counts = dict[str, str](), [], "", dict[str, float]()
+    parallel = header.titles.index("parallel") if "parallel" in header.titles else None
+    for number, own in tasks.items():
+        last = names[number] or last * continues
+        if last and last.casefold() != LEFT and not is_absent(last):
+            rank = rough_amount(at(sheet.rows[number], position) or "?")
+            station = held.setdefault(key := spelt.setdefault(words(last) or last, last), [])
+            counts.setdefault(key, rough_amount(at(sheet.rows[number], parallel) or 1))
+            rank = rank if rank >= 0 else station[-1][0] if station else 0
+            station += [(rank, task) for task in own]
+            back += own * (text_of(at(sheet.rows[number], side)).casefold() == EXIT)
+    order = _in_order(list(held))
+    stations = tuple(tuple(t for _, t in sorted(held[key], key=lambda p: p[0])) for key in order)
+    copies = _parallel([counts[key] for key in order], len(order))
+    return CurrentLine(tuple(order), stations, tuple(back), position is not None, copies)
+
+
+def _in_order(names: list[str]) -> list[str]:
+    """By their numbers, if each has one and the words before them agree; else as listed."""
+    parts = [re.fullmatch(r"(\D*)(\d{1,9}(?:[.,]\d{1,9})?)(.*)", name) for name in names]
+    if not all(parts) or len({words(found[1]) for found in parts if found}) > 1:
+        numbers = [re.findall(r"\d{1,9}", name) for name in names]
+        if all(len(own) == 1 for own in numbers) and len({int(own[0]) for own in numbers}) == len(
+            names
+        ):
+            return sorted(names, key=lambda name: int(re.findall(r"\d{1,9}", name)[0]))
+        return names
+    keys = {found[0]: (float(found[2].replace(",", ".")), found[3]) for found in parts if found}
+    return sorted(names, key=keys.__getitem__)
