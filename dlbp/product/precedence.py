@@ -3,7 +3,8 @@
 import heapq
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
+from operator import and_, or_
 from typing import Any
 
 Group = tuple[int, ...]
@@ -129,6 +130,34 @@ class Precedence:
     def reversed(self) -> "Precedence":
         """The firm arcs turned round. Either-or groups have no mirror image, and are dropped."""
         return Precedence(self.after, ((),) * len(self))
+
+    def choosing(self, keys: Sequence[Any]) -> "Precedence":
+        """With the task of least key as a firm predecessor, in place of each either-or group."""
+        firsts = (
+            [(min(g, key=keys.__getitem__),) for g in self.groups(t)] for t in range(len(self))
+        )
+        return Precedence.of(firsts)
+
+    def with_common_ancestors(self) -> "Precedence":
+        """With an arc from each task that precedes another however its groups are met."""
+        if not self.has_choices:
+            return self
+        # Each set has the task itself. They start full and shrink, as groups may form cycles.
+        sets, changed = [(1 << len(self)) - 1] * len(self), True
+        while changed:
+            changed = False
+            for task in self.natural_order:
+                shared = (reduce(and_, (sets[o] for o in group)) for group in self.groups(task))
+                own = reduce(or_, shared, 1 << task)
+                changed, sets[task] = changed or own != sets[task], own
+        arcs = []
+        for task in (task for task, groups in enumerate(self.choices) if groups):
+            rest = sets[task] & ~reduce(or_, (sets[o] for o in self.before[task]), 1 << task)
+            for other in reversed(self.natural_order if rest else []):
+                if rest >> other & 1:
+                    arcs.append((other, task))
+                    rest &= ~sets[other]
+        return self.with_arcs(arcs)
 
     def with_arcs(self, arcs: Iterable[tuple[int, int]]) -> "Precedence":
         before = [dict.fromkeys(tasks) for tasks in self.before]

@@ -20,11 +20,18 @@ from dlbp.solving.threads import Job, drive
 
 ENGINES = ("auto", "cpsat", "dp")
 # Where the search for the fewest stations has work for two cores.
-_WITH_TWO_ENDS = Trait.NONE, Trait.EITHER_OR, Trait.U_LINE
+_WITH_TWO_ENDS = (
+    Trait.EITHER_OR,
+    Trait.U_LINE,
+    Trait.CHANCE | Trait.PARALLEL | Trait.LIMITS | Trait.TYPES,
+)
+# The tasks that are done then form a plain problem.
+_SELECTION_HOLDS_FOR = Trait.PARTIAL | Trait.EITHER_OR
 # Small problems are proved within this much work, before another thread is worth starting.
 _HEAD_START = 1_000_000
 # Tasks x stations, beyond which CP-SAT proves nothing but the number of stations.
 _MOST_ASSIGNMENTS_FOR_A_GOAL = 1000
+_MOST_TASKS_TO_SELECT = 400
 
 
 @dataclass(frozen=True)
@@ -52,16 +59,16 @@ class Engines:
     def open(self, solve: Solve, problem: Problem, known: list[Line]) -> Scoreboard:
         return open_scoreboard(problem, solve.goal, solve.clock, known)
 
-    def probe(
-        self, solve: Solve, scoreboard: Scoreboard, clock: Clock, phase: str = "cycle time"
-    ) -> None:
+    def probe(self, solve: Solve, scoreboard: Scoreboard, clock: Clock) -> None:
+        is_of_cycle = solve.request.stations is not None and solve.cycle_search is None
+        phase = "cycle time" if is_of_cycle else "exact"
         own = clock.share(1)
         engine = self.engine_for(scoreboard.problem)
         solve.run(phase, _Schedule(engine, solve.budget, scoreboard, own).jobs(), scoreboard, own)
         own.stop()
 
     def search(self, solve: Solve, scoreboard: Scoreboard, clock: Clock, starts: list[Line]) -> str:
-        self.probe(solve, scoreboard, clock, "exact")
+        self.probe(solve, scoreboard, clock)
         if scoreboard.solved or clock.expired:
             return "time limit"
         return "size limit" if self.engine_for(scoreboard.problem) == "cpsat" else "memory limit"
@@ -90,9 +97,8 @@ class _Schedule:
             else _MOST_ASSIGNMENTS_FOR_A_GOAL
         )
         self._with_cpsat = engine == "auto" and small
-        counts = (
-            scoreboard.goal.counted == {STATIONS} and scoreboard.problem.traits in _WITH_TWO_ENDS
-        )
+        has_two_ends = any(map(scoreboard.problem.suits, _WITH_TWO_ENDS))
+        counts = scoreboard.goal.counted == {STATIONS} and has_two_ends
         self._from_both_ends = counts and budget.workers > 1
         self._head_start = clock.share(1, most=0.2)
 
@@ -141,10 +147,13 @@ class _Schedule:
             return
         if self._from_both_ends:
             program = self._program(1)
+            if self._scoreboard.problem.traits not in Trait.EITHER_OR | Trait.U_LINE:
+                self._colony(self._clock.share(0.15, most=10))
             drive(program, self._scoreboard, self._clock.share(0.6, most=60))
             self._cpsat(self._clock.share(0.3, most=60), 1)
             drive(program, self._scoreboard, self._clock)
         else:
+            self._selections(self._clock.share(0.85, most=120))
             if self._with_cpsat:
                 self._colony(self._clock.share(0.3, most=30))
                 self._cpsat(self._clock.share(0.4, most=600), 1)
@@ -159,6 +168,7 @@ class _Schedule:
     def _alone(self) -> None:
         program = self._program(0)
         drive(program, self._scoreboard, self._clock, 4 * _HEAD_START)
+        self._selections(self._clock.share(0.4, most=60))
         if self._scoreboard.goal.counted != {STATIONS} or self._scoreboard.problem.extras:
             # With extras, the colony is where most good lines come from.
             part, most = (0.35, 20) if self._scoreboard.problem.extras else (0.1, 2)
@@ -178,6 +188,23 @@ class _Schedule:
             colony = TunedColony(self._scoreboard, generator, features=bees_only)
             drive(colony.steps(None), self._scoreboard, clock)
             colony.close()
+
+    def _selections(self, clock: Clock) -> None:
+        scoreboard, goal = self._scoreboard, self._scoreboard.goal
+        wanted = goal.kind == "lexicographic" and goal.criteria[0] == "profit" and not goal.limits
+        able = self._engine == "auto" and scoreboard.problem.suits(_SELECTION_HOLDS_FOR)
+        if (
+            wanted
+            and able
+            and len(scoreboard.problem) <= _MOST_TASKS_TO_SELECT
+            and not scoreboard.proved
+        ):
+            from dlbp.models.cpsat.formulation import Run
+            from dlbp.models.selection_search import search_selections
+
+            search_selections(
+                scoreboard, Run(clock, 1, self._budget.seed), self._budget.memory // 8
+            )
 
     def _cpsat(self, clock: Clock, workers: int) -> None:
         wanted = self._with_cpsat or self._engine == "cpsat"

@@ -52,4 +52,4 @@ def _searches(scoreboard: Scoreboard, seed: int, memory: int) -> Iterator[int]:
     mender = repairs(scoreboard, np.random.default_rng(seed))
     labels = search_labels(scoreboard, min(_MEMORY, memory))
     stations = search_ruled(scoreboard, min(_MEMORY, memory), np.random.default_rng(seed), (0, 1))
-    return Scheduler({mender.first_line(): 1, labels: 1, stations: 1}).run()
+    return Scheduler({mender.first_line(): 1, labels: 1, stations: 5}).run()

@@ -31,6 +31,7 @@ from dlbp.solving.request import Request, Source
 from dlbp.solving.solve import Solve, open_scoreboard
 from dlbp.solving.solver import Solver
 from dlbp.solving.starts import offer_starts, read_starts, today_if_valid
+from dlbp.solving.straight_start import start_straight
 from dlbp.solving.unconstrained import start_unconstrained
 
 _MOST_TASKS_TO_TRY, _MOST_SECONDS_TO_TRY = 60, 12
@@ -95,6 +96,8 @@ def _run(solve: Solve, plans: list[Plan], solver: Solver) -> Result:
     _need_a_line(solve, scoreboard, solver)
     if request.model.partial:
         solve.statistics["complete_disassembly"] = complete_disassembly(solve, solver)
+    if request.model.layout == "u":
+        start_straight(solve, scoreboard, solver)
     scoreboard, end = _search_in_stages(solve, asked, solver, scoreboard, starts)
     return solve.result(scoreboard, solver.name, _settings(request, solver), end)
 

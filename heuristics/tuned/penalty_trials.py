@@ -2,21 +2,28 @@
 
 from dlbp.heuristics.tuned.penalty_walk import MOST_SHIFTED, SIZE, PenaltyWalk, side_at
 from dlbp.kernels.extras import PackedExtras
-from dlbp.kernels.jit import inlined
+from dlbp.kernels.jit import helper, inlined
 from dlbp.kernels.product import Product, earliest, latest
 from dlbp.kernels.random_stream import below
 
 _NEAR, _TRIES_FOR_A_PARTNER = 3, 4
+_LEAST_TASKS_TO_MATCH, _TRIES_FOR_A_MATCH = 100, 12
 
 
 @inlined
 def draw_trial(product: Product, extras: PackedExtras, walk: PenaltyWalk, task: int) -> int:
     """Lists the trial in `walk.shifted`, and counts its tasks; 0 if it came to nothing."""
     dice, source = below(walk.rng, 1 << 12), walk.segment_of[task]
-    target = _target(product, extras, walk, task, dice & 15)
+    match = _match(product, walk, task)
+    if match < 0:
+        target = _target(product, extras, walk, task, dice & 15)
+    else:
+        # The other dice would add further tasks to the pair.
+        target, dice = walk.segment_of[match], 1 << 4 | 1 << 10
     count = _add(walk, 0, task, target)
     if target == source:
         return count
+    count = _add(walk, count, match, source)
     if dice >> 4 & 3 == 0:
         count = _add(walk, count, _any_in(walk, source), target)
     if dice >> 6 & 3:
@@ -52,6 +59,23 @@ def _target(product: Product, extras: PackedExtras, walk: PenaltyWalk, task: int
         if dice < 10
         else start + below(walk.rng, segment - start + 1)
     )
+
+
+@helper
+def _match(product: Product, walk: PenaltyWalk, task: int) -> int:
+    """A task of nearly its size to change places with, since a full station takes no other."""
+    if len(walk.sequence) < _LEAST_TASKS_TO_MATCH or below(walk.rng, 5) >= 2:
+        return -1
+    first, last = earliest(product, walk.position, task), latest(product, walk.position, task)
+    reach = 4 + len(walk.sequence) // 32
+    for _ in range(_TRIES_FOR_A_MATCH):
+        rank = walk.size_rank[task] - reach + below(walk.rng, 2 * reach + 1)
+        if 0 <= rank < len(walk.sequence):
+            other = walk.by_size[rank]
+            is_near = first - _NEAR <= walk.position[other] <= last + _NEAR
+            if is_near and walk.segment_of[other] != walk.segment_of[task]:
+                return other
+    return -1
 
 
 @inlined

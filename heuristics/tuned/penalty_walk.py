@@ -12,6 +12,7 @@ from dlbp.kernels.jit import Flags, Ints, Record, fields, helper, inlined, recor
 from dlbp.kernels.product import Product
 from dlbp.kernels.random_stream import stream
 from dlbp.kernels.scoring import Score, smoothness, squared_idle
+from dlbp.models.bounds.chance import additive_sizes
 from dlbp.search.line import LEFT
 from dlbp.search.problem import Problem
 from dlbp.search.traits import Trait
@@ -31,7 +32,8 @@ class PenaltyWalk(NamedTuple):
     """`first` has the position at which each segment begins, and `spent` each task's time with the
     increments that it has `paid`. `held` counts a station's tasks by zone, and in its last two
     columns those with any zone, and all. `formerly` has each place's station of today or -1, and
-    `place_of` each of those stations' place or -1.
+    `place_of` each of those stations' place or -1. `by_size` lists the tasks by the room that
+    they take, and `size_rank` has each one's place in that.
 
     A row of `shifted` is a task and the segment it heads for; then its former segment and position.
     """
@@ -49,6 +51,8 @@ class PenaltyWalk(NamedTuple):
     shifted: Ints
     formerly: Ints
     place_of: Ints
+    by_size: Ints
+    size_rank: Ints
     rng: Record
 
 
@@ -72,6 +76,10 @@ def new_penalty_walk(
         matched = extras.today.match(np.where(counted, sides >> 1, -1), stations)[1]
         formerly = _with_gaps_matched(matched, len(place_of))
         place_of[formerly[formerly >= 0]] = np.flatnonzero(formerly >= 0)
+    sizes = problem.sizes
+    if Trait.CHANCE in problem.traits:
+        sizes = additive_sizes(problem, sizes, extras.variances[:, 0])[0][0]
+    by_size = np.lexsort((generator.random(len(sizes)), sizes))
     return PenaltyWalk(
         record(TOTALS, places=stations, segments=segments, broken=stations),
         sequence.astype(np.int32),
@@ -86,6 +94,8 @@ def new_penalty_walk(
         np.empty((MOST_SHIFTED, 4), np.int64),
         formerly,
         place_of,
+        by_size,
+        np.argsort(by_size),
         stream(generator),
     )
 

@@ -11,7 +11,7 @@ from dlbp.models.dp.label_search import search_labels
 from dlbp.models.dp.load_search import LoadSearch
 from dlbp.models.dp.order_search import search_orders
 from dlbp.models.dp.program import relax
-from dlbp.models.dp.ruled_search import handles, leading_counts
+from dlbp.models.dp.ruled_search import leads
 from dlbp.models.dp.station_search import StationSearch
 from dlbp.results.objectives import STATIONS
 from dlbp.search.scoreboard import Scoreboard
@@ -46,7 +46,7 @@ class Scouts(Scheduler):
         if features.station_scouts:
             comes_first = goal.kind == "lexicographic" and goal.used[0] == STATIONS
             share = 100 if stations_only else 4 if comes_first else 0.3
-            if handles(scoreboard.problem) and leading_counts(goal):
+            if leads(scoreboard.problem, goal):
                 share = max(share, 10)
             stations = StationSearch(scoreboard, min(_STATION_MEMORY, memory // 4), generator)
             self.add(stations.steps(*worker), share, head_start)

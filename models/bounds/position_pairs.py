@@ -16,10 +16,10 @@ from dlbp.models.bounds.station_windows import MOST_TASKS_FOR_PAIRS, as_matrix
 from dlbp.product.precedence import Precedence
 from dlbp.search.clock import Clock
 from dlbp.search.problem import Ints
-from dlbp.search.traits import SUMMED_CAPACITY, Trait
+from dlbp.search.traits import SUMMED_CAPACITY
 
-# Any line that does every task is an order of them.
-ORDER_HOLDS_FOR = SUMMED_CAPACITY & ~Trait.PARTIAL
+# Any line has an order of the needed tasks, and further tasks only make those come later.
+ORDER_HOLDS_FOR = SUMMED_CAPACITY
 _NOT_WORTH_SPLITTING = 20
 # A flow cannot be interrupted, so none is begun that might take seconds, or outlast the limit.
 _MOST_IMPLICATIONS, _IMPLICATIONS_A_SECOND = 2_000_000, 400_000

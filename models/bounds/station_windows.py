@@ -1,6 +1,7 @@
 """How many stations must come before and after a task, given its firm predecessors."""
 
 from dataclasses import replace
+from itertools import permutations
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +14,7 @@ from dlbp.search.traits import SUMMED_CAPACITY, holds_for
 
 # Above this, a matrix of all pairs of tasks costs more than the rules that read it save.
 MOST_TASKS_FOR_PAIRS = 2500
+_MOST_WINDOWS = 300
 
 
 def as_matrix(bit_sets: list[int]) -> NDArray[np.bool_]:
@@ -40,6 +42,19 @@ def finishes(
             start += -start % capacity
         finish[task] = start + size
     return np.array(finish, np.int64)
+
+
+def with_window_arcs(problem: Problem) -> Precedence:
+    """On a straight line, a needed task comes before one whose stations all lie behind its own."""
+    extras = problem.extras
+    if not extras or extras.u_line or len(extras.allowed) > _MOST_WINDOWS:
+        return problem.precedence
+    windows = [(task, own) for task, own in extras.allowed.items() if extras.needed[task]]
+    pairs = permutations(windows, 2)
+    ordered = problem.precedence.with_arcs(
+        (task, other) for (task, own), (other, theirs) in pairs if own.last < theirs.spans[0][0]
+    )
+    return ordered if len(ordered.natural_order) == len(problem) else problem.precedence
 
 
 def _anywhere(problem: Problem) -> Ints:

@@ -24,6 +24,16 @@ def needed_part(problem: Problem) -> Problem | None:
     return firm.part(tasks, 0, len(tasks)) if len(tasks) else None
 
 
+def _with_certain_increments(problem: Problem) -> Problem:
+    """A task always pays for one in its way that must come after it."""
+    if not (extras := problem.extras) or not len(extras.slowed):
+        return problem
+    ancestors, sizes = problem.precedence.ancestors, extras.type_sizes.copy()
+    certain = [bool(ancestors[other] >> payer & 1) for payer, other in extras.slowed.tolist()]
+    np.add.at(sizes, extras.slowed[certain, 0], extras.extra_sizes[certain])
+    return replace(problem, sizes=sizes[:, 0], extras=replace(extras, type_sizes=sizes))
+
+
 @holds_for(SUMMED_CAPACITY, otherwise=lambda _: [])
 def packings(problem: Problem) -> list[tuple[Ints, int]]:
     """Sizes of the tasks, each with what one place can hold of them."""
@@ -54,7 +64,7 @@ def least_copies(problem: Problem) -> int:
 @holds_for(SUMMED_CAPACITY, otherwise=lambda _: 1)
 def least_stations(problem: Problem) -> int:
     """Each bound on the places holds for the stations too, with the copies that must come."""
-    if not (part := needed_part(problem)):
+    if not (part := needed_part(_with_certain_increments(problem))):
         return 1
     places = [
         _least_for(replace(part.relaxed, capacity=most), sizes, part.traits)

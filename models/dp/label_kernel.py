@@ -19,9 +19,11 @@ from dlbp.kernels.scoring import (
 )
 from dlbp.models.dp.label_bounds import describe_rest, least_score
 from dlbp.models.dp.label_pool import admit, clear_slots, is_dominated, narrow
-from dlbp.models.dp.labels import LabelGuide, LabelStates
+from dlbp.models.dp.labels import Cuts, LabelGuide, LabelStates
 from dlbp.models.dp.sets import copy_set, find_set, has, include
 from dlbp.results.objectives import SMOOTHNESS, STATIONS
+
+_MOST_ENDS = 4000
 
 
 class Contest(NamedTuple):
@@ -103,7 +105,7 @@ def _extend_set(
     product: Product, guide: LabelGuide, contest: Contest, states: LabelStates, parent_set: int
 ) -> None:
     parents, pool, progress = states.parents, states.pool, states.progress
-    allowed = guide.cuts.allowed
+    allowed, gathered = guide.cuts.allowed, -1
     for number in range(len(product.tasks)):
         states.position[number] = -1 if has(parents.bits, parent_set, number) else 0
     progress.work += len(product.tasks) >> 3
@@ -121,10 +123,14 @@ def _extend_set(
             index = parent.next
             if parent.size + sized * task.size > product.line.capacity:
                 continue
-            if len(allowed) and (
-                parent.stations >= len(allowed) or not allowed[parent.stations, number]
-            ):
-                continue
+            if len(allowed):
+                if parent.stations >= len(allowed) or not allowed[parent.stations, number]:
+                    continue
+                if gathered != parent.stations:
+                    gathered = parent.stations
+                    progress.work += _gather_ends(guide.cuts, gathered, parents.bits, parent_set)
+                if not has(guide.cuts.ends, -1, number):
+                    continue
             if max(progress.labels, progress.sets) >= len(pool.labels) - 1:
                 narrow(pool, progress)
                 child_set = -1
@@ -200,6 +206,22 @@ def close(
     label.copies += stations - 1
     label.low = label.mode = label.high = label.size = label.is_open = 0
     return label
+
+
+@inlined
+def _gather_ends(cuts: Cuts, station: int, bits: Ints, index: int) -> int:
+    """Unites in the scratch row the station's ends that hold this set. Returns the work."""
+    first, last, ends = cuts.firsts[station], cuts.firsts[station + 1], cuts.ends
+    too_many = last - first > _MOST_ENDS
+    for word in range(ends.shape[1]):
+        ends[-1, word] = -1 if too_many else 0
+    for end in range(first, first if too_many else last):
+        outside = 0
+        for word in range(ends.shape[1]):
+            outside |= bits[index, word] & ~ends[end, word]
+        for word in range(0 if outside else ends.shape[1]):
+            ends[-1, word] |= ends[end, word]
+    return 0 if too_many else (last - first) >> 4
 
 
 @inlined

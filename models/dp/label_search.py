@@ -188,6 +188,6 @@ def search_labels(
 
 def warm_up() -> None:
     problem = tiny_problem()
-    cuts_at(np.ones((1, 1), bool), np.ones((1, 1), bool))
+    cuts_at([np.ones((1, 1), bool)] * 2, np.ones((1, 1), bool))
     for _ in recut(problem, Goal(), np.array(problem.precedence.natural_order), 1):
         pass

@@ -4,6 +4,7 @@ A layer holds the precedence-closed sets of k tasks. A label is one way to have 
 time of the open station, and the costs so far.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -64,17 +65,29 @@ class Pool(NamedTuple):
 class Cuts(NamedTuple):
     """The only sets after which a station may close, and `allowed[station, task]` that may be used.
 
-    The last row of `bits` is scratch. Without any allowed, nothing is ruled out.
+    The last row of `bits` is scratch. Without any allowed, nothing is ruled out. `ends` has the
+    same sets by the station that they close, each station's from its entry in `firsts`, and a last
+    row of scratch too.
     """
 
     bits: Ints
     slots: Ints
     allowed: Flags
+    ends: Ints
+    firsts: Ints
 
 
-def cuts_at(sets: Flags, allowed: Flags) -> Cuts:
-    bits = np.unique(as_bits(sets), axis=0)
-    cuts = Cuts(np.vstack((bits, bits[:1])), slots_for(len(bits)), np.ascontiguousarray(allowed))
+def cuts_at(layers: Sequence[Flags], allowed: Flags) -> Cuts:
+    """`layers` has the sets after no station, after one, and so on."""
+    ends = [np.unique(as_bits(sets), axis=0) for sets in layers]
+    bits = np.unique(np.vstack(ends), axis=0)
+    cuts = Cuts(
+        np.vstack((bits, bits[:1])),
+        slots_for(len(bits)),
+        np.ascontiguousarray(allowed),
+        np.vstack((*ends, bits[:1])),
+        np.cumsum(list(map(len, ends)), dtype=np.int64),
+    )
     _enter_all(cuts)
     return cuts
 
@@ -85,7 +98,8 @@ def _enter_all(cuts: Cuts) -> None:
         cuts.slots[find_set(cuts.slots, cuts.bits, index)] = index + 1
 
 
-ANYWHERE = Cuts(np.zeros((0, 1), np.int64), np.zeros(1, np.int32), np.zeros((0, 1), bool))
+_NO_SETS = np.zeros((0, 1), np.int64)
+ANYWHERE = Cuts(_NO_SETS, np.zeros(1, np.int32), _NO_SETS > 0, _NO_SETS, np.zeros(0, np.int64))
 
 
 class LabelGuide(NamedTuple):

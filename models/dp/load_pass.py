@@ -183,9 +183,8 @@ class Pass:
             allowed.append(as_flags(loads[None], len(self._tasks))[0, np.argsort(self._tasks)])
             marked = np.unique(used["before"])
             sets_at_cuts.append(self._removed(marked))
-        return cuts_at(
-            np.vstack(sets_at_cuts), np.array(allowed if self._backward else allowed[::-1])
-        )
+        way = 1 if self._backward else -1
+        return cuts_at(sets_at_cuts[::way], np.array(allowed[::way]))
 
 
 def widest(problem: Problem, stations: int, memory: int) -> int:

@@ -12,7 +12,8 @@ import numpy as np
 
 from dlbp.models.bounds.smoothness import least_squared_idle
 from dlbp.models.bounds.smoothness_prices import Prices, find_prices
-from dlbp.models.dp import ENGINE
+from dlbp.models.dp import ENGINE, cut_search
+from dlbp.models.dp.cut_search import CutSearch, with_ties
 from dlbp.models.dp.labels import Cuts
 from dlbp.models.dp.load_pass import SLICE, Pass, widest
 from dlbp.models.dp.sets import decisive_lead
@@ -141,8 +142,24 @@ class LoadSearch:
             (one.progress["stations"], one.progress["first_parent"] - one.progress["first_child"])
             for one, _ in runs
         ]
-        if not self.cuts:
+        if not self.cuts and cut_search.applies(self._problem, self._memory):
+            del runs
+            yield from self._by_cuts()
+        elif not self.cuts:
             yield from runs[depths.index(max(depths))][1]
+
+    def _by_cuts(self) -> Iterator[Slice]:
+        scoreboard, problem = self._scoreboard, self._problem
+        while scoreboard.least_stations < self._stations or not self._ceiling() < math.inf:
+            yield Pause(SLICE)
+        search, ceiling = CutSearch(problem, self._stations), scoreboard.best.squared_idle[1]
+        yield from search.list_cuts(with_ties(ceiling))
+        line = yield from search.run(with_ties(min(ceiling, scoreboard.best.squared_idle[1])))
+        assert line
+        scoreboard.offer(line)
+        if line.costs.smoothness >= self._ceiling() * (1 - SMOOTHNESS_TOLERANCE):
+            self._post(line.costs.smoothness)
+            self.cuts = search.cuts()
 
     def _bounding(self, own: Pass, width: int) -> Iterator[Slice]:
         scoreboard, layer = self._scoreboard, 0
@@ -198,6 +215,9 @@ def smooth(
 
 def warm_up() -> None:
     problem = tiny_problem()
+    search = CutSearch(problem, len(problem))
+    list(search.list_cuts(10**9))
+    list(search.run(10**9))
     finish(
         Pass(problem, len(problem), finish(find_prices(problem, len(problem)), Clock()), False).run(
             1, lambda: 1.0

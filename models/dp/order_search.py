@@ -1,17 +1,24 @@
 """Posts the bounds of `position_pairs` on a scoreboard, and offers its orders as lines."""
 
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 
 import numpy as np
 
 from dlbp.models.bounds import ENGINE
 from dlbp.models.bounds.position_pairs import ORDER_HOLDS_FOR, order_by_pairs
+from dlbp.models.bounds.station_windows import MOST_TASKS_FOR_PAIRS, with_window_arcs
+from dlbp.models.dp import ruled_order
 from dlbp.models.dp.label_search import recut
-from dlbp.results.objectives import DEMAND, HAZARD, OBJECTIVES
+from dlbp.models.dp.ruled_preparation import with_groups_led
+from dlbp.product.precedence import Precedence
+from dlbp.results.objectives import ALL_OBJECTIVES, DEMAND, HAZARD, OBJECTIVES
 from dlbp.search.clock import Clock
+from dlbp.search.line import Line
 from dlbp.search.scoreboard import Bound, Scoreboard
+from dlbp.search.traits import Trait
 
 _RECUT_WIDTH, _MOST_TASKS_RECUT = 16, 3000
+_MOST_CHOICES_TRIED = 4
 
 
 def search_orders(scoreboard: Scoreboard, clock: Clock) -> Iterator[int]:
@@ -21,33 +28,89 @@ def search_orders(scoreboard: Scoreboard, clock: Clock) -> Iterator[int]:
     scales = {HAZARD: 1, DEMAND: problem.demand_scale}
     weights = {HAZARD: problem.hazards, DEMAND: problem.demands}
     used = [index for index in goal.used if index in weights and weights[index].any()]
+    orders = _Orders(scoreboard, clock)
     if goal.kind == "weighted" and used:
         unit = min(goal.weights[index] / scales[index] for index in used)
         blend = sum(goal.weights[index] / scales[index] / unit * weights[index] for index in used)
-        found = yield from order_by_pairs(problem.precedence, np.asarray(blend), clock)
-        others = goal.value(
-            "weighted", [scoreboard.floor("stations"), scoreboard.floor("smoothness"), 0, 0]
-        )
+        bound, keys = yield from orders.relax(np.asarray(blend))
+        counted = (index for index in goal.counted if index not in weights)
+        others = sum(goal.cost_weights[i] * scoreboard.floor(ALL_OBJECTIVES[i]) for i in counted)
         # The margin is for the rounding of floats.
-        scoreboard.raise_bound("weighted", Bound(others + unit * found.bound * (1 - 1e-14), ENGINE))
-        yield from _offer(scoreboard, found.keys)
+        value = others + unit * bound - 1e-14 * (unit * bound + abs(others))
+        scoreboard.raise_bound("weighted", Bound(value, ENGINE))
+        yield from orders.offer(np.asarray(blend), keys)
         return
     for index in used:
-        found = yield from order_by_pairs(problem.precedence, weights[index], clock)
-        scoreboard.raise_bound(OBJECTIVES[index], Bound(found.bound // 1 / scales[index], ENGINE))
+        bound, keys = yield from orders.relax(weights[index])
+        scoreboard.raise_bound(OBJECTIVES[index], Bound(bound // 1 / scales[index], ENGINE))
         if goal.kind == "pareto" or index == goal.used[0]:
-            yield from _offer(scoreboard, found.keys)
+            yield from orders.offer(weights[index], keys)
 
 
-def _offer(scoreboard: Scoreboard, keys: list[float]) -> Iterator[int]:
-    line = scoreboard.problem.fill(scoreboard.problem.precedence.order(keys))
-    if scoreboard.problem.admits(line):
-        scoreboard.offer(line)
-    if (
-        not scoreboard.problem.extras
-        and len(keys) <= _MOST_TASKS_RECUT
-        and scoreboard.goal.kind == "weighted"
-    ):
-        outcome = yield from recut(scoreboard.problem, scoreboard.goal, line.sequence, _RECUT_WIDTH)
-        for better in outcome.lines:
-            scoreboard.offer(better)
+class _Orders:
+    def __init__(self, scoreboard: Scoreboard, clock: Clock) -> None:
+        self._scoreboard, self._problem, self._clock = scoreboard, scoreboard.problem, clock
+        extras, self._precedence = self._problem.extras, with_window_arcs(self._problem)
+        self._needed = extras.needed if extras else np.ones(len(self._problem), bool)
+
+    def relax(
+        self, weights: np.ndarray, precedence: Precedence | None = None
+    ) -> Generator[int, None, tuple[float, np.ndarray]]:
+        """The bound for the needed tasks, and keys that put all others behind them."""
+        if precedence is None:
+            precedence = self._precedence
+            if len(precedence) <= MOST_TASKS_FOR_PAIRS:
+                precedence = precedence.with_common_ancestors()
+        needed, keys = self._needed.copy(), np.full(len(weights), np.inf)
+        for task in reversed(precedence.natural_order):
+            needed[list(precedence.before[task])] |= needed[task]
+        if not weights[tasks := np.flatnonzero(needed)].any():
+            return 0, np.where(needed, 0, keys)
+        firm = Precedence(precedence.before, ((),) * len(precedence))
+        part = firm.within(tasks.tolist(), 0, len(tasks))
+        bound, keys[tasks] = yield from order_by_pairs(part, weights[tasks], self._clock)
+        return bound, keys
+
+    def offer(self, weights: np.ndarray, keys: np.ndarray) -> Iterator[int]:
+        """Either-or groups are then settled as the order meets them, and the order made anew."""
+        precedence, tried = self._precedence, list[Precedence]()
+        yield from self._offer(order := precedence.order(keys.tolist()))
+        if Trait.RULES in self._problem.traits and self._problem.suits(ruled_order.HOLDS_FOR):
+            yield from self._offer_under_rules(weights)
+        while precedence.has_choices and len(tried) < _MOST_CHOICES_TRIED:
+            if (chosen := precedence.choosing(np.argsort(order).tolist())) in tried:
+                return
+            tried.append(chosen)
+            keys = (yield from self.relax(weights, chosen))[1]
+            yield from self._offer(order := precedence.order(keys.tolist()))
+
+    def _offer_under_rules(self, weights: np.ndarray) -> Iterator[int]:
+        problem = self._problem
+        precedence = with_window_arcs(with_groups_led(problem)[0])
+        if len(problem) > _MOST_TASKS_RECUT or len(precedence.natural_order) < len(problem):
+            return
+        order = precedence.order((yield from self.relax(weights, precedence))[1].tolist())
+        for share, lookahead in ruled_order.WAYS:
+            self._take(ruled_order.following(problem, order, share, lookahead))
+            yield 1000 * len(problem)
+
+    def _take(self, line: Line) -> None:
+        scoreboard = self._scoreboard
+        if self._problem.admits(line):
+            scoreboard.offer(line)
+        elif (
+            not scoreboard.draft or scoreboard.goal.compare(line.costs, scoreboard.draft.costs) < 0
+        ):
+            scoreboard.draft = line
+
+    def _offer(self, order: list[int]) -> Iterator[int]:
+        scoreboard, problem = self._scoreboard, self._problem
+        done = order[: 1 + np.flatnonzero(self._needed[order]).max(initial=0)]
+        if not problem.possible[done].all():
+            return
+        self._take(line := problem.fill(done))
+        is_short = len(order) <= _MOST_TASKS_RECUT
+        if not problem.extras and is_short and scoreboard.goal.kind == "weighted":
+            outcome = yield from recut(problem, scoreboard.goal, line.sequence, _RECUT_WIDTH)
+            for better in outcome.lines:
+                scoreboard.offer(better)

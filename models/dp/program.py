@@ -7,9 +7,9 @@ import numpy as np
 from dlbp.models.dp.label_search import search_labels
 from dlbp.models.dp.load_search import LoadSearch, applies
 from dlbp.models.dp.order_search import search_orders
-from dlbp.models.dp.ruled_search import handles, leading_counts
+from dlbp.models.dp.ruled_search import leads
 from dlbp.models.dp.station_search import StationSearch
-from dlbp.models.relaxation import relaxations
+from dlbp.models.relaxation import Relaxation, relaxations
 from dlbp.results.objectives import STATIONS
 from dlbp.search.scoreboard import Scoreboard
 from dlbp.search.slices import Scheduler
@@ -79,6 +79,9 @@ def relax(scoreboard: Scoreboard, memory: int, seed: int) -> Iterator[int]:
 
 def _share_of_stations(scoreboard: Scoreboard) -> int:
     goal = scoreboard.goal
-    if goal.counted == {STATIONS} or (handles(scoreboard.problem) and leading_counts(goal)):
+    if goal.counted == {STATIONS} or leads(scoreboard.problem, goal):
         return 20
-    return 4 if goal.criteria[0] == "stations" else 1
+    if goal.criteria[0] != "stations":
+        return 1
+    # The real problem's other searches do the smoothing meanwhile.
+    return 60 if isinstance(scoreboard, Relaxation) else 4

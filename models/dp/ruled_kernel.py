@@ -38,7 +38,8 @@ FACTS = 4
 ASKED = fields("copies moves reach moves_found", "price")
 # The place being filled: its stations, its station of today or -1, and what it has so far.
 PLACE = fields(
-    "stations later home passed zone zoned least_size urgent left paid own deferred covered"
+    "stations later home passed zone zoned least_size urgent reserved left paid own deferred "
+    "covered"
     " uncovered to_come closing",
     "value",
 )
@@ -133,12 +134,16 @@ def _extend(search: Ruled, parent: int) -> None:
 def _sum_up_needs(search: Ruled) -> None:
     """What the place must take, for the later stations to be enough."""
     guide, load, place = search.guide, search.load, search.place
-    place.urgent = 0
+    place.urgent = place.reserved = place.zone = place.zoned = 0
     for measure in range(len(guide.limits)):
         load.needed[measure] = -place.later * guide.limits[measure]
     for task in range(len(load.position)):
         if load.position[task] == WAITING:
-            place.urgent += guide.tails[task] > place.later
+            if guide.tails[task] > place.later:
+                place.urgent += 1
+                place.reserved += guide.weights[task, 0]
+                if search.extras.tasks[task].zone:
+                    place.zone, place.zoned = search.extras.tasks[task].zone, 1
             for measure in range(len(guide.limits)):
                 load.needed[measure] += guide.weights[task, measure]
     place.least_size = load.needed[0]
@@ -197,11 +202,19 @@ def _is_affordable(search: Ruled) -> bool:
 
 
 @inlined
+def _claim(search: Ruled, task: int) -> int:
+    """The room that it takes, beyond that which is `reserved` for tasks that must come."""
+    is_expected = search.forced[task] or search.guide.tails[task] > search.place.later
+    return 0 if is_expected else search.reserve[task]
+
+
+@inlined
 def _put(search: Ruled, parent: int, task: int, sign: int) -> None:
     """An increment is paid unless its obstacle is in an earlier station, so that any order fits."""
     extras, place = search.extras, search.place
     own = extras.tasks[task]
     add_task(extras, search.sums, 0, 0, task, sign)
+    place.reserved += sign * (_claim(search, task) - search.guide.weights[task, 0])
     for link in range(own.pays, own.causes):
         if not has(search.states.bits, parent, extras.increments[extras.links[link], OBSTACLE]):
             add_increment(extras, search.sums, 0, 0, extras.links[link], sign)
@@ -223,7 +236,8 @@ def _is_held(search: Ruled, parent: int, task: int) -> bool:
 def _try_to_put(search: Ruled, parent: int, task: int) -> bool:
     """It stays in the load if it fits and obeys."""
     product, extras, place = search.product, search.extras, search.place
-    if search.sums[0, 0] + search.reserve[task] > place.stations * product.line.capacity:
+    size = search.sums[0, 0] + place.reserved + _claim(search, task)
+    if size > place.stations * product.line.capacity:
         return False
     own = extras.tasks[task]
     if own.zone and place.zone and own.zone != place.zone:
@@ -231,7 +245,9 @@ def _try_to_put(search: Ruled, parent: int, task: int) -> bool:
     if stations_off(extras, task, search.states.bits[parent, _PLACES] + 1):
         return False
     for link in range(own.apart, own.allowed):
-        if _is_held(search, parent, extras.links[link]):
+        other = extras.links[link]
+        is_due = search.load.position[other] == WAITING and search.guide.tails[other] > place.later
+        if is_due or _is_held(search, parent, other):
             return False
     _put(search, parent, task, 1)
     if not overrun(product, extras, search.sums, 0, 0, place.stations) and _is_affordable(search):

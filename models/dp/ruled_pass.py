@@ -7,12 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from dlbp.kernels.extras import NO_LIMIT, pack_extras
-from dlbp.kernels.jit import Flags, record
+from dlbp.kernels.jit import record
 from dlbp.kernels.product import pack
 from dlbp.models.bounds.contradictions import sharing_groups
 from dlbp.models.bounds.station_packing import Measure
 from dlbp.models.bounds.station_windows import deadlines
 from dlbp.models.dp.ruled_kernel import ASKED, FACTS, PLACE, Ruled, advance
+from dlbp.models.dp.ruled_preparation import spread_out, with_groups_led
 from dlbp.models.dp.station_kernel import StationGuide
 from dlbp.models.dp.station_pass import (
     BACKWARD,
@@ -24,12 +25,10 @@ from dlbp.models.dp.station_pass import (
     new_states,
 )
 from dlbp.models.dp.station_rules import dominators, sizes_in_stations, work_onward
-from dlbp.product.precedence import Precedence
 from dlbp.product.station_numbers import ONWARD
 from dlbp.search.arrays import Ints
 from dlbp.search.line import LEFT, Line
 from dlbp.search.problem import Problem
-from dlbp.search.traits import Trait
 
 
 class Question(NamedTuple):
@@ -55,22 +54,6 @@ def most_layers(problem: Problem, question: Question) -> int:
     return min(question.stations, places * problem.fit.parallel)
 
 
-def _with_groups_led(problem: Problem) -> tuple[Precedence, Ints, Flags]:
-    """The first of the tasks that must share a station waits for all that any of them needs."""
-    precedence, reserve = problem.precedence, problem.sizes.copy()
-    forced, arcs = np.zeros(len(problem), bool), []
-    rank = np.argsort(precedence.natural_order)
-    usable = not problem.traits & (Trait.EITHER_OR | Trait.U_LINE)
-    for group in sharing_groups(problem) if usable else ():
-        leader, *others = members = sorted(group.tolist(), key=rank.__getitem__)
-        arcs += [
-            (o, leader) for task in others for o in precedence.before[task] if o not in members
-        ]
-        arcs += [(leader, task) for task in others]
-        reserve[leader], forced[others] = problem.sizes[group].sum(), True
-    return precedence.with_arcs(arcs), reserve, forced
-
-
 def _turned(problem: Problem) -> Problem:
     """From the last station to the first."""
     extras = problem.extras
@@ -86,14 +69,14 @@ class RuledDirection:
     def __init__(self, problem: Problem, way: int) -> None:
         self._problem, self._way = problem, way
         turned = _turned(problem) if way == BACKWARD else problem
-        precedence, reserve, forced = _with_groups_led(turned)
-        turned = replace(turned, precedence=precedence)
+        turned, reserve, forced = with_groups_led(turned)
         self._tasks = tasks = np.lexsort((-work_onward(turned), -problem.sizes))
         self._part = part = turned.part(tasks, 0, len(problem))
         assert part.extras
         extras, self._onward = part.extras, work_onward(part)
         self._shares = sizes_in_stations(part)
-        self._deadlines = deadlines(part, extras)
+        self._deadlines = spread_out(part, deadlines(part, extras), (reserve * ~forced)[tasks])
+        self._groups = list(sharing_groups(part))
         tied = np.isin(np.arange(len(part)), extras.together)
         self._fixed = pack(part), pack_extras(part)
         self._rules = reserve[tasks], forced[tasks], ~tied
@@ -117,6 +100,8 @@ class RuledDirection:
         )
         if single:
             tails = np.maximum(tails, target + 1 - self._deadlines)
+        for group in self._groups:
+            tails[group] = tails[group].max()
         return np.maximum(1, tails), onward
 
     def run(

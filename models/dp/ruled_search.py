@@ -48,6 +48,11 @@ def leading_counts(goal: Goal) -> tuple[str, ...]:
     return tuple(takewhile(COUNTS.__contains__, goal.criteria))
 
 
+def leads(problem: Problem, goal: Goal) -> bool:
+    """Whether most of the work should be this search's. Increments are better avoided outright."""
+    return handles(problem) and bool(leading_counts(goal)) and problem.traits != Trait.SLOWED
+
+
 def _ways(problem: Problem) -> list[int]:
     """Either-or groups, station numbers and increments have no mirror image."""
     assert problem.extras
