@@ -1,9 +1,10 @@
 """The exact engines: the paper's instances, and SALBP-1 sets beside didppy and a reference."""
 
 import argparse
+from pathlib import Path
 from statistics import median
 
-from common import LAPTOP_OPTIMUM, check_against, command, main, row, salbp_sets
+from common import LAPTOP_OPTIMUM, check_against, command, main, row, salbp_sets, table
 
 import dlbp
 
@@ -85,6 +86,22 @@ def salbp(arguments: argparse.Namespace) -> None:
         )
 
 
+def shortest_cycles(arguments: argparse.Namespace) -> None:
+    if not arguments.salbp:
+        return row("skipped: this part needs --salbp")
+    cases, met, proved = table(Path(arguments.salbp) / "shortest-cycle.csv"), 0, 0
+    for case in cases:
+        asked = {"stations": int(case["stations"]), "priority": "stations", "time_limit": SECONDS}
+        search = dlbp.exact(Path(arguments.salbp) / case["file"], **asked).cycle_search
+        assert search
+        if search.capacity < int(case["lower_bound"]) or search.bound > int(case["cycle_time"]):
+            raise SystemExit(f"{case}: {search} contradicts the reference")
+        met, proved = met + (search.capacity <= int(case["cycle_time"])), proved + search.proved
+        if not search.proved:
+            row(case["file"], *search[:3], f"published {case['cycle_time']}")
+    return row("shortest cycles: cases, at or below the published, proved", len(cases), met, proved)
+
+
 def solve_with_didppy(instance: dlbp.Instance) -> tuple[int | None, bool]:
     """Task by task, with the three classic bin packing bounds, by complete anytime beam search."""
     import didppy as dp
@@ -140,5 +157,7 @@ def peer(arguments: argparse.Namespace) -> None:
 
 if __name__ == "__main__":
     main(
-        {"paper": paper, "salbp": salbp, "peer": peer}, __doc__, salbp="a folder with reference.csv"
+        {"paper": paper, "salbp": salbp, "shortest_cycles": shortest_cycles, "peer": peer},
+        __doc__,
+        salbp="a folder with reference.csv",
     )

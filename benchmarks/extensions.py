@@ -70,24 +70,6 @@ def partial(_: argparse.Namespace) -> None:
             )
 
 
-def mix(arguments: argparse.Namespace) -> None:
-    first, chance = product(arguments, 300), random.Random(0)
-    tasks = []
-    for task in first.tasks:
-        share = chance.uniform(0.5, 1)
-        times: Any = {"A": task.time, "B": [int(part * share) for part in task.time]}
-        tasks.append(replace(task, time=times))
-    both = dlbp.Instance(tasks, first.cycle_time, mix="A=3,B=1")
-    counts = (dlbp.hdabc(one).best.objectives.stations for one in (first, both))
-    row("300 tasks: stations of the first type alone, with a quicker one", *counts)
-    result = dlbp.hdabc(dlbp.generate(300, mix="A=3,B=2,C=1"))
-    row(
-        "300 tasks, three unlike types: stations, bound",
-        result.best.objectives[0],
-        result.bounds["stations"],
-    )
-
-
 def published(_: argparse.Namespace) -> None:
     for name, layout, values in PUBLISHED:
         result = dlbp.exact(name, layout=layout, time_limit=10)
@@ -108,6 +90,47 @@ def published(_: argparse.Namespace) -> None:
         kept,
         result.bounds,
     )
+
+
+def large(arguments: argparse.Namespace) -> None:
+    if not arguments.products:
+        return row("skipped: this part needs --products")
+    folder = Path(arguments.products) / "extended"
+    for name in (f"{kind}-{size}" for size in (300, 1000) for kind in ("rules", "mix", "slowed")):
+        result = dlbp.exact(folder / f"{name}.csv", time_limit=10)
+        stations, smoothness = result.best.objectives[:2]
+        row(
+            f"{name}: stations, bound, smoothness",
+            stations,
+            result.bounds["stations"],
+            f"{smoothness:.2f}",
+        )
+    for kind in ("either", "partial", "rules"):
+        asked = {"objective": "weighted", "partial": kind == "partial", "time_limit": 10}
+        result = dlbp.exact(folder / f"{kind}-1000.csv", **asked)
+        gap = result.value("weighted") / (result.bounds["weighted"] or 1) - 1
+        row(f"{kind}-1000: proved weighted gap", f"{gap:.2%}")
+    return None
+
+
+def u_against_straight(arguments: argparse.Namespace) -> None:
+    cases = [
+        (product(arguments, 300), "lexicographic"),
+        (dlbp.generate(100, order_strength=0.7, seed=5), "lexicographic"),
+        (dlbp.generate(1000, order_strength=0.2, seed=6), "lexicographic"),
+        (dlbp.generate(300, order_strength=0.6, seed=7), "weighted"),
+    ]
+    for instance, objective in cases:
+        straight, turned = (
+            dlbp.exact(instance, layout=layout, objective=objective, time_limit=10)
+            for layout in ("straight", "u")
+        )
+        names = straight.goal.criteria
+        name = next((n for n in names if straight.value(n) != turned.value(n)), names[0])
+        excess = f"{turned.value(name) / straight.value(name) - 1:+.2%}"
+        row(
+            f"{len(instance)} tasks, {objective}: the U against the straight line in {name}", excess
+        )
 
 
 def _fewest(path: Path, layout: str) -> dlbp.Result:
@@ -157,11 +180,11 @@ def u_otto(arguments: argparse.Namespace) -> None:
 
 
 if __name__ == "__main__":
-    parts = (small, rules, partial, mix, published, u_published, u_otto)
+    parts = (small, rules, partial, large, u_against_straight, published, u_published, u_otto)
     main(
         {part.__name__: part for part in parts},
         __doc__,
         salbp="the folder of SALBP-1 sets",
-        products="a folder with n300-os40.csv, in place of a generated product",
+        products="a folder with n300-os40.csv, and extended/ with files such as rules-300.csv",
         u_lines="a CSV of published U-lines: file, stations",
     )

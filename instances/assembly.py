@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from dlbp.base.errors import Fault, FaultyProduct, InfeasibleError, InputError, list_faults
 from dlbp.base.exact_numbers import Number
@@ -16,6 +16,15 @@ from dlbp.product.model import MODELS, Model
 from dlbp.product.station_limits import LimitsGiven
 from dlbp.product.takt import Timescale, to_cycle_time
 from dlbp.product.task import Task, alternatives
+
+
+class TableFound(NamedTuple):
+    """Where the tasks were found: the rows by their numbers in the file, and each column's role."""
+
+    sheet: str
+    header_rows: Sequence[int]
+    roles: dict[int, str]
+    task_rows: Sequence[int] = ()
 
 
 @dataclass(frozen=True)
@@ -41,6 +50,8 @@ class Reading:
     keep: str | Iterable[str] | None = None
     current: Any = None
     parallel: int = 1
+    # Told more than once, as more is known, so that it hears something even of a faulty table.
+    on_table: Callable[[TableFound], None] | None = None
     # Whether the same file can be read in another way. A try has none, so it tries nothing itself.
     works: Callable[["Reading"], bool] | None = None
 

@@ -4,6 +4,7 @@ import os
 import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Any
 
 from dlbp.base.errors import InputError, notify, quoted, some
@@ -54,25 +55,27 @@ def read_current(given: CurrentGiven, instance: Instance) -> CurrentLine:
     return current
 
 
-def current_in(content: bytes, name: str, instance: Instance) -> CurrentLine:
+def current_in(content: bytes, name: str, instance: Instance, column: str = "") -> CurrentLine:
+    """`column` names that of the stations, where its title does not."""
+    header_of = partial(_header, named={"station": column} if column else {})
     if (document := read_document(content, name)) is not None:
         return _from_document(document, name)
     references = References(instance.numbers)
-    sheets = sheets_in(content, name, lambda sheet: bool(_header(sheet)))
+    sheets = sheets_in(content, name, lambda sheet: bool(header_of(sheet)))
     tables = [
         (sheet, header, *_ids(sheet, header, references))
         for whole in sheets
         if not whole.hidden or whole.name == instance.sheet
-        if (first := _header(whole))
-        if (header := _header(sheet := in_one_piece(whole, first, None)))
+        if (first := header_of(whole))
+        if (header := header_of(sheet := in_one_piece(whole, first, None)))
     ]
     if not tables:
         titles = likeliest_titles(sheets[0]) if sheets else "none"
         raise InputError(f"{name} has no column Station for today's line. Headers found: {titles}")
-    sheet, header, column, _ = max(tables, key=lambda one: (one[0].name == instance.sheet, one[3]))
+    sheet, header, ids, _ = max(tables, key=lambda one: (one[0].name == instance.sheet, one[3]))
     if len(tables) > 1 and sheet.name != PLAN_SHEET:
         notify(f"{name}: today's line is read from the sheet {quoted(sheet.name)}")
-    return _from_table(sheet, header, _tasks_by_row(sheet, header, column, instance), name)
+    return _from_table(sheet, header, _tasks_by_row(sheet, header, ids, instance), name)
 
 
 def _from_document(document: Any, name: str) -> CurrentLine:
@@ -104,7 +107,7 @@ def _parallel(counts: Any, places: int) -> tuple[int, ...]:
     return tuple(map(int, counts)) if usable and max(counts, default=1) > 1 else ()
 
 
-def _header(sheet: Sheet) -> Header | None:
+def _header(sheet: Sheet, named: Mapping[str, str]) -> Header | None:
     def is_wanted(header: Header) -> bool:
         return (
             header.has("station")
@@ -112,7 +115,7 @@ def _header(sheet: Sheet) -> Header | None:
             and sum(map(bool, header.titles)) > 1
         )
 
-    return find_header(sheet, {}, is_wanted)
+    return find_header(sheet, named, is_wanted)
 
 
 def _station_column(header: Header) -> int:

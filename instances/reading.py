@@ -22,7 +22,7 @@ from dlbp.instances.formats.delimited import read_delimited
 from dlbp.instances.formats.native import read_native
 from dlbp.instances.formats.workbook import is_workbook, read_workbook
 from dlbp.instances.tables.choices import parse_columns
-from dlbp.instances.tables.grid import sheet_of
+from dlbp.instances.tables.grid import Sheet, sheet_of
 from dlbp.instances.tables.sheets import has_table, read_table
 from dlbp.options import READING
 from dlbp.product.fuzzy import Time
@@ -150,11 +150,33 @@ def parse(content: bytes, reading: Reading) -> Instance:
     def works(other: Reading) -> bool:
         with warnings.catch_warnings(action="ignore"), suppress(InputError, StopIteration):
             next(tries)
-            _parse(content, replace(other, works=None, on_read=None, check_fit=False))
+            _parse(
+                content, replace(other, works=None, on_read=None, on_table=None, check_fit=False)
+            )
             return True
         return False
 
     return _parse(content, replace(reading, works=works))
+
+
+def sheets_of(content: bytes, reading: Reading) -> list[Sheet]:
+    """As a table is read from them; none, of a file that holds no table."""
+    if is_workbook(content):
+        return read_workbook(content, reading.file)
+    text = decode(content, reading.file, reading.encoding)
+    return [_text_sheet(text, reading)] if _is_table(text) else []
+
+
+def _is_json(text: str) -> bool:
+    return re.match(r'\s*(\{|\[\s*[\[{"\d])', text[:10_000]) is not None
+
+
+def _is_table(text: str) -> bool:
+    return not (_is_json(text) or tagged.is_alb(text) or in2.is_in2(text))
+
+
+def _text_sheet(text: str, reading: Reading) -> Sheet:
+    return read_delimited(text, reading.file, lambda sheet: has_table(sheet, reading))
 
 
 def _parse(content: bytes, reading: Reading) -> Instance:
@@ -164,17 +186,12 @@ def _parse(content: bytes, reading: Reading) -> Instance:
     text = decode(content, reading.file, reading.encoding)
     # Pasted from Markdown. The lines stay, empty, so that row numbers still match the file.
     text = re.sub(r"(?m)^```\w*[ \t]*$", "", text) if text.lstrip().startswith("```") else text
-    is_json = re.match(r'\s*(\{|\[\s*[\[{"\d])', text[:10_000])
-    if is_json or tagged.is_alb(text) or in2.is_in2(text):
-        _refuse(reading, READING.keys() - {"encoding"}, "tables")
-    if is_json:
+    if _is_table(text):
+        return read_table([_text_sheet(text, reading)], reading)
+    _refuse(reading, READING.keys() - {"encoding"}, "tables")
+    if _is_json(text):
         return read_native(parse_json(text, reading.file), reading)
-    if tagged.is_alb(text):
-        return tagged.read_alb(text, reading)
-    if in2.is_in2(text):
-        return in2.read_in2(text, reading)
-    sheet = read_delimited(text, reading.file, lambda sheet: has_table(sheet, reading))
-    return read_table([sheet], reading)
+    return (tagged.read_alb if tagged.is_alb(text) else in2.read_in2)(text, reading)
 
 
 def _refuse(reading: Reading, options: Iterable[str], kind: str) -> None:

@@ -97,11 +97,12 @@ def board(tmp_path):
             assert (process.returncode, "Traceback" in errors) == (0, False), errors
         running.clear()
 
-    def start(*words):
+    def start(*words, browser=False):
         end()
+        words += ("--no-browser",) * (not browser)
         running.append(
             subprocess.Popen(
-                [sys.executable, "-m", "dlbp", "board", "--no-browser", *map(str, words)],
+                [sys.executable, "-m", "dlbp", "board", *map(str, words)],
                 env={**os.environ, "DLBP_BOARD_DIR": str(tmp_path / "boards")},
                 stdout=subprocess.PIPE,
                 stderr=subprocess.PIPE,

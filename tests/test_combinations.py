@@ -44,6 +44,11 @@ def draw_product(rng, seed, wanted):
         if "mix" in wanted:
             second = rng.choice([None, 0, rng.choice(base.tasks).time]) if tasks else 1
             fields["time"] = {"A": fields.get("time", task.time), "B": second}
+        if "limits" in wanted:
+            tools = rng.choice(["", "a", "b", "a, c", "a, b, c"])
+            fields["attributes"] = {"area": rng.choice([0, 0.5, 2]), "tools": tools}
+        if "chance" in wanted and rng.random() < 0.5:
+            fields["deviation"] = rng.choice([0, 0.0001, 0.5, 3])
         tasks.append(replace(task, **fields))
     cycle = base.cycle_time.scaled(rng.choice([1, 1, 1, 2, 100]))
     return dlbp.Instance(tasks, cycle, mix="A=3,B=1" if "mix" in wanted else None)
@@ -65,12 +70,29 @@ def draw(seed):
     """Writes p.json, and gives the words of a command."""
     rng = random.Random(f"combinations {seed}")
     features = ["rules", "partial", "mix", "u", "slowed", "zeros", "short"]
-    wanted, command = rng.sample(features, rng.choice([0, 1, 2, 2, 3, 5])), rng.choice(COMMANDS)
+    features += ["current", "parallel", "limits", "chance"]
+    wanted, command = rng.sample(features, rng.choice([0, 1, 2, 3, 3, 6])), rng.choice(COMMANDS)
     product = draw_product(rng, seed, wanted)
     dlbp.save(product, "p.json")
     names, longest = ["stations", "smoothness", "hazard", "demand"], float(product.cycle_time.high)
     words = [command, "p.json", "--output out.json"]
     words += [rng.choice(["", "", "--model ranked", "--model deterministic", "--alpha 0.3"])]
+    if "chance" in wanted:
+        words[3] = f"--confidence {rng.choice(['50%', '0.8', '99.99%'])}"
+    if "parallel" in wanted:
+        words += [f"--parallel {rng.choice([2, 3])}"]
+        names += ["copies"]
+    if "limits" in wanted:
+        words += rng.sample(
+            ["--most-total area=3", "--most-kinds tools=3", "--most-kinds tools=2"], 2
+        )
+    if "current" in wanted:
+        today = [
+            f"{id},OP{rng.randint(1, 4)}0" for id in [*product.numbers, "gone"][len(product) > 2 :]
+        ]
+        Path("today.csv").write_text("\n".join(["task,station", *today]))
+        words += ["--current today.csv", rng.choice(["", "", "--most-moves 0", "--most-moves 3"])]
+        names += ["moves"]
     words += ["--layout u"] * ("u" in wanted)
     words += [f"--fit {rng.choice(['each', 'average'])}"] * ("mix" in wanted)
     if "partial" in wanted:
@@ -79,7 +101,7 @@ def draw(seed):
     if command == "sweep" and rng.random() < 0.7:
         words += [f"--cycle-time {longest / 4}:{longest * 2}:{longest}"]
     elif command == "sweep":
-        words[3] = "--alpha 0:1:0.5"
+        words[3] = "--confidence 50:90:20" if "chance" in wanted else "--alpha 0:1:0.5"
     elif "short" in wanted:
         words += [f"--cycle-time {rng.choice([0.5, 1, longest / 2])}"]
     if command in ("exact", "hdabc") and rng.random() < 0.35:
@@ -96,7 +118,7 @@ def draw(seed):
 @pytest.mark.parametrize("seed", range(160))
 def test_any_combination_gives_a_line_or_a_refusal(run, seed):
     command = draw(seed)
-    ran = run(command + " --html page.html" * (seed % 20 == 0))
+    ran = run(command + " --html page.html" * (seed % 16 == 0))
     if ran.code:
         assert ran.err.startswith("error: ") or "\nerror: " in ran.err, (command, ran.err)
     elif not command.startswith("show"):

@@ -15,16 +15,23 @@ def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
 
 
-def test_the_tutorial(run, tmp_path):
-    shutil.copy(ROOT / "docs" / "kettle.csv", tmp_path)
-    steps = "".join(blocks(ROOT / "docs" / "tutorial.md", "console")).split("$ dlbp ")[1:]
-    assert len(steps) >= 9
+@pytest.mark.parametrize(
+    ("page", "product", "report", "answer"),
+    [
+        ("tutorial.md", "kettle.csv", "kettle.html", "4 stations"),
+        ("tutorial-plant.md", "washer.xlsx", "washer.html", "9 tasks must move"),
+    ],
+)
+def test_the_tutorials(run, tmp_path, page, product, report, answer):
+    shutil.copy(ROOT / "docs" / product, tmp_path)
+    steps = "".join(blocks(ROOT / "docs" / page, "console")).split("$ dlbp ")[1:]
+    assert len(steps) >= 6
     for command, *shown in map(str.splitlines, steps):
         ran = run(command)
-        assert ran.code == 0, ran.err
+        assert ran.code == any(line.startswith("Invalid") for line in shown), ran.err
         printed = [line.split() for line in ran.out.splitlines()]
         assert all(line.split() in printed for line in shown), ran.out
-    assert "4 stations" in (tmp_path / "kettle.html").read_text(encoding="utf-8")
+    assert answer in (tmp_path / report).read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize(

@@ -3,14 +3,22 @@
 from collections.abc import Callable
 
 from dlbp.base.files import to_json
+from dlbp.base.text import counted
 from dlbp.board.open_product import OpenProduct
 from dlbp.instances.formats.delimited import write_delimited
 from dlbp.instances.formats.workbook import write_workbook
 from dlbp.instances.work_plan import plan_rows
 from dlbp.instances.writing import render
+from dlbp.product.instance import Instance
+from dlbp.report import figures
+from dlbp.report.document import Document
+from dlbp.report.of_line import graph_section
 from dlbp.report.pages import to_html
+from dlbp.report.station_sheets import station_sheets
 from dlbp.results.result import Result
 from dlbp.solving.appraisal import appraise
+from dlbp.storage.saving import plan_sheets
+from dlbp.studies.validate import Validation
 
 
 def _result(opened: OpenProduct) -> Result:
@@ -21,18 +29,50 @@ def _result(opened: OpenProduct) -> Result:
     return appraise(question.instance, question.request, line)
 
 
-def _plan(opened: OpenProduct) -> list[list[object]]:
-    """Of an invalid line too, so that no work is lost."""
-    request = opened.question.request
-    given = [name.removesuffix("_given") for name, there in request.given.items() if there]
-    return plan_rows(opened.question.instance, opened.step.line, request.model, given)
+def _given(opened: OpenProduct) -> list[str]:
+    return [
+        name.removesuffix("_given")
+        for name, is_set in opened.question.request.given.items()
+        if is_set
+    ]
 
 
+def _workbook(opened: OpenProduct) -> bytes:
+    return write_workbook(plan_sheets(opened.question.shown(opened.step.line), _given(opened)))
+
+
+def _plan(opened: OpenProduct) -> str:
+    line = opened.question.shown(opened.step.line)
+    rows = plan_rows(line.instance, opened.step.line, line.model, _given(opened), line.solution)
+    return write_delimited(rows)
+
+
+def _report(opened: OpenProduct) -> str:
+    question, line = opened.question, opened.step.line
+    if violations := question.checker.violations(line):
+        model = question.request.model
+        return to_html(Validation(question.instance, model, tuple(violations), None, 1, line))
+    return to_html(_result(opened))
+
+
+def sheets_page(opened: OpenProduct) -> str:
+    line = opened.question.shown(opened.step.line)
+    faults = opened.question.violations(line)
+    answer = f"This line is not valid: {faults[0].message}." if faults else "This line is valid."
+    subtitle = f"Station sheets, {counted(len(line.stations), 'page')}"
+    return to_html(Document(line.instance.name, subtitle, [answer], sheets=station_sheets(line)))
+
+
+def graph_picture(instance: Instance) -> bytes:
+    return figures.render(graph_section(instance).charts[0], "png")
+
+
+# All but the result are there for an invalid line too, so that no work is lost.
 DOWNLOADS: dict[str, Callable[[OpenProduct], str | bytes]] = {
-    "plan.xlsx": lambda opened: write_workbook({"Work plan": _plan(opened)}),
-    "plan.csv": lambda opened: write_delimited(_plan(opened)),
+    "plan.xlsx": _workbook,
+    "plan.csv": _plan,
     "result.json": lambda opened: to_json(_result(opened).to_dict()) + "\n",
-    "report.html": lambda opened: to_html(_result(opened)),
+    "report.html": _report,
     "product.xlsx": lambda opened: render(opened.question.instance, "xlsx"),
     "product.csv": lambda opened: render(opened.question.instance, "csv"),
     "product.json": lambda opened: render(opened.question.instance, "json"),

@@ -1,187 +1,275 @@
-"""A product on the board: its steps, what is known of them, and the solve under way."""
+"""A product on the board: its history, what is known of it, and the solve under way."""
 
 import json
+import secrets
 import threading
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
-from dlbp.base.errors import DlbpError, InputError, check_choice, check_whole
-from dlbp.board.edit_store import EditStore
+from dlbp.base.errors import DlbpError, InputError, check_choice, check_whole, quoted, some
+from dlbp.base.text import counted
+from dlbp.board import line_edits, product_edits
+from dlbp.board.carrying import carried
+from dlbp.board.edit_store import STEPS, Earlier, EditStore
+from dlbp.board.history import DAMAGE, History
 from dlbp.board.job import Job, Outcome
-from dlbp.board.steps import EDITS, Edit, Step
-from dlbp.product.documents import check_header, header, write_time
+from dlbp.board.question import Question, caught_notices
+from dlbp.board.settings import SETTINGS, with_settings
+from dlbp.board.source import Source
+from dlbp.board.steps import Edit, Step, line_among
+from dlbp.instances.bundled import SOURCES
+from dlbp.product.current import CurrentLine
+from dlbp.product.documents import write_time
 from dlbp.product.instance import Instance
-from dlbp.results.objectives import Objectives
 from dlbp.results.placement import Placement
 from dlbp.results.result import Result
 from dlbp.solving.appraisal import rough_line
 from dlbp.solving.functions import exact
-from dlbp.solving.request import HDABC_SECONDS, OnProgress, Request
-from dlbp.storage.results import result_from_dict
-from dlbp.studies.survey import bounds_of
-from dlbp.validation.checker import Checker
+from dlbp.solving.request import HDABC_SECONDS, OnProgress
+from dlbp.storage.results import load_document, result_from_dict
 
-_STEPS, _RESULT = "steps.json", "result.json"
-_MOST_STEPS, _MOST_QUESTIONS = 200, 8
+_RESULT = "result.json"
+_MOST_STEPS, _MOST_QUESTIONS, _MOST_SCENARIOS, _LONGEST_NAME = 200, 8, 30, 60
 # Every edit stores all steps, so a long line keeps fewer.
 _MOST_TASK_ENTRIES = 100_000
-
-
-@dataclass
-class Question:
-    """The product under one set of rules and options, and the best that is known of it."""
-
-    instance: Instance
-    request: Request
-    checker: Checker
-    bounds: Objectives | None
-    best: Objectives | None = None
-    result: Result | None = None
-
-    @classmethod
-    def of(cls, product: Instance, step: Step) -> "Question":
-        instance, request = Request.of(step.options, HDABC_SECONDS).on(step.with_rules(product))
-        bounds = None
-        # A cycle time that is too short is for the validator to show.
-        with suppress(InputError):
-            bounds = bounds_of(instance, request.model)
-        return cls(instance, request, Checker(instance, request.model), bounds)
-
-    def meet(self, objectives: Objectives) -> None:
-        goal = self.result.goal if self.result else self.request.goal
-        if self.best is None or goal.compare(objectives, self.best) < 0:
-            self.best = objectives
+_EDITS = {
+    "move": line_edits.move,
+    "pin": line_edits.pin,
+    "pair": line_edits.pair,
+    "lift": line_edits.lift,
+    "set": with_settings,
+    "change": product_edits.change,
+    "remove": product_edits.remove,
+}
 
 
 class OpenProduct:
-    """Callers hold `lock`. Every change is on the edit store before it is answered."""
+    """Callers hold `lock`. A change counts only once it is stored.
+
+    `revision` is new after each, so that a page can say which state it shows.
+    """
 
     def __init__(
         self,
         product: Instance,
-        options: dict[str, Any],
-        start: Placement | None,
+        opened: Step,
         notices: Sequence[str],
         machine: dict[str, Any],
+        source: Source | None = None,
     ) -> None:
         """`machine` has the options of `exact` that the page cannot change."""
         self.product, self.notices, self._machine = product, list(notices), machine
-        self.lock = threading.RLock()
+        self.source, self.lock = source, threading.RLock()
         self.job: Job | None = None
         self.failure: DlbpError | None = None
         self._questions: dict[str, Question] = {}
-        first = replace(
-            EDITS["set"](Step(Placement([])), product, {"options": options}),
-            line=start or Placement([]),
-        )
-        asked = self._question(first)
-        self._first = json.loads(first.text)
-        self.steps, self.at = (
-            [replace(first, line=start or rough_line(asked.instance, asked.request))],
-            0,
-        )
+        self.history = History(opened, [self._with_a_line(opened)])
         self._edits = EditStore(product)
-        self._resume(start is not None)
-        self._store()
+        try:
+            self._resume()
+        except BaseException:
+            self._edits.close()
+            raise
 
     @property
     def step(self) -> Step:
-        return self.steps[self.at]
+        return self.history.step
 
     @property
     def question(self) -> Question:
-        return self._question(self.step)
+        return self.question_of(self.step)
 
-    def _question(self, step: Step) -> Question:
+    def question_of(self, step: Step) -> Question:
         found = self._questions.pop(step.question, None) or Question.of(self.product, step)
         self._questions = dict(
             [*self._questions.items(), (step.question, found)][-_MOST_QUESTIONS:]
         )
         return found
 
-    def _resume(self, has_start: bool) -> None:
-        """What the command says anew becomes a further step, so it is neither lost nor ignored."""
-        fresh = self.step
+    def _with_a_line(self, step: Step) -> Step:
+        asked = self.question_of(step)
+        if step.line.stations:
+            return step
+        if asked.today:
+            today = line_among(asked.today.solution.placement, asked.instance)
+            return replace(step, line=asked.completed(today))
+        with caught_notices():
+            return replace(step, line=rough_line(asked.instance, asked.request))
+
+    def _check(self, step: Step) -> None:
+        sequence = step.line.sequence
+        known = self.question_of(step).instance.numbers.keys() & sequence
+        if (
+            len(known) < len(sequence)
+            or not known >= {*step.line.exit_side}
+            or step.options.keys() - SETTINGS
+        ):
+            raise ValueError("the step is not of this product")
+
+    def _stored(self) -> History | None:
+        history, damaged = None, 0
         try:
-            if not (stored := self._edits.read(_STEPS)):
-                return
-            check_header(stored, "dlbp-board", _STEPS)
-            self.steps, self.at = list(map(Step.of, stored["steps"])), stored["at"]
-            self.question.checker.violations(self.step.line)
-        except (InputError, LookupError, TypeError, ValueError):
-            self.steps, self.at = [fresh], 0
+            if (stored := self._edits.read(STEPS)) is None:
+                return None
+            history, damaged = History.read(stored, self._check)
+        except DAMAGE:
             self.notices.append(
-                f"The earlier edits could not be read; they are in {self._edits.set_aside(_STEPS)}."
+                f"The earlier edits could not be read; they are in {self._edits.set_aside(STEPS)}."
             )
-            return
-        # The last result only saves a solve, so one that cannot be read is passed over.
-        with suppress(InputError, LookupError, TypeError):
-            solved = self._edits.read(_RESULT)
-            self._know(Step.of(solved["step"]), result_from_dict(solved["result"], _RESULT))
-        if self._first != stored.get("opened"):
-            kept = self.step if not has_start else replace(self.step, line=fresh.line)
-            self._push(
-                EDITS["set"](replace(kept, options={}), self.product, {"options": fresh.options})
+        if damaged:
+            self.notices.append(
+                f"{counted(damaged, 'earlier step')} could not be read; all are kept in "
+                f"{self._edits.set_aside(STEPS)}."
             )
-        if len(self.steps) > 1:
+        return history
+
+    def _resume(self) -> None:
+        """What the command says anew becomes a further step, so it is neither lost nor ignored."""
+        fresh = self.history
+        earlier = None if self.product.name in SOURCES else self._edits.earlier()
+        history = self._stored() or fresh
+        if earlier and (taken := self._taken_over(history, earlier)):
+            history = taken
+        elif len(history.steps) > 1:
             self.notices.append(
                 "Your earlier edits are back. Undo leads through them; Start over leaves them."
             )
+        if history.opened.text != fresh.opened.text:
+            history = self._then(history, self._as_asked(history.step, fresh))
+        # The last result only saves a solve, so one that cannot be read is passed over.
+        with suppress(*DAMAGE):
+            solved = self._edits.read(_RESULT)
+            self._know(Step.of(solved["step"]), result_from_dict(solved["result"], _RESULT))
+        self._edits.describe(earlier)
+        self._commit(replace(history, opened=fresh.opened))
 
-    def _store(self) -> None:
-        head = json.dumps({**header("dlbp-board"), "opened": self._first, "at": self.at})
-        self._edits.write(
-            _STEPS, f'{head[:-1]}, "steps": [{", ".join(step.text for step in self.steps)}]}}'
+    def _as_asked(self, step: Step, fresh: History) -> Step:
+        asked = fresh.opened
+        step = replace(step, line=fresh.step.line) if asked.line.stations else step
+        step = replace(step, today=asked.today or step.today)
+        step = with_settings(step, self.product, {"options": asked.options})
+        # Those of the command come first, so it is an earlier setting that gives way.
+        step, lost = carried(replace(step, options=asked.options | step.options), self.product, ())
+        self.notices += [f"No longer applies: {some(lost)}."] * bool(lost)
+        return step
+
+    def _taken_over(self, history: History, earlier: Earlier) -> History | None:
+        with suppress(*DAMAGE):
+            theirs = History.read(load_document(earlier.folder / STEPS), lambda _: None)[0]
+            if theirs.has_edits:
+                step, lost = carried(theirs.step, self.product, earlier.corrected)
+                scenarios = {
+                    name: carried(own, self.product, earlier.corrected)[0]
+                    for name, own in theirs.scenarios.items()
+                }
+                self.notices.append(
+                    f"The line, edits and settings of the earlier version of {earlier.name} are "
+                    "carried over; Undo leaves them."
+                    + f" No longer applies: {some(lost)}."
+                    * bool(lost)
+                )
+                history = replace(
+                    history, opened=theirs.opened, scenarios=history.scenarios | scenarios
+                )
+                return self._then(history, step)
+        return None
+
+    def _then(self, history: History, step: Step) -> History:
+        self.question_of(step)
+        return history.then(
+            step, max(10, min(_MOST_STEPS, _MOST_TASK_ENTRIES // len(self.product)))
         )
 
-    def _push(self, step: Step) -> None:
-        self._question(step)
-        if step.text != self.step.text:
-            most = max(10, min(_MOST_STEPS, _MOST_TASK_ENTRIES // len(self.product)))
-            self.steps = [*self.steps[: self.at + 1], step][-most:]
-            self.at = len(self.steps) - 1
+    def _commit(self, history: History) -> None:
+        self._edits.write(STEPS, history.text)
+        self.history, self.revision = history, secrets.token_hex(6)
 
     def apply(self, edit: Edit) -> None:
-        action = edit.get("do", "")
-        check_choice("edit", action, [*EDITS, "undo", "redo", "pick", "restart", "solve", "stop"])
+        steps: dict[str, Callable[[Edit], Step]] = {
+            "add": self._add,
+            "today": self._today,
+            "pick": self._pick,
+            "load": lambda edit: self.scenario(edit.get("name")),
+            "restart": lambda _: self._with_a_line(self.history.opened),
+        }
+        others = ("undo", "redo", "keep", "forget", "solve", "stop")
+        check_choice("edit", action := edit.get("do", ""), [*_EDITS, *steps, *others])
         if self.job:
             if action != "stop":
                 raise InputError("a solve is under way; stop it, or wait for it")
             self.job.stop()
             return
-        self.failure = None
-        if action in EDITS:
-            self._push(EDITS[action](self.step, self.question.instance, edit))
+        history = self.history
+        if action in _EDITS:
+            history = self._then(history, _EDITS[action](self.step, self.question.instance, edit))
+        elif action in steps:
+            history = self._then(history, steps[action](edit))
         elif action in ("undo", "redo"):
-            self.at = max(0, min(len(self.steps) - 1, self.at + (1 if action == "redo" else -1)))
-        elif action == "pick":
-            self._pick(edit.get("point"))
-        elif action == "restart":
-            first = Step.of(self._first)
-            asked = self._question(first)
-            self._push(
-                first
-                if first.line.stations
-                else replace(first, line=rough_line(asked.instance, asked.request))
-            )
-        elif action == "solve":
+            history = history.shifted(1 if action == "redo" else -1)
+        elif action in ("keep", "forget"):
+            history = replace(history, scenarios=self._scenarios(action, edit.get("name")))
+        self._commit(history)
+        self.failure, self.notices = None, []
+        if action == "solve":
             self.job = Job(self._solve, self._solved)
-        self._store()
 
-    def _pick(self, point: Any) -> None:
+    def _add(self, edit: Edit) -> Step:
+        step = product_edits.add(self.step, self.question.instance, edit)
+        return replace(step, line=self.question_of(step).completed(step.line))
+
+    def _today(self, edit: Edit) -> Step:
+        """Today's line is the file's, which then goes on the board; or the board's; or none."""
+        check_choice(
+            "origin of today's line", origin := edit.get("from"), ("file", "board", "none")
+        )
+        step, line = replace(self.step, today=None), self.step.line
+        if origin == "board":
+            shown = self.question.shown(line)
+            copies = tuple(shown.parallel) if max(shown.parallel, default=1) > 1 else ()
+            stations, back = shown.solution.stations, shown.solution.exit_side
+            names = tuple(
+                shown.names
+                if None not in shown.solution.formerly
+                else map(str, range(1, len(stations) + 1))
+            )
+            return replace(step, today=CurrentLine(names, stations, back, True, copies).to_dict())
+        if origin == "none":
+            return with_settings(step, self.product, {"options": {}})
+        if not self.source or not self.source.today:
+            raise InputError("the file has no column of stations")
+        return self._with_a_line(
+            replace(step, line=Placement([]), today=self.source.today.to_dict())
+        )
+
+    def scenario(self, name: object) -> Step:
+        if not isinstance(name, str) or name not in self.history.scenarios:
+            raise InputError(f"there is no scenario {quoted(name)}")
+        return self.history.scenarios[name]
+
+    def _scenarios(self, action: str, name: object) -> dict[str, Step]:
+        scenarios = self.history.scenarios
+        if action == "forget":
+            self.scenario(name)
+            return {other: step for other, step in scenarios.items() if other != name}
+        if not isinstance(name, str) or not 0 < len(name.strip()) <= _LONGEST_NAME:
+            raise InputError(f"a scenario needs a name, of at most {_LONGEST_NAME} letters")
+        if name.strip() in scenarios:
+            raise InputError(f"there is a scenario {quoted(name)} already; choose another name")
+        if len(scenarios) >= _MOST_SCENARIOS:
+            raise InputError(f"a board keeps {_MOST_SCENARIOS} scenarios; remove one first")
+        return scenarios | {name.strip(): self.step}
+
+    def _pick(self, edit: Edit) -> Step:
         """A line of the front; without a point, the solver's best."""
-        result = self.question.result
+        result, point = self.question.result, edit.get("point")
         if not result:
             raise InputError("nothing has been solved under these rules and settings")
         if point is not None:
             check_whole("the point", point, 0, len(result.front) - 1)
-        self._push(
-            replace(
-                self.step, line=(result.best if point is None else result.front[point]).placement
-            )
-        )
+        line = result.best if point is None else result.front[point]
+        return replace(self.step, line=line.placement)
 
     def _solve(self, progress: OnProgress) -> Result:
         with self.lock:
@@ -202,20 +290,17 @@ class OpenProduct:
                 if outcome.cycle_search:
                     cycle = ",".join(map(str, write_time(outcome.instance.cycle_time)))
                     step = replace(step, options=step.options | {"cycle_time": cycle})
-                self._push(step)
                 self._know(step, outcome)
-                self._store()
-                self._edits.write(
-                    _RESULT,
-                    json.dumps({"step": json.loads(step.text), "result": outcome.to_dict()}),
-                )
+                self._commit(self._then(self.history, step))
+                solved = {"step": step.stored, "result": outcome.to_dict()}
+                self._edits.write(_RESULT, json.dumps(solved))
             except DlbpError as error:
                 self.failure = error
             finally:
-                self.job = None
+                self.job, self.revision = None, secrets.token_hex(6)
 
     def _know(self, step: Step, result: Result) -> None:
-        question = self._question(step)
+        question = self.question_of(step)
         question.result = result
         question.meet(result.best.objectives)
 

@@ -1,53 +1,69 @@
-"""One state of the board, and the edits that lead to the next."""
+"""One state of the board."""
 
 import json
-import math
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
-from dlbp.base.errors import InputError, check_choice, check_whole, quoted
-from dlbp.options import CHANGES, CYCLE, GOAL, MODEL
+from dlbp.base.errors import InputError, quoted
+from dlbp.instances.reading import with_changes
 from dlbp.product.instance import Instance
-from dlbp.product.task import PAIR_RULES, STATION_RULES
+from dlbp.product.task import Task
 from dlbp.results.placement import Placement
-from dlbp.studies.dragging import Place, moved
 
-# What the page may set. They are keywords of `exact`, and none names a file.
-SETTINGS = (*MODEL, *(name for name in CHANGES if name != "current"), *CYCLE, *GOAL, "time_limit")
-# In seconds, since JSON has no infinity.
-_ENDLESS = 10**9
 Edit = dict[str, Any]
 
 
 @dataclass(frozen=True)
 class Step:
-    """`rules` has, for a task, the fields that differ from the product's own."""
+    """`rules` has, for a task, the fields that differ from the product's own; all, if it is
+    `added`.
+
+    `today` is a `CurrentLine` as a document.
+    """
 
     line: Placement
     options: dict[str, Any] = field(default_factory=dict)
     rules: dict[str, dict[str, Any]] = field(default_factory=dict)
+    added: list[str] = field(default_factory=list)
+    removed: list[str] = field(default_factory=list)
+    today: dict[str, Any] | None = None
 
     @cached_property
     def question(self) -> str:
         """Equal for steps whose lines can be compared."""
         options = {name: value for name, value in self.options.items() if name != "time_limit"}
-        return json.dumps([options, self.rules], sort_keys=True)
+        return json.dumps([options, *self.stored[3:]], sort_keys=True)
+
+    @property
+    def stored(self) -> list[Any]:
+        """Version 1 of the format ends after the rules."""
+        more = [self.added, self.removed, self.today]
+        return [*self.line, self.options, self.rules, *more * any(more)]
 
     @cached_property
     def text(self) -> str:
-        return json.dumps([*self.line, self.options, self.rules])
+        return json.dumps(self.stored)
 
     @classmethod
     def of(cls, stored: list[Any]) -> "Step":
-        stations, exit_side, options, rules = stored
-        return cls(Placement(stations, exit_side), dict(options), dict(rules))
+        stations, exit_side, options, rules, *more = stored
+        ids = [id for held in (*stations, exit_side, *more[:2]) for id in [] + held]  # noqa: RUF005
+        if not all(isinstance(id, str) for id in ids) or not all(stations):
+            raise ValueError("a line is lists of ids")
+        fields = {task: dict(own) for task, own in dict(rules).items()}
+        return cls(Placement(stations, exit_side), dict(options), fields, *more)
 
-    def with_rules(self, product: Instance) -> Instance:
-        if not self.rules:
-            return product
-        tasks = (replace(t, **self.rules[t.id]) if t.id in self.rules else t for t in product.tasks)
-        return product.with_tasks(tasks)
+    def _tasks(self, product: Instance) -> Iterator[Task]:
+        removed = set(self.removed)
+        for task in (task for task in product.tasks if task.id not in removed):
+            yield replace(task, **self.rules[task.id]) if task.id in self.rules else task
+        yield from (Task(id, **self.rules[id]) for id in self.added)
+
+    def applied_to(self, product: Instance) -> Instance:
+        edited = product.with_tasks(self._tasks(product)) if self.rules or self.removed else product
+        return with_changes(edited, current=self.today)
 
     def setting(self, task: str, **fields: Any) -> "Step":
         return replace(self, rules={**self.rules, task: self.rules.get(task, {}) | fields})
@@ -59,64 +75,9 @@ def task_in(instance: Instance, id: object) -> str:
     return id
 
 
-def _move(step: Step, instance: Instance, edit: Edit) -> Step:
-    place = edit.get("place")
-    if place is not None:
-        if not isinstance(place, list) or len(place) != len(Place._fields):
-            raise InputError("a place is a station, a side, a position, and whether it is new")
-        for number in place[:3]:
-            check_whole("a place", number, 0, len(instance))
-        place = Place(place[0], place[1], place[2], bool(place[3]))
-    return replace(step, line=moved(step.line, task_in(instance, edit.get("task")), place))
-
-
-def _pin(step: Step, instance: Instance, edit: Edit) -> Step:
-    task = task_in(instance, edit.get("task"))
-    if number := step.line.station_of.get(task):
-        return step.setting(task, allowed_stations=str(number))
-    raise InputError(f"task {task} is in no station, so it cannot be pinned")
-
-
-def _pair(step: Step, instance: Instance, edit: Edit) -> Step:
-    task, other = (task_in(instance, edit.get(key)) for key in ("task", "other"))
-    check_choice("rule", edit.get("kind"), PAIR_RULES)
-    if task == other:
-        raise InputError("choose another task than this one")
-    return step.setting(
-        task, **{edit["kind"]: sorted({*getattr(instance.task(task), edit["kind"]), other})}
+def line_among(line: Placement, instance: Instance) -> Placement:
+    """Without the tasks that the product lacks, and the stations that this empties."""
+    stations = ([id for id in held if id in instance.numbers] for held in line.stations)
+    return Placement(
+        [*filter(None, stations)], [t for t in line.exit_side if t in instance.numbers]
     )
-
-
-def _lift(step: Step, instance: Instance, edit: Edit) -> Step:
-    task, kind = task_in(instance, edit.get("task")), edit.get("kind", "")
-    check_choice("rule", kind, STATION_RULES)
-    if kind not in PAIR_RULES:
-        return step.setting(task, **{kind: ""})
-    other = task_in(instance, edit.get("other"))
-    for one, partner in ((task, other), (other, task)):
-        step = step.setting(
-            one, **{kind: [id for id in getattr(instance.task(one), kind) if id != partner]}
-        )
-    return step
-
-
-def _set(step: Step, _instance: Instance, edit: Edit) -> Step:
-    given = edit.get("options")
-    if not isinstance(given, dict) or not all(
-        isinstance(v, str | int | float | None) for v in given.values()
-    ):
-        raise InputError("the settings must be texts or numbers")
-    for name in given:
-        check_choice("setting", name, SETTINGS)
-    options = {
-        k: v for k, v in (step.options | given).items() if v not in (None, "") and v is not False
-    }
-    if options.get("time_limit") == math.inf:
-        options["time_limit"] = _ENDLESS
-    u_line = str(options.get("layout")).lower() == "u"
-    return replace(
-        step, options=options, line=step.line if u_line else Placement(step.line.stations, [])
-    )
-
-
-EDITS = {"move": _move, "pin": _pin, "pair": _pair, "lift": _lift, "set": _set}

@@ -1,73 +1,93 @@
-"""All that the page shows. It computes no objective and no validity of its own."""
+"""All that the page shows of the line. It computes no objective and no validity of its own."""
 
 from typing import Any
 
 from dlbp.base.exact_numbers import plain, show
-from dlbp.board.open_product import OpenProduct, Question
-from dlbp.product.mix import show_mix
+from dlbp.board.open_product import OpenProduct
+from dlbp.board.question import Question
+from dlbp.board.settings_view import settings_of
+from dlbp.board.wording import in_page_words
+from dlbp.product.confidence import show_chance
+from dlbp.product.fuzzy import Triangular
 from dlbp.product.task import alternatives
+from dlbp.report.of_today import key_figures
+from dlbp.report.shown_line import ShownLine
 from dlbp.results.objectives import Objectives
-from dlbp.results.placement import Placement, Workload
-from dlbp.results.verdict import verdict
+from dlbp.results.placement import Placement
+from dlbp.results.verdict import GUESSED, verdict
 from dlbp.studies.dragging import open_places
 
 _MOST_POINTS = 1000
 
 
 def view_of(opened: OpenProduct) -> dict[str, Any]:
-    question, line = opened.question, opened.step.line
+    question, history, placement = opened.question, opened.history, opened.step.line
     instance, model, result = question.instance, question.request.model, question.result
-    violations, workload = question.checker.violations(line), Workload(instance, model, line)
+    line = question.shown(placement)
+    violations, source = question.violations(line), opened.source
     # An overrun or a broken rule leaves the objectives well defined, though they do not count.
-    objectives = question.checker.measure(line).objectives if line.stations else None
+    objectives = line.solution.objectives if line.stations else None
     if objectives and not violations:
         question.meet(objectives)
-    placed, cycle = set(line.sequence), instance.cycle_time
-    is_solved = result and _same(result.best.placement, line)
+    is_solved = result and _same(result.best.placement, placement)
     front = result.front if result and result.goal.kind == "pareto" else ()
+    notices = dict.fromkeys((*opened.notices, *question.notices))
+    if any("names no cycle time" in text for text in opened.notices):
+        notices.pop(GUESSED, None)
+    cycle, today = instance.cycle_time, question.figures_of_today
     return {
+        "revision": opened.revision,
         "name": instance.name,
-        "setting": f"{len(instance):,} tasks, cycle time {cycle}, {model.title}",
-        "notices": opened.notices,
+        "setting": f"{len(instance):,} tasks, cycle time {instance.timed(cycle)}, {model.title}",
+        "notices": list(map(in_page_words, notices)),
         "options": opened.step.options,
-        "defaults": {
-            "cycle_time": str(opened.product.cycle_time).strip("()"),
-            "station_cost": show(opened.product.station_cost),
-            "mix": show_mix(opened.product.mix),
-            "priority": ",".join(question.request.goal.priority),
-        },
+        **settings_of(opened),
         "turns": model.layout == "u",
         "partial": model.partial,
+        "types": list(dict(instance.mix)),
         "scale": {
             "capacity": plain(model.capacity(cycle).size),
             "likely": plain(model.drawn(model.cycle(cycle))),
             "bars": model.drawn_name,
             "limit": model.size_name,
         },
-        "tasks": _tasks(question, workload),
-        "stations": [_station(workload, sides) for sides in line.sides],
-        "left": [id for id in instance.numbers if id not in placed],
+        "tasks": _tasks(line),
+        "stations": [{"sides": own, **_station(line, n)} for n, own in enumerate(placement.sides)],
+        "left": list(line.solution.left),
         "violations": [vars(violation) for violation in violations],
         "objectives": _objectives(question, objectives),
+        "figures": [
+            {"name": name, "value": value, "today": today.get(name)}
+            for name, value in key_figures(line).items()
+        ],
+        "today": instance.current and len(instance.current.names),
+        "source": source and {"key": source.key, "hasToday": source.today is not None},
+        "scenarios": [
+            {"name": name, "shown": step.text == opened.step.text}
+            for name, step in history.scenarios.items()
+        ],
         "rules": [
             {"kind": r.kind, "task": r.task.id, "other": r.other, "text": str(r)}
             for r in instance.rules
         ],
-        "verdict": verdict(result) if result and is_solved else [],
+        "verdict": list(map(in_page_words, verdict(result))) if result and is_solved else [],
         "solved": bool(result),
         "front": [
             {
                 "point": point,
                 "values": _shown(front[point].objectives),
-                "chosen": _same(front[point].placement, line),
+                "chosen": _same(front[point].placement, placement),
             }
             for point in range(0, len(front), 1 + len(front) // _MOST_POINTS)
         ],
         "failure": opened.failure
-        and {"text": str(opened.failure), "tasks": getattr(opened.failure, "tasks", [])},
+        and {
+            "text": in_page_words(str(opened.failure)),
+            "tasks": getattr(opened.failure, "tasks", []),
+        },
         "solving": opened.job.progress if opened.job else None,
-        "canUndo": opened.at > 0,
-        "canRedo": opened.at < len(opened.steps) - 1,
+        "canUndo": history.at > 0,
+        "canRedo": history.at < len(history.steps) - 1,
     }
 
 
@@ -76,41 +96,62 @@ def _same(first: Placement, second: Placement) -> bool:
     return all(set(one) == set(other) for one, other in pairs) and first.sides == second.sides
 
 
-def _tasks(question: Question, workload: Workload) -> list[dict[str, Any]]:
-    model, tasks = question.request.model, []
-    for task in question.instance.tasks:
-        time = workload.mean([task.id]) if task.times or task.slowed_by else task.time
+def _tasks(line: ShownLine) -> list[dict[str, Any]]:
+    model, workload, tasks = line.model, line.workload, []
+    for task in line.instance.tasks:
+        is_plain = not (task.times or task.slowed_by or model.name == "chance")
+        time, move = task.time if is_plain else workload.mean([task.id]), line.moves.get(task.id)
+        types = workload.by_type([task.id]) if line.instance.mix else {}
         tasks.append(
             {
                 "id": task.id,
                 "description": task.description,
                 "time": time.show(3),
                 "width": plain(model.drawn(time)),
+                "widths": [plain(model.drawn(own)) for own in types.values()],
                 "hazardous": task.hazardous,
                 "demand": plain(task.demand),
                 "allowed": str(task.allowed_stations),
                 "earns": show(task.revenue - task.cost) if model.partial else None,
+                "moved": move and (f"from {move.origin}" if move.origin else "new"),
             }
         )
     return tasks
 
 
-def _station(workload: Workload, sides: tuple[list[str], list[str]]) -> dict[str, Any]:
-    held = sides[0] + sides[1]
-    time, by_type = workload.mean(held), workload.by_type(held)
+def _station(line: ShownLine, number: int) -> dict[str, Any]:
+    """Times on its bar are those of one of its stations in parallel."""
+    workload, held, parallel = line.workload, line.stations[number], line.parallel[number]
+    by_type, capacity = workload.by_type(held), workload.capacity
+    chance = line.model.name == "chance"
+
+    def bar(time: Triangular, needed: Any, text: str) -> dict[str, Any]:
+        low, high = (line.model.size(time), needed * parallel) if chance else (time.low, time.high)
+        ends = {"low": float(low) / parallel, "high": float(high) / parallel}
+        return ends | {"load": float(needed / capacity.size), "time": text}
+
+    def text(kind: str) -> str:
+        time = line.model.time(by_type[kind]) if chance else by_type[kind]
+        return f"{kind} {time.show(3)}".strip()
+
+    loads = workload.loads(held) if line.instance.mix else {}
+    types = [bar(by_type[k], capacity.needed(*own) / parallel, text(k)) for k, own in loads.items()]
+    facts = [f"in time {show_chance(workload.chance(held))}"] if chance else []
+    for limit in line.instance.limits:
+        use = limit.use(map(line.instance.task, held))
+        facts.append(f"{limit.column} {show(use)} of {show(limit.most)}")
     return {
-        "sides": sides,
-        "low": plain(time.low),
-        "high": plain(time.high),
-        "time": "; ".join(f"{kind} {own.show(3)}".strip() for kind, own in by_type.items()),
-        "load": float(workload.load(held)),
+        "name": line.names[number],
+        "parallel": parallel,
+        **bar(workload.mean(held), workload.needed(held), "; ".join(map(text, by_type))),
+        "types": types,
+        "worst": max(range(len(types)), key=lambda kind: types[kind]["load"], default=None),
+        "facts": ", ".join(facts),
     }
 
 
-def _shown(objectives: Objectives | None) -> dict[str, str]:
-    return (
-        {name: show(value, 3) for name, value in objectives.named().items()} if objectives else {}
-    )
+def _shown(objectives: Objectives) -> dict[str, str]:
+    return {name: show(value, 3) for name, value in objectives.named().items()}
 
 
 def _objectives(question: Question, objectives: Objectives | None) -> list[dict[str, Any]]:

@@ -36,21 +36,22 @@ def run(
     from dlbp.solving.request import Budget
 
     start, workspace = given.pop("start", None), Workspace(given)
-    if instance is None and start is not None:
-        raise InputError("--start needs the instance that its line is for")
+    for name, line in (("start", start), ("current", given.get("current"))):
+        if instance is None and line is not None:
+            raise InputError(f"--{name} needs the instance that its line is for")
     server = Server(workspace, given.get("port", 0))
     if instance is None:
         workspace.reopen_last()
     else:
-        workspace.open_source(instance, start)
+        workspace.open_source(instance, start, given.get("current"))
     print(server.address, flush=True)
     for text in workspace.opened.notices if workspace.opened else ():
         notify(text)
     notify("the board runs until Ctrl-C, and keeps your edits")
-    if not given.get("no_browser"):
-        # A browser in the terminal would not return until it is closed.
-        threading.Thread(target=webbrowser.open, args=[server.address], daemon=True).start()
     # One core stays free for the page.
     workers, modules = max(1, Budget.of(given).workers - 1), [*PLAIN, *FOR_EXTRAS]
-    with suppress(KeyboardInterrupt), Compiler(modules, workers):
+    with suppress(KeyboardInterrupt), Compiler(modules, workers), server.launcher() as launcher:
+        if not given.get("no_browser"):
+            # A browser in the terminal would not return until it is closed.
+            threading.Thread(target=webbrowser.open, args=[launcher], daemon=True).start()
         server.run()

@@ -277,7 +277,7 @@ class Instance:
     def with_tasks(self, tasks: Iterable[Task]) -> "Instance":
         """Other tasks, under all that is known of this product."""
         changed = replace(self, tasks=tuple(tasks))
-        kept = ("unread", "unread_spreads", "cycle_guessed", "most_moves")
+        kept = ("unread", "unread_spreads", "cycle_guessed", "most_moves", "clock")
         vars(changed).update({name: getattr(self, name) for name in kept})
         vars(changed)["current"] = self.current and self.current.among(changed.numbers)
         return changed
@@ -294,20 +294,13 @@ class Instance:
         most_moves: int | None = None,
     ) -> "Instance":
         """The same tasks, with what is given in place of its own."""
-        if (
-            cycle_time
-            is station_cost
-            is mix
-            is most_total
-            is most_kinds
-            is current
-            is most_moves
-            is None
-        ):
+        given = cycle_time, station_cost, mix, most_total, most_kinds, current, most_moves
+        if all(value is None for value in given):
             return self
         changed = copy.copy(self)
         own = vars(changed)
-        own.pop("graph", None)
+        for cached in ("graph", "is_crisp"):
+            own.pop(cached, None)
         if cycle_time is not None:
             own.update(cycle_time=to_cycle_time(cycle_time, self.timescale), cycle_guessed=False)
         if station_cost is not None:
@@ -316,9 +309,9 @@ class Instance:
             own["mix"] = mix_for(list(dict(self.mix)), mix, self.name)
             own.pop("time_steps", None)
             own.pop("shares", None)
-        for kind, given in zip(LIMITS, (most_total, most_kinds), strict=True):
-            if given is not None:
-                own[kind] = limits_for(self.tasks, given, kind, self.name)
+        for kind, limits in zip(LIMITS, (most_total, most_kinds), strict=True):
+            if limits is not None:
+                own[kind] = limits_for(self.tasks, limits, kind, self.name)
         if current is not None:
             own["current"] = current.among(self.numbers)
         if most_moves is not None:

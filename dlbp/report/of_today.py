@@ -31,7 +31,7 @@ def key_figures(line: ShownLine) -> dict[str, Any]:
     return {
         "Stations": str(stations),
         "Efficiency": f"{float(work / available):.1%}" if available else "",
-        "Bottleneck": f"{line.names[needs.index(pace)]}: {instance.timed(show(pace, 2))}"
+        "Bottleneck": f"{instance.timed(show(pace, 2))} at station {line.names[needs.index(pace)]}"
         if pace
         else "",
         output: show(hour / pace, 1) if pace else "",

@@ -53,6 +53,8 @@ class Workload:
         self._instance, self._model, self.placement = instance, model, placement
         self.shares: dict[str, Exact] = instance.shares
         self.capacity = model.capacity(instance.cycle_time)
+        self._times: dict[tuple[str, ...], dict[str, Triangular]] = {}
+        self._loads: dict[tuple[str, ...], dict[str, tuple[Exact, Exact]]] = {}
 
     @cached_property
     def _positions(self) -> dict[str, int]:
@@ -84,10 +86,12 @@ class Workload:
         )
 
     def by_type(self, tasks: Sequence[str]) -> dict[str, Triangular]:
-        return {
-            kind: total(piece for id in tasks for piece in self.pieces(id, kind))
-            for kind in self.shares
-        }
+        if (key := tuple(tasks)) not in self._times:
+            self._times[key] = {
+                kind: total(piece for id in tasks for piece in self.pieces(id, kind))
+                for kind in self.shares
+            }
+        return self._times[key]
 
     def mean(self, tasks: Sequence[str]) -> Triangular:
         times = self.by_type(tasks)
@@ -103,8 +107,10 @@ class Workload:
 
     def loads(self, tasks: Sequence[str]) -> dict[str, tuple[Exact, Exact]]:
         """Each type's size and variance."""
-        times = self.by_type(tasks).items()
-        return {kind: (self._model.size(time), self.variance(tasks, kind)) for kind, time in times}
+        if (key := tuple(tasks)) not in self._loads:
+            times = self.by_type(tasks).items()
+            self._loads[key] = {k: (self._model.size(t), self.variance(tasks, k)) for k, t in times}
+        return self._loads[key]
 
     def _binding_loads(self, tasks: Sequence[str]) -> list[tuple[Exact, Exact]]:
         if self._model.fit == "each":

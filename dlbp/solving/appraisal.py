@@ -1,11 +1,14 @@
 """Lines without a search: one to begin with, and the result for one that a person has made."""
 
 from dataclasses import replace
+from typing import Any
 
 from dlbp.base.errors import InputError, list_faults
+from dlbp.base.exact_numbers import to_precision
 from dlbp.base.stopping import Stop
 from dlbp.heuristics.greedy import first_lines, largest_first
 from dlbp.product.instance import Instance
+from dlbp.product.model import Model
 from dlbp.results.placement import Placement
 from dlbp.results.result import Result
 from dlbp.search.posing import pose
@@ -14,11 +17,22 @@ from dlbp.solving.solve import Solve, open_scoreboard
 from dlbp.validation.checker import Checker
 
 
+def _with_tasks_that_fit(instance: Instance, model: Model) -> Instance:
+    """A task that is too long counts as just filling a place."""
+    capacity = model.capacity(instance.cycle_time)
+    misfits = model.misfits(instance.tasks, instance.cycle_time, instance.shares, instance.needed)
+    tasks, time = list(instance.tasks), to_precision(capacity.size * capacity.parallel, up=False)
+    for index in (fault.task for fault in misfits):
+        times: Any = dict.fromkeys(dict(tasks[index].times), time) or time
+        tasks[index] = replace(tasks[index], time=times, deviation=None, variance=None)
+    return instance.with_tasks(tasks) if misfits else instance
+
+
 def rough_line(instance: Instance, request: Request) -> Placement:
     """It keeps precedence, but may break a rule; and if a task fits no station, it overruns."""
     ids = list(instance.numbers)
     try:
-        problem = pose(instance, request.model)
+        problem = pose(_with_tasks_that_fit(instance, request.model), request.model)
     except InputError:
         return Placement([[ids[task]] for task in instance.precedence.natural_order])
     lines = first_lines(problem, request.goal) or [largest_first(problem)]

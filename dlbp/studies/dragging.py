@@ -8,6 +8,7 @@ from dlbp.product.instance import Instance
 from dlbp.product.model import Model
 from dlbp.product.task import alternatives
 from dlbp.results.placement import Placement, Workload
+from dlbp.validation.moves import too_many_moves
 from dlbp.validation.station_rules import broken_limits, broken_rules
 
 Sides = list[tuple[list[str], list[str]]]
@@ -56,6 +57,7 @@ def open_places(
     first, last = _window(instance, sequence, task)
     slowed = {one.id for one in instance.tasks if task in dict(one.slowed_by)}
     known = _broken(instance, placement)
+    moved_too_many = any(too_many_moves(instance, placement.stations))
 
     def is_open(place: Place | None) -> bool:
         after = _with(sides, task, place)
@@ -64,6 +66,7 @@ def open_places(
         touched += [[*after[place.station][0], *after[place.station][1]]] if place else []
         workload = Workload(instance, model, line)
         limited = not any(broken_limits(instance, touched[-1:] if place else []))
+        limited &= not any(too_many_moves(instance, line.stations)) or moved_too_many
         return (
             limited
             and all(map(workload.fits, touched))
@@ -82,6 +85,13 @@ def open_places(
     optional = model.partial and not (own.hazardous or own.required)
     if optional and sequence and last > len(sequence) and is_open(None):
         yield None
+
+
+def with_task_placed(instance: Instance, model: Model, line: Placement, task: str) -> Placement:
+    """As late as it breaks nothing, and in a station of its own only if it must."""
+    places = [place for place in open_places(instance, model, line, task) if place]
+    last = max(places, key=lambda one: (not one.new, -one.side, one), default=None)
+    return moved(line, task, last or Place(len(line.stations), new=True))
 
 
 def _broken(instance: Instance, line: Placement) -> set[tuple[str | None, ...]]:

@@ -60,6 +60,14 @@ class Layout:
         return [*self.links, *(column for column in rules if column is not None)]
 
     @property
+    def roles(self) -> dict[int, str]:
+        roles = {column: role for role, column in self.single.items()} | self.links
+        for own in self.types.values():
+            is_triangle = len(own) == len(ESTIMATES) and not self.observations
+            roles |= zip(own, ESTIMATES if is_triangle else ["time"] * len(own), strict=True)
+        return roles | {self.id: "task"}
+
+    @property
     def used(self) -> set[int]:
         return {self.id, *self.times, *self.single.values(), *self.links}
 

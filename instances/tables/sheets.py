@@ -5,7 +5,7 @@ from dataclasses import replace
 from itertools import islice
 
 from dlbp.base.errors import InputError, notify, quoted, some
-from dlbp.instances.assembly import Reading, assemble
+from dlbp.instances.assembly import Reading, TableFound, assemble
 from dlbp.instances.tables.choices import Area
 from dlbp.instances.tables.grid import (
     Sheet,
@@ -122,6 +122,9 @@ def _made_plain(sheet: Sheet, reading: Reading) -> tuple[Sheet, Header, Reading]
     header = task_header(sheet, reading) or task_header(sheet, reading, with_ids=False)
     assert header
     area, inside = _area(reading), _inside(sheet, reading)
+    if reading.on_table:
+        roles = {column: role for role, own in header.roles.items() for column in own}
+        reading.on_table(TableFound(sheet.name, header.rows, roles))
     check_named(inside, header, reading)
     with warnings.catch_warnings(action="ignore"):
         has_ids = id_column(inside, header, reading) is not None

@@ -7,7 +7,7 @@ from typing import Any
 from dlbp.base.errors import InputError, notify, quoted, some
 from dlbp.base.limits import MOST_TASKS
 from dlbp.base.text import pastable
-from dlbp.instances.assembly import Draft, Reading
+from dlbp.instances.assembly import Draft, Reading, TableFound
 from dlbp.instances.tables import links
 from dlbp.instances.tables.choices import Area
 from dlbp.instances.tables.extensions import ExtensionReader, observed
@@ -90,6 +90,11 @@ class TaskTable:
         self._draft.places, self._draft.sheet = [f"row {row}" for row in ids], self._whole.name
         table_rows = [*self._header.rows, *body.tasks, *body.continuations, *body.repeated_headers]
         ledger.use(self._whole, table_rows, layout.used)
+        if reading.on_table:
+            rows = [
+                self._whole.origins.get(row, (row, 0))[0] for row in (*ids, *body.continuations)
+            ]
+            reading.on_table(TableFound(self._whole.name, self._header.rows, layout.roles, rows))
         self._read_links(ids, body.continuations)
 
         around = Surroundings((self._whole, self._sheet), self._header, layout, ledger, reading)

@@ -1,6 +1,9 @@
 """Whole flows on the planning board."""
 
+from contextlib import contextmanager
+
 import pytest
+from conftest import SAMPLES
 from playwright.sync_api import expect
 
 import dlbp
@@ -170,13 +173,18 @@ def test_choosing_a_product(page, board, tmp_path):
     page.goto(board())
     (tmp_path / "bad.csv").write_text("task,time\na,soon\nb,2")
     page.set_input_files("#file", tmp_path / "bad.csv")
-    expect(page.locator("#error")).to_contain_text("row 2")
+    expect(page.locator("#outcome")).to_contain_text("row 2")
+    page.click("#show-chooser")
     page.get_by_text("phone25", exact=True).click()
     expect(page.locator("#line .task")).to_have_count(25)
     page.click("#show-chooser")
     (tmp_path / "good.csv").write_text("task,time\na,1\nb,2")
     page.set_input_files("#file", tmp_path / "good.csv")
+    page.get_by_text("Go to the line").click()
     expect(page.locator(".notices p")).to_contain_text(["Read good.csv", "names no cycle time"])
+    expect(page.locator(".notices")).not_to_contain_text("--")
+    setting(page, "cycle_time", "3")
+    expect(page.locator(".notices")).to_have_count(0)
     page.goto(board())
     expect(page.locator("#name")).to_have_text("good")
 
@@ -203,3 +211,177 @@ def test_a_late_answer_leaves_what_is_being_typed(page, board, kettle):
     expect(page.get_by_label("Remove the rule")).to_be_visible()
     page.keyboard.press("Tab")
     expect(page.locator("#setting")).to_contain_text("cycle time 18")
+
+
+@contextmanager
+def slow_answers(page):
+    """No edit is answered before the block has ended."""
+    held = []
+    page.route("**/edit", lambda route: held.append(route), times=1)
+    yield
+    while not held:
+        page.wait_for_timeout(10)
+    held[0].continue_()
+
+
+def test_two_quick_settings_both_hold(page, board, kettle):
+    page.goto(board(*kettle))
+    with slow_answers(page):
+        page.fill('#settings [name="cycle_time"]', "18")
+        page.check('[name="partial"]')
+        page.get_by_label("Put hazard earlier").click()
+    expect(page.locator(".goal")).to_have_text(
+        ["profit↑", "stations↑", "hazard↑", "smoothness↑", "demand↑"]
+    )
+    expect(page.locator("#setting")).to_contain_text("cycle time 18, fixed times, partial")
+    expect(page.locator('#settings [name="cycle_time"]')).to_have_value("18")
+
+
+def test_no_solve_gets_past_a_refused_setting(page, board, kettle):
+    page.goto(board(*kettle))
+    with slow_answers(page):
+        page.fill('#settings [name="cycle_time"]', "95,5")
+        page.click("#solve")
+    expect(page.locator("#error")).to_contain_text("Nothing was solved")
+    task(page, "lid").click()
+    page.keyboard.press("p")
+    expect(page.get_by_label("Remove the rule")).to_be_visible()
+    expect(page.locator("#error")).to_contain_text("95,5")
+    page.locator("[aria-invalid]").press("Escape")
+    page.click("#solve")
+    expect(page.locator("#status")).to_contain_text("proved optimal", **SOLVE)
+    expect(page.locator("#error")).to_be_hidden()
+
+
+def test_a_stale_tab_changes_nothing_and_catches_up(page, browser, board):
+    page.goto(address := board("phone25-crisp"))
+    page.route("**/revision", lambda route: route.abort())
+    task(page, "20").click()
+    other = browser.new_page()
+    other.goto(address)
+    other.click("#show-chooser")
+    other.get_by_text("phone25", exact=True).click()
+    expect(other.locator("#name")).to_have_text("phone25")
+    with slow_answers(page):
+        for key in "nn":
+            page.keyboard.press(key)
+    expect(page.locator("#error")).to_contain_text("another tab")
+    expect(page.locator("#name")).to_have_text("phone25")
+    expect(page.locator("#undo")).to_be_disabled()
+    setting(page, "cycle_time", "40")
+    expect(other.locator("#setting")).to_contain_text("cycle time 40")
+    other.close()
+
+
+def test_bars_show_the_slowest_type(page, board):
+    page.goto(board(SAMPLES / "faults" / "four-types.csv"))
+    loads, widths = page.locator(".load"), []
+    expect(loads.first).to_contain_text("Washer-dryer")
+    for choice in ("each station's slowest type", "Compact"):
+        page.select_option("#type", label=choice)
+        tasks = page.locator(".lane").first.locator(".task").all()
+        widths.append(
+            sum(one.bounding_box()["width"] for one in tasks)
+            / int(loads.first.locator("b").inner_text()[:-1])
+        )
+    expect(loads.first).to_contain_text("Compact")
+    assert widths[0] == pytest.approx(widths[1], rel=0.02)
+
+
+def test_keys_rest_behind_other_screens_and_a_narrow_page_scrolls(page, board):
+    page.set_viewport_size({"width": 500, "height": 500})
+    page.goto(board("phone25"))
+    page.locator("#line .task").first.click()
+    page.click("#show-chooser")
+    page.keyboard.press("n")
+    page.click("#show-board")
+    page.locator("#line .task").first.hover()
+    page.mouse.down()
+    before = page.evaluate("scrollY")
+    page.mouse.move(200, 495, steps=3)
+    page.wait_for_timeout(300)
+    assert page.evaluate("scrollY") > before + 20
+    expect(page.locator("#undo")).to_be_disabled()
+
+
+def test_a_table_that_the_reader_cannot_settle(page, board, tmp_path):
+    (tmp_path / "odd.csv").write_text(
+        "Wer,Wie,Wo,Bay\na,3,,north\nb,4,a,south\nc,5,b,south\nz,99,,\n"
+    )
+    page.goto(board())
+    page.set_input_files("#file", tmp_path / "odd.csv")
+    expect(page.locator("#outcome .bad")).to_be_visible()
+    for letter, role in zip("ABCD", ("task", "time", "predecessors", "station"), strict=True):
+        with page.expect_response("**/reread"):
+            page.get_by_label(f"The role of column {letter}").select_option(role)
+        expect(page.get_by_label(f"The role of column {letter}")).to_have_class("used")
+    page.get_by_label("The table ends at row 4").click()
+    expect(page.locator("#grid .taken")).to_have_count(3)
+    page.get_by_text("Start from today's line").click()
+    expect(page.locator(".number")).to_have_text(["north", "south"])
+
+
+def test_a_product_from_nothing(page, board, tmp_path):
+    page.goto(board())
+    page.click("#empty")
+    page.get_by_label("Time (s) of task 1").fill("10/12,5/15")
+    for id, before in (("lid", "1"), ("fan", "lid")):
+        page.get_by_label("Id of the new task").fill(id)
+        page.get_by_label("Time (s) of the new task").fill("30")
+        page.get_by_label("Predecessors of the new task").fill(before)
+        page.keyboard.press("Enter")
+    page.get_by_label("Hazardous of task fan").check()
+    page.get_by_label("Predecessors of task 1").fill("fan")
+    page.keyboard.press("Tab")
+    expect(page.locator("#error")).to_contain_text("cycle")
+    page.get_by_label("Predecessors of task 1").press("Escape")
+    page.get_by_label("Remove task lid").click()
+    expect(page.get_by_label("Predecessors of task fan")).to_have_value("1")
+    page.click("#undo")
+    expect(page.get_by_label("Predecessors of task fan")).to_have_value("lid")
+    product = dlbp.load(download(page, "product.xlsx", tmp_path))
+    assert [(t.id, t.time.mode, t.hazardous) for t in product.tasks] == [
+        ("1", 12.5, False),
+        ("lid", 30, False),
+        ("fan", 30, True),
+    ]
+    page.click("#show-board")
+    expect(page.locator("#status")).to_contain_text("This line is valid")
+
+
+def test_the_washer_from_its_file_to_printed_sheets(page, board, tmp_path):
+    page.goto(board("--priority", "stations"))
+    page.set_input_files("#file", SAMPLES.parent.parent / "docs" / "washer.xlsx")
+    expect(page.locator("#outcome")).to_contain_text("42 tasks were read, with a takt of 90 s")
+    page.get_by_label("The role of column H").select_option("own")
+    expect(page.get_by_label("The role of column H")).to_have_class("used")
+    page.get_by_text("Start from today's line").click()
+    expect(page.locator(".station.faulty")).to_have_count(2)
+    page.select_option('[name="parallel"]', "2")
+    for name in ("copies", "moves"):
+        page.get_by_label(f"Count {name}").check()
+        expect(page.get_by_label(f"Tolerance of {name}")).to_be_visible()
+    page.get_by_label("Most kinds of Tool").fill("2")
+    page.click("#solve")
+    expect(page.locator("#status")).to_contain_text("9 tasks must move, proved", **SOLVE)
+    expect(page.locator("#line .moved")).to_have_count(9)
+    expect(page.locator("#figures")).to_contain_text("Efficiency 94.6% (today 82.0%)")
+    with page.context.expect_page() as opened:
+        page.click("#print")
+    expect(opened.value.locator(".sheet")).to_have_count(12)
+    expect(opened.value.locator("body")).to_contain_text("Impact wrench")
+    assert dlbp.load_result(download(page, "result.json", tmp_path)).best.moves == 9
+
+    page.get_by_label("The name of the scenario").fill("nine moves")
+    page.keyboard.press("Enter")
+    page.fill("#available", "7.5")
+    page.fill("#pieces", "360")
+    page.click("#compare")
+    page.select_option("#first", label="nine moves")
+    expect(page.locator("#compared-figures tr").first).to_have_text("Cycle time90 s75 s")
+    page.click("#show-board")
+    page.get_by_role("button", name="nine moves", exact=True).click()
+    expect(page.locator("#setting")).to_contain_text("cycle time 90 s")
+    page.select_option('[name="model"]', "chance")
+    page.select_option('[name="confidence"]', "99%")
+    expect(page.locator("#setting")).to_contain_text("chance model at 99%")

@@ -21,8 +21,11 @@ from dlbp.models.bounds.simple import simple_bounds
 from dlbp.models.cpsat.formulation import Run
 from dlbp.models.cpsat.selection import bound_profit
 from dlbp.models.dp.load_search import LoadSearch
+from dlbp.models.dp.order_search import search_orders
 from dlbp.models.dp.program import relax
+from dlbp.models.dp.ruled_search import search_ruled
 from dlbp.models.dp.station_search import StationSearch
+from dlbp.models.selection_search import search_selections
 from dlbp.results.goal import Goal
 from dlbp.results.objectives import OBJECTIVES, costs, further_objectives
 from dlbp.search.clock import Clock
@@ -214,4 +217,36 @@ def test_a_users_constraints(seed):
 def test_the_bound_on_profit_from_whole_tasks(seed):
     _, _, scoreboard, every = scoreboard_with_a_line(seed, ["partial", *["mix"] * (seed % 2)], {})
     bound_profit(scoreboard, Run(scoreboard.clock, 1, 0))
+    assert_bounds_hold(scoreboard, every)
+
+
+@pytest.mark.parametrize("seed", range(70))
+def test_the_ruled_station_search_alone(seed):
+    wanted = [["chance"], ["parallel"], ["limits"], ["current"], ["rules"], ["mix", "chance"]]
+    wanted = [*wanted, ["current", "parallel", "u"]][seed % 7]
+    priority = {"priority": ["stations", *["moves"] * ("current" in wanted)]}
+    _, _, scoreboard, every = scoreboard_with_a_line(seed, wanted, priority)
+    search = search_ruled(scoreboard, 2**24, np.random.default_rng(seed), (0, 1))
+    drive(islice(search, 5000), scoreboard, scoreboard.clock)
+    assert_bounds_hold(scoreboard, every)
+    if not scoreboard.problem.extras.allowed:
+        assert scoreboard.solved
+        assert answer(scoreboard.goal, [scoreboard.best.costs]) == answer(scoreboard.goal, every)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_profit_by_choosing_and_placing_in_turns(seed):
+    _, _, scoreboard, every = scoreboard_with_a_line(seed, ["partial"], {"priority": "profit"})
+    search_selections(scoreboard, Run(scoreboard.clock, 1, 0), 2**24)
+    assert scoreboard.solved
+    assert scoreboard.best.costs.loss == pytest.approx(min(one[4] for one in every))
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_bounds_from_orders(seed):
+    wanted = [["partial"], ["rules"], ["rules", "partial"], ["current", "parallel"]][seed % 4]
+    asked = [{"objective": "weighted"}, {"priority": "demand,hazard"}][seed % 3 == 0]
+    _, _, scoreboard, every = scoreboard_with_a_line(seed, wanted, asked)
+    drive(search_orders(scoreboard, scoreboard.clock), scoreboard, scoreboard.clock)
+    assert scoreboard.problem.admits(scoreboard.best)
     assert_bounds_hold(scoreboard, every)

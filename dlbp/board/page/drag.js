@@ -67,10 +67,16 @@ function aim({ clientX, clientY }) {
 
 function scrollAtEdges() {
   if (!drag?.ghost) return;
-  const { top, bottom } = byId("scroller").getBoundingClientRect();
+  const scroller = byId("scroller");
+  // In a narrow window it is the whole page that scrolls.
+  const scrolls = scroller.scrollHeight > scroller.clientHeight;
+  const { top, bottom } = scrolls ? scroller.getBoundingClientRect() : { top: EDGE_PIXELS, bottom: innerHeight };
   const y = drag.pointer.clientY;
-  const beyond = y < top ? y - top : y > bottom - EDGE_PIXELS && y < bottom ? y - bottom + EDGE_PIXELS : 0;
-  if (beyond) byId("scroller").scrollBy(0, beyond / 2);
+  const beyond = y < top ? y - top : y > bottom - EDGE_PIXELS && (y < bottom || !scrolls) ? y - bottom + EDGE_PIXELS : 0;
+  if (beyond) {
+    (scrolls ? scroller : window).scrollBy(0, beyond / 2);
+    aim(drag.pointer);
+  }
   requestAnimationFrame(scrollAtEdges);
 }
 

@@ -1,26 +1,26 @@
-// Opening a product, and downloading what the board holds.
+// Opening a product, and downloading or printing what the board holds.
 import { button, byId, element } from "./dom.js";
-import { fetchView, getJson, inTurn, on, request, state } from "./store.js";
+import { openFile } from "./reading.js";
+import { showScreen } from "./screens.js";
+import { getJson, inTurn, replaceView, request, state } from "./store.js";
 
-function showChooser(shown) {
-  byId("chooser").hidden = !shown;
-  byId("board").hidden = shown;
-  byId("show-chooser").textContent = shown ? "Back" : "Open";
-}
-
-function upload(file) {
-  const query = new URLSearchParams(new FormData(byId("reading")));
-  query.set("name", file.name);
-  inTurn(() => fetchView(`upload?${query}`, file));
-}
+const upload = (file) => openFile(`upload?${new URLSearchParams({ name: file.name })}`, file);
+const ofThisView = (path) => `${path}?${new URLSearchParams({ revision: state.view.revision })}`;
 
 async function download(file) {
-  const response = await request(`download/${file}`);
+  const response = await request(ofThisView(`download/${file}`));
   const link = element("a");
   link.download = response.headers.get("content-disposition").split('"')[1];
   link.href = URL.createObjectURL(await response.blob());
   link.click();
   setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
+}
+
+function open(path, body, screen) {
+  inTurn(async () => {
+    await replaceView(path, JSON.stringify(body));
+    showScreen(screen);
+  });
 }
 
 byId("file").addEventListener("change", ({ target }) => {
@@ -36,10 +36,10 @@ document.addEventListener("click", ({ target }) => {
   if (target.dataset.file) inTurn(() => download(target.dataset.file));
   if (!target.matches("#downloads summary")) byId("downloads").open = false;
 });
-byId("show-chooser").addEventListener("click", () => showChooser(byId("chooser").hidden));
-on("view", () => showChooser(!state.view));
+byId("print").addEventListener("click", () => inTurn(() => window.open(ofThisView("sheets"), "_blank", "noopener")));
+byId("empty").addEventListener("click", () => open("new", {}, "product"));
 
 inTurn(async () => {
-  const open = (name) => inTurn(() => fetchView("open", JSON.stringify({ name })));
-  byId("bundled").append(...(await getJson("bundled")).map((name) => button(name, () => open(name))));
+  const names = await getJson("bundled");
+  byId("bundled").append(...names.map((name) => button(name, () => open("open", { name }, "board"))));
 });

@@ -1,4 +1,5 @@
 // Moving the selected task by keyboard, and by the buttons that do the same.
+import { screen } from "./screens.js";
 import { edit, placeOf, select, state } from "./store.js";
 
 const held = (station, side) => state.view.stations[station].sides[side];
@@ -30,6 +31,7 @@ const MOVES = {
 export function act(key) {
   const task = state.selected;
   edit(() => {
+    if (!state.tasks.has(task)) return null;
     const at = placeOf(task);
     if (key === "p") return state.tasks.get(task).allowed ? { do: "lift", kind: "allowed_stations", task } : { do: "pin", task };
     const place = at ? MOVES[key](at) : key === "l" || key === "ArrowUp" ? back() : undefined;
@@ -38,10 +40,11 @@ export function act(key) {
 }
 
 document.addEventListener("keydown", (event) => {
-  if (!state.view || event.target.matches("input, select")) return;
+  if (!["board", "product"].includes(screen) || event.target.matches("input, select")) return;
   const key = event.key.length === 1 ? event.key.toLowerCase() : event.key;
   const command = event.ctrlKey || event.metaKey;
   if (command && (key === "z" || key === "y")) edit({ do: key === "y" || event.shiftKey ? "redo" : "undo" });
+  else if (screen !== "board") return;
   else if (key === "Escape") select(null);
   else if (state.selected !== null && !command && !event.altKey && (key === "p" || Object.hasOwn(MOVES, key))) act(key);
   else return;

@@ -9,14 +9,24 @@ let marked = [];
 let widest = 1;
 const share = (time) => `${(100 * time) / widest}%`;
 
+// Which product type a station's bar shows: its index, or null for the mean.
+function typeAt(station) {
+  const choice = byId("type").value;
+  return !state.view.types.length || choice === "mean" ? null : choice === "worst" ? station.worst : Number(choice);
+}
+
+const barOf = (station) => station.types[typeAt(station)] ?? station;
+const widthAt = (station, id) => (state.tasks.get(id).widths[typeAt(station)] ?? state.tasks.get(id).width) / station.parallel;
+
 function taskNode(id) {
   const task = state.tasks.get(id);
   const name = element("span", "name", element("b", "", id), task.description && ` ${task.description}`);
   const node = element("button", "task", name, task.demand > 0 && element("i", "demand", task.demand));
   node.classList.toggle("hazardous", task.hazardous);
   node.classList.toggle("pinned", task.allowed !== "");
+  node.classList.toggle("moved", Boolean(task.moved));
   node.dataset.task = id;
-  const facts = [task.description, `time ${task.time}`, task.hazardous && "hazardous", task.demand && `demand ${task.demand}`];
+  const facts = [task.description, `time ${task.time}`, task.hazardous && "hazardous", task.demand && `demand ${task.demand}`, task.moved];
   node.title = `Task ${id}: ${facts.filter(Boolean).join(", ")}`;
   node.setAttribute("aria-label", node.title);
   node.classList.toggle("faulty", concerned.has(id));
@@ -24,12 +34,13 @@ function taskNode(id) {
 }
 
 function lane(ids, station, side, offset) {
+  const widthOf = (id) => widthAt(state.view.stations[station], id);
   const node = element("div", "lane", ...ids.map(taskNode));
   Object.assign(node.dataset, { station, side });
   node.style.paddingLeft = share(offset);
   // A percentage of the lane's inner width, which the offset has narrowed.
   for (const task of node.children) {
-    task.style.width = `${(100 * state.tasks.get(task.dataset.task).width) / (widest - offset)}%`;
+    task.style.width = `${(100 * widthOf(task.dataset.task)) / (widest - offset)}%`;
   }
   return node;
 }
@@ -44,17 +55,21 @@ function stationNode(station, index, messages) {
   const [entrance, exit] = station.sides;
   const track = element("div", "track", lane(entrance, index, 0, 0));
   if (state.view.turns) {
-    track.append(lane(exit, index, 1, entrance.reduce((sum, id) => sum + state.tasks.get(id).width, 0)));
+    track.append(lane(exit, index, 1, entrance.reduce((sum, id) => sum + widthAt(station, id), 0)));
   }
-  if (station.low < station.high) {
+  const { low, high, time, load: part } = barOf(station);
+  if (low < high) {
     const range = element("i", "range");
-    Object.assign(range.style, { marginLeft: share(station.low), width: share(station.high - station.low) });
+    Object.assign(range.style, { marginLeft: share(low), width: share(high - low) });
     track.append(range);
   }
-  const load = element("div", "load", element("b", "", `${Math.round(100 * station.load)}%`), element("span", "", station.time));
-  load.title = station.time;
+  const facts = [typeAt(station) === null && station.types.length ? "mean" : time, station.facts].filter(Boolean).join(", ");
+  const load = element("div", "load", element("b", "", `${Math.round(100 * part)}%`), element("span", "", facts));
+  load.title = [station.time, station.facts].filter(Boolean).join(", ");
+  const name = element("b", "", station.name, station.parallel > 1 && element("i", "copies", `×${station.parallel}`));
+  name.title = `Station ${index + 1} along the line${station.parallel > 1 ? `: ${station.parallel} in parallel, which share its time` : ""}`;
   const sides = state.view.turns && element("div", "sides", element("span", "", "in ↓"), element("span", "", "out ↑"));
-  const node = element("div", "station", element("div", "number", element("b", "", index + 1), sides), track, load, ...messages);
+  const node = element("div", "station", element("div", "number", name, sides), track, load, ...messages);
   node.classList.toggle("faulty", messages.length > 0);
   return node;
 }
@@ -86,10 +101,18 @@ function drawStations({ stations, violations, turns }) {
   const rows = stations.flatMap((station, index) => {
     const tasks = station.sides.flat().map((id) => [state.tasks.get(id), concerned.has(id)]);
     const texts = messages(index + 1);
-    return [gapRow(index), [[station, tasks, texts, widest, turns], () => stationNode(station, index, said(texts))]];
+    return [gapRow(index), [[station, tasks, texts, widest, turns, typeAt(station)], () => stationNode(station, index, said(texts))]];
   });
   const general = messages(null);
   patch(byId("line"), [[general, () => element("div", "", ...said(general))], ...rows, gapRow(stations.length)]);
+}
+
+function offerTypes(types) {
+  const list = byId("type");
+  list.parentNode.hidden = types.length === 0;
+  if (list.dataset.types === JSON.stringify(types)) return;
+  list.dataset.types = JSON.stringify(types);
+  list.replaceChildren(new Option("each station's slowest type", "worst"), ...types.map((name, index) => new Option(name, index)), new Option("the mean of the mix", "mean"));
 }
 
 function drawLine() {
@@ -97,7 +120,10 @@ function drawLine() {
   if (!view) return;
   const { capacity, likely } = view.scale;
   const hadFocus = document.activeElement?.dataset.task !== undefined;
-  widest = Math.max(1.04 * capacity, ...view.stations.map((station) => 1.01 * station.high));
+  offerTypes(view.types);
+  widest = Math.max(1.04 * capacity, ...view.stations.map((station) => 1.01 * barOf(station).high));
+  byId("scroller").classList.toggle("named", Boolean(view.today) || view.stations.some(({ parallel }) => parallel > 1));
+  byId("legend-moved").hidden = !view.today;
   concerned = new Set([...view.violations.flatMap(({ task, others }) => [task, ...others]), ...(view.failure?.tasks ?? [])]);
   drawStations(view);
   byId("line").style.setProperty("--limit", share(capacity));
@@ -110,6 +136,7 @@ function drawLine() {
   byId("left").querySelector("h2").textContent = `Left in the product (${view.left.length})`;
   byId("left").querySelector(".tray").replaceChildren(...view.left.map(taskNode));
   nodes = new Map([...document.querySelectorAll("[data-task]")].map((node) => [node.dataset.task, node]));
+  byId("legend-range").textContent = view.chosen.model === "chance" ? "margin of safety" : "station's low to high time";
   if (hadFocus) nodes.get(state.selected)?.focus();
 }
 
@@ -126,5 +153,6 @@ function drawSelection() {
   }
 }
 
+byId("type").addEventListener("change", () => (drawLine(), drawSelection()));
 on("view", drawLine);
 on("selection", drawSelection);

@@ -1,27 +1,38 @@
 import { byId } from "./dom.js";
+import "./screens.js";
 import "./line.js";
 import "./drag.js";
 import "./files.js";
+import "./product.js";
+import "./scenarios.js";
 import "./selection.js";
 import "./settings.js";
 import "./summary.js";
-import { edit, fetchView, inTurn, on, state } from "./store.js";
+import { catchUp, edit, inTurn, on, replaceView, state } from "./store.js";
 
-for (const action of ["undo", "redo", "solve", "stop", "restart"]) {
+for (const action of ["undo", "redo", "stop", "restart"]) {
   byId(action).addEventListener("click", () => edit({ do: action }));
 }
 
+function solve() {
+  if (!state.refused.size) return { do: "solve" };
+  const reasons = [...state.refused.values()].join("\n");
+  throw new Error(`${reasons}\nNothing was solved. Correct the field, or press Esc in it to take it back.`);
+}
+byId("solve").addEventListener("click", () => edit(solve));
+
 on("view", () => {
   const { view } = state;
-  byId("tools").hidden = !view;
+  byId("tools").hidden = byId("tabs").hidden = !view;
   if (!view) return;
   document.title = `${view.name} - dlbp board`;
   byId("name").textContent = view.name;
   byId("setting").textContent = view.setting;
+  byId("show-reading").hidden = !view.source;
   byId("undo").disabled = !view.canUndo || Boolean(view.solving);
   byId("redo").disabled = !view.canRedo || Boolean(view.solving);
   byId("solve").hidden = Boolean(view.solving);
   byId("stop").hidden = !view.solving;
 });
 
-inTurn(() => fetchView("view"));
+inTurn(() => replaceView("view")).then(catchUp);

@@ -21,7 +21,7 @@ function relation(className, title, text) {
 function panel(task) {
   const { turns, partial } = state.view;
   const at = placeOf(task.id);
-  const facts = [`Time ${task.time}`, task.hazardous && "hazardous", task.demand && `demand ${task.demand}`, task.earns && `earns ${task.earns}`];
+  const facts = [`Time ${task.time}`, task.hazardous && "hazardous", task.demand && `demand ${task.demand}`, task.earns && `earns ${task.earns}`, task.moved && `here ${task.moved}`];
   const moves = at
     ? [
         ...Object.entries({ Left: "←", Right: "→", Up: "↑", Down: "↓" }).map(([way, arrow]) => keyed(arrow, `Arrow${way}`, way)),

@@ -8,9 +8,12 @@ const HINTS = {
   hazard: "How late the hazardous parts come off; lower is better",
   demand: "How late the demanded parts come off; lower is better",
   profit: "Revenue less the costs of tasks and stations; higher is better",
+  copies: "Stations that stand in parallel to another; fewer is better",
+  moves: "Tasks that leave their station of today; fewer is better",
   weighted: "The weighted sum; lower is better",
 };
 let dismissed = "";
+let declined = "";
 
 function card({ name, value, best, bound, proved, counts }) {
   const known = proved && best === bound ? `best ${best}, proved` : `best ${best ?? "–"}, bound ${bound ?? "–"}`;
@@ -19,6 +22,10 @@ function card({ name, value, best, bound, proved, counts }) {
   node.dataset.objective = name;
   node.title = HINTS[name];
   return node;
+}
+
+function figure({ name, value, today }) {
+  return element("p", "", element("span", "", `${name} `), element("b", "", value), today && element("span", "", ` (today ${today})`));
 }
 
 function showProgress({ text, share }) {
@@ -36,6 +43,14 @@ function standing({ failure, violations, verdict, solved }) {
   }
   if (verdict.length) return element("p", "good", verdict.join(" "));
   return element("p", "plain", element("span", "", "This line is valid.", !solved && " Solve looks for the best one under your rules."), best);
+}
+
+function offer({ source, today }) {
+  if (!source?.hasToday || today || declined === source.key) return [];
+  const close = button("×", () => ((declined = source.key), draw()), "lift");
+  close.setAttribute("aria-label", "Hide the offer");
+  const take = button("Use it as today's line", () => edit({ do: "today", from: "file" }));
+  return [element("div", "notices offer", element("span", "", "The file has a column of stations. ", take), close)];
 }
 
 function notices(texts) {
@@ -58,8 +73,9 @@ function draw() {
   if (!view) return;
   byId("objectives").replaceChildren(...view.objectives.map(card));
   byId("objectives").classList.toggle("invalid", view.violations.length > 0);
+  byId("figures").replaceChildren(...view.figures.filter(({ name }) => name !== "Stations that overrun").map(figure));
   if (view.solving) showProgress(view.solving);
-  else byId("status").replaceChildren(standing(view), ...notices(view.notices));
+  else byId("status").replaceChildren(standing(view), ...offer(view), ...notices(view.notices));
   byId("front").hidden = view.front.length === 0;
   const titles = ["", ...Object.keys(view.front[0]?.values ?? {})].map((title) => element("th", "", title));
   byId("front").querySelector("table").replaceChildren(element("tr", "", ...titles), ...view.front.map(frontRow));
