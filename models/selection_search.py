@@ -37,6 +37,8 @@ def search_selections(scoreboard: Scoreboard, run: Run, memory: int) -> None:
 
 def _fits(scoreboard: Scoreboard, choice: Choice, run: Run, memory: int) -> bool | None:
     """None if that stays open. A line that is found goes to the scoreboard."""
+    if not choice.has_order:
+        return False
     plain = Relaxation(scoreboard, choice.tasks, STATIONS_ONLY)
     plain.offer(plain.best)
     clock, rng = run.clock.share(_SHARE_OF_A_CHECK), np.random.default_rng(run.seed)

@@ -56,11 +56,13 @@ def sums_among(amounts: dict[int, float], unlinked: set[int], odd: set[int]) -> 
         r for r in sorted(ends) if whole and math.isclose(2 * amounts[r], whole, rel_tol=1e-4)
     ]
     certain = [row for row in totals if row in odd and len(rows) > 3]
-    # Precedence names every other row, and the sums take in most of those or exceed them all.
+    # Precedence names every other row, and the sums take in most of those or clearly exceed them
+    # all.
     others = [amounts[row] for row in rows if row not in runs]
     telling = unlinked <= runs.keys() and len(others) > 2
     telling = telling and (
-        len(others) <= 1.25 * sum(runs.values()) or all(amounts[r] > max(others) for r in runs)
+        len(others) <= 1.25 * sum(runs.values())
+        or all(amounts[r] > 1.1 * max(others) for r in runs)
     )
     likely = [row for row in sums if telling or row in odd] + totals * (len(rows) > 4)
     possible = sums if 2 * len(unlinked) <= len(rows) else []

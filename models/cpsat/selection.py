@@ -14,10 +14,11 @@ from dlbp.search.scoreboard import Bound, Scoreboard
 
 
 class Choice(NamedTuple):
-    """The `tasks` come in a feasible order."""
+    """The `tasks` have no order where some only serve the either-or groups of each other."""
 
     tasks: Ints
     stations: int
+    has_order: bool
 
 
 class Selection:
@@ -50,6 +51,7 @@ class Selection:
         """These tasks need more than so many stations. If that is a guess, no more bounds hold."""
         chosen, more = set(choice.tasks.tolist()), self._model.new_bool_var("")
         self._model.add(self._stations > choice.stations).only_enforce_if(more)
+        self._model.add(more <= choice.has_order)
         others = [] if with_more_tasks else [d for t, d in enumerate(self._done) if t not in chosen]
         self._model.add_bool_or([more, *(~self._done[task] for task in chosen), *others])
         self._is_relaxation &= proved
@@ -70,7 +72,8 @@ class Selection:
             return None
         left = [not solver.value(own) for own in self._done]
         order = scoreboard.problem.precedence.order(left)
-        return Choice(np.array(order[: left.count(False)]), solver.value(self._stations))
+        tasks = [task for task in order if not left[task]]
+        return Choice(np.array(tasks), solver.value(self._stations), tasks == order[: len(tasks)])
 
 
 def bound_profit(scoreboard: Scoreboard, run: Run) -> None:

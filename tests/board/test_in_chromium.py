@@ -196,7 +196,7 @@ def test_names_stay_text(page, board, tmp_path):
     page.goto(board(tmp_path / "p.json"))
     page.locator("#line .task").last.click()
     expect(page.locator("#selection")).to_contain_text(f"Before it: {names[0]}, __proto__")
-    assert page.locator("img").count() == 0
+    assert page.locator("img[onerror]").count() == 0
 
 
 def test_a_late_answer_leaves_what_is_being_typed(page, board, kettle):

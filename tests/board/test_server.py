@@ -170,7 +170,7 @@ def test_a_damaged_step_is_left_out(opened, tmp_path, damage):
     stored = json.loads(path.read_text())
     path.write_text(json.dumps(stored | {"steps": [damage, *stored["steps"]], "at": 2}))
     again = opened()
-    assert "1 earlier step could not be read" in again.notices[0]
+    assert "1 earlier step could not be read" in again.notices[1]
     assert (len(again.history.steps), len(again.question.instance.rules)) == (2, 1)
 
 

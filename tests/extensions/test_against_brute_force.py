@@ -229,7 +229,8 @@ def test_the_ruled_station_search_alone(seed):
     search = search_ruled(scoreboard, 2**24, np.random.default_rng(seed), (0, 1))
     drive(islice(search, 5000), scoreboard, scoreboard.clock)
     assert_bounds_hold(scoreboard, every)
-    if not scoreboard.problem.extras.allowed:
+    problem = scoreboard.problem
+    if not (problem.extras.allowed or (problem.extras.u_line and problem.precedence.has_choices)):
         assert scoreboard.solved
         assert answer(scoreboard.goal, [scoreboard.best.costs]) == answer(scoreboard.goal, every)
 

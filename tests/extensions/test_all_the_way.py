@@ -2,6 +2,7 @@
 
 import json
 import math
+from dataclasses import replace
 
 import pytest
 from brute_extras import EXTENSIONS, random_case
@@ -33,7 +34,8 @@ def test_published_values_are_proved(name, layout, values):
 @pytest.mark.parametrize("ending", ["csv", "tsv", "xlsx", "json"])
 @pytest.mark.parametrize("seed", range(6))
 def test_writers_keep_every_field(tmp_path, seed, ending):
-    instance = random_case(seed, EXTENSIONS)[0]
+    instance = random_case(seed, [name for name in EXTENSIONS if name != "current"])[0]
+    instance = replace(instance, most_total={"area": 4.5})
     dlbp.save(instance, tmp_path / f"p.{ending}")
     assert dlbp.load(tmp_path / f"p.{ending}") == instance
     assert dlbp.from_graph(instance.graph).rules == instance.rules

@@ -23,7 +23,7 @@ byId("solve").addEventListener("click", () => edit(solve));
 
 on("view", () => {
   const { view } = state;
-  byId("tools").hidden = byId("tabs").hidden = !view;
+  for (const id of ["tools", "show-reading", "show-product", "show-board", "show-comparison"]) byId(id).hidden = !view;
   if (!view) return;
   document.title = `${view.name} - dlbp board`;
   byId("name").textContent = view.name;
