@@ -171,12 +171,15 @@ def shortest_cycle(solve: Solve, stations: int, starts: list[Plan], solver: Solv
     clock = solve.search_clock().share(0.97 if solve.goal.counted == {STATIONS} else _SHARE_OF_TIME)
     reached, seconds = _capacity_of(base, line, most), 0.0
     while least < reached and not clock.expired:
-        # A capacity that a probe cannot decide is skipped, and tried again for longer next round.
+        # A capacity that a probe cannot decide is skipped. The one just below the best line's is
+        # the easiest to reach and the only one to refute, so it gets all the time that it needs.
         untried = least
         while untried < reached and not clock.expired:
             capacity = (untried + reached) // 2
             problem = _holding(base, capacity)
-            own = clock.share(1, most=math.inf if repeatable else seconds)
+            is_decisive = capacity == reached - 1 and seconds > 0
+            own = clock.share(1, most=math.inf if repeatable or is_decisive else seconds)
+            started = clock.elapsed
             found, certain = ask(solve, solver, problem, most, own, [problem.fill(line.sequence)])
             if found:
                 line, reached = found, _capacity_of(base, found, most)
@@ -185,7 +188,7 @@ def shortest_cycle(solve: Solve, stations: int, starts: list[Plan], solver: Solv
                 least = untried if certain else least
         if repeatable:
             break
-        seconds = max(_FIRST_SECONDS, 4 * seconds)
+        seconds = max(_FIRST_SECONDS, min(2 * seconds, clock.elapsed - started))
     if reached == 1 and solve.model.partial:
         _refuse_lines_of_no_time(solve, solver, base, most)
     cycle, bound = reached * base.size_unit, least * base.size_unit

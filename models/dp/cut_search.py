@@ -72,7 +72,7 @@ def applies(problem: Problem, memory: int) -> bool:
 
 
 class CutSearch:
-    """For the fewest `stations` of the problem. Ceilings are sums of squared idle times."""
+    """A line may leave some of the `stations` empty. Ceilings are sums of squared idle times."""
 
     def __init__(self, problem: Problem, stations: int) -> None:
         self._problem, self._stations = problem, stations

@@ -14,7 +14,8 @@ from dlbp.kernels.product import pack
 from dlbp.models.bounds.simple import post_least_stations
 from dlbp.models.bounds.station_packing import Measure, linear_measure, measures
 from dlbp.models.bounds.station_windows import finishes
-from dlbp.models.dp import ENGINE
+from dlbp.models.dp import ENGINE, cut_search
+from dlbp.models.dp.cut_search import CutSearch
 from dlbp.models.dp.ruled_search import search_ruled
 from dlbp.models.dp.station_kernel import (
     StationGuide,
@@ -43,7 +44,7 @@ from dlbp.search.traits import Trait
 # Other traits are for the ruled search. Either-or groups have no mirror image, so they allow
 # neither a search from the end nor an exit side.
 HOLDS_FOR = Trait.EITHER_OR, Trait.U_LINE
-_MEASURES = 5
+_MEASURES, _WORK_BEFORE_CUTS = 5, 30 * SLICE
 
 
 class Direction:
@@ -128,8 +129,11 @@ class StationSearch:
         elif workers > 1:
             ways = [ways[worker % len(ways)]]
         passes = [self._passes(sizes, way, len(ways)) for way in ways]
-        done, priced = 0, False
-        for work in Scheduler(dict.fromkeys(passes, 1)).run():
+        done, priced, searches = 0, False, Scheduler(dict.fromkeys(passes, 1))
+        if worker == 0 and not problem.traits:
+            share = 30 if workers > 1 else 2
+            searches.add(self._by_cuts(sizes), share, -share * _WORK_BEFORE_CUTS)
+        for work in searches.run():
             yield work
             done += work
             if done > 20 * SLICE and not priced and not self._settled:
@@ -143,6 +147,24 @@ class StationSearch:
             self._packing = [*self._packing, measure]
             post_least_stations(self._scoreboard, measure.stations, ENGINE)
 
+    def _by_cuts(self, sizes: Ints) -> Iterator[int]:
+        """Where stations have many tasks and precedence is tight, this decides sooner."""
+        problem, capacity = self._scoreboard.problem, self._scoreboard.problem.capacity
+        times = np.repeat(sizes[:, None], 3, axis=1)
+        crisp = replace(problem, sizes=sizes, times=times, cycle=np.full(3, capacity))
+        while cut_search.applies(crisp, self._memory) and not self._settled:
+            target = self.fewest - 1
+            search, ceiling = CutSearch(crisp, target), (target * capacity - int(sizes.sum())) ** 2
+            yield from search.list_cuts(ceiling)
+            if line := (yield from search.run(ceiling)):
+                self._take(problem.line(line.sequence, line.ends))
+            else:
+                post_least_stations(self._scoreboard, target + 1, ENGINE)
+
+    def _take(self, line: Line) -> None:
+        self._fewest = min(self._fewest, line.costs.stations)
+        self._scoreboard.offer(line)
+
     def _passes(self, sizes: Ints, way: int, directions: int) -> Iterator[int]:
         direction = Direction(self._scoreboard.problem, sizes, way)
         proves = way == BOTH_SIDES or Trait.U_LINE not in self._scoreboard.problem.traits
@@ -155,8 +177,7 @@ class StationSearch:
             target = self.fewest - 1
             line, complete = yield from direction.run(width, target, self._packing, varied)
             if line:
-                self._fewest = min(self._fewest, line.costs.stations)
-                self._scoreboard.offer(line)
+                self._take(line)
             elif complete and not proves:
                 return
             elif complete:

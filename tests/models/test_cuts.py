@@ -3,15 +3,19 @@
 from dataclasses import replace
 
 import brute
+import numpy as np
 import pytest
 
 import dlbp
+from dlbp.models.bounds.simple import post_least_stations
 from dlbp.models.dp import cut_search, load_search
 from dlbp.models.dp.label_search import search_labels
+from dlbp.models.dp.station_search import StationSearch
 from dlbp.product.model import Model
 from dlbp.results.goal import Goal
 from dlbp.search.clock import Clock
 from dlbp.search.posing import pose
+from dlbp.search.scoreboard import Scoreboard
 from dlbp.search.slices import finish
 from dlbp.solving.solve import open_scoreboard
 
@@ -62,3 +66,17 @@ def test_common_ancestors_come_before_in_every_order(seed):
         for task in (instance.numbers[one.id] for one in order):
             always[task], before = always[task] & before, before | 1 << task
     assert instance.precedence.with_common_ancestors().ancestors == always
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_the_fewest_stations_by_cuts(seed):
+    instance, model = brute.random_product(seed, 9, either_or=False), brute.MODELS[seed % 4]
+    problem = pose(instance, model)
+    alone = problem.line_from_stations(np.argsort(problem.precedence.natural_order))
+    scoreboard = Scoreboard(problem, Goal(priority=("stations",)), Clock(), alone)
+    post_least_stations(
+        scoreboard, 1 + max(0, int(problem.sizes.sum()) - 1) // problem.capacity, "sum"
+    )
+    list(StationSearch(scoreboard, 2**24, None)._by_cuts(problem.sizes))
+    fewest = brute.fewest_stations(instance, model)
+    assert scoreboard.best.costs.stations == scoreboard.least_stations == fewest
