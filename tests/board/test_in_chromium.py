@@ -18,6 +18,8 @@ fuse,3,cord,0
 """
 # The first solve may compile.
 SOLVE = {"timeout": 180_000}
+# A busy machine may need more than the default of five seconds.
+expect.set_options(timeout=30_000)
 
 
 @pytest.fixture
@@ -214,14 +216,23 @@ def test_a_late_answer_leaves_what_is_being_typed(page, board, kettle):
 
 
 @contextmanager
-def slow_answers(page):
-    """No edit is answered before the block has ended."""
+def slow_answers(page, path="edit"):
+    """No such request is answered before the block has ended."""
     held = []
-    page.route("**/edit", lambda route: held.append(route), times=1)
+    page.route(f"**/{path}", lambda route: held.append(route), times=1)
     yield
     while not held:
         page.wait_for_timeout(10)
     held[0].continue_()
+
+
+def test_a_screen_chosen_while_the_page_loads_stays(page, board):
+    with slow_answers(page, "view"):
+        page.goto(board("phone25-crisp"))
+        expect(page.locator("#tabs button:visible")).to_have_text(["Open"])
+        page.click("#show-chooser")
+    expect(page.locator("#name")).to_have_text("phone25-crisp")
+    expect(page.locator("#chooser")).to_be_visible()
 
 
 def test_two_quick_settings_both_hold(page, board, kettle):

@@ -15,13 +15,20 @@ export function showScreen(name) {
   drawers[name]?.();
 }
 
+// The first product opens on its line, unless the user chose a screen while it was on its way.
+let opensOnLine = true;
+let answered = false;
+
 for (const tab of document.querySelectorAll("[data-screen]")) {
-  tab.addEventListener("click", () => showScreen(tab.dataset.screen));
+  tab.addEventListener("click", () => {
+    opensOnLine &&= answered;
+    showScreen(tab.dataset.screen);
+  });
 }
 
-let hadView = false;
 on("view", () => {
-  const lost = screen === "reading" && hadView && !state.view?.source;
-  showScreen(!state.view ? "chooser" : !hadView || lost ? "board" : screen);
-  hadView = Boolean(state.view);
+  const lost = screen === "reading" && !state.view?.source;
+  showScreen(!state.view ? "chooser" : opensOnLine || lost ? "board" : screen);
+  opensOnLine = !state.view;
+  answered = true;
 });
