@@ -165,6 +165,16 @@ class Extras:
         position[sequence] = np.arange(len(sequence))
         return position[self.slowed[:, 0]] < position[self.slowed[:, 1]]
 
+    @cached_property
+    def _rivals(self) -> frozenset[tuple[int, int]]:
+        return frozenset((a, b) for pair in self.apart.tolist() for a, b in (pair, pair[::-1]))
+
+    def clash(self, task: int, other: int) -> bool:
+        """Whether the two must be apart, or are of different zones."""
+        return (task, other) in self._rivals or bool(
+            0 != self.zones[task] != self.zones[other] != 0
+        )
+
     def obeys_rules(self, station_of: Ints) -> bool:
         """Stations count from 0, and a task that is left is in -1."""
         for pairs, wanted in ((self.together, True), (self.apart, False)):

@@ -1,12 +1,15 @@
 """Posts the bounds of `position_pairs` on a scoreboard, and offers its orders as lines."""
 
 from collections.abc import Generator, Iterator
+from operator import itemgetter
 
 import numpy as np
 
 from dlbp.models.bounds import ENGINE
 from dlbp.models.bounds.position_pairs import ORDER_HOLDS_FOR, order_by_pairs
-from dlbp.models.bounds.station_windows import MOST_TASKS_FOR_PAIRS, with_window_arcs
+from dlbp.models.bounds.position_prefixes import order_by_prefixes
+from dlbp.models.bounds.station_order import with_station_arcs
+from dlbp.models.bounds.station_windows import MOST_TASKS_FOR_PAIRS
 from dlbp.models.dp import ruled_order
 from dlbp.models.dp.label_search import recut
 from dlbp.models.dp.ruled_preparation import with_groups_led
@@ -50,17 +53,27 @@ def search_orders(scoreboard: Scoreboard, clock: Clock) -> Iterator[int]:
 class _Orders:
     def __init__(self, scoreboard: Scoreboard, clock: Clock) -> None:
         self._scoreboard, self._problem, self._clock = scoreboard, scoreboard.problem, clock
-        extras, self._precedence = self._problem.extras, with_window_arcs(self._problem)
+        extras, self._precedence = self._problem.extras, with_station_arcs(self._problem)
         self._needed = extras.needed if extras else np.ones(len(self._problem), bool)
 
-    def relax(
-        self, weights: np.ndarray, precedence: Precedence | None = None
+    def relax(self, weights: np.ndarray) -> Generator[int, None, tuple[float, np.ndarray]]:
+        """A bound, and keys for an order that comes close to it."""
+        precedence, counted = self._precedence, weights * self._needed
+        if not precedence.has_choices or len(precedence) > MOST_TASKS_FOR_PAIRS:
+            return (yield from self._by_pairs(weights, precedence))
+        precedence = precedence.with_common_ancestors()
+        bound, keys = yield from self._by_pairs(weights, precedence)
+        if not counted.any():
+            return bound, keys
+        with_groups = yield from order_by_prefixes(precedence, counted, self._clock)
+        return max(
+            (bound, keys), (with_groups.bound, np.array(with_groups.keys)), key=itemgetter(0)
+        )
+
+    def _by_pairs(
+        self, weights: np.ndarray, precedence: Precedence
     ) -> Generator[int, None, tuple[float, np.ndarray]]:
         """The bound for the needed tasks, and keys that put all others behind them."""
-        if precedence is None:
-            precedence = self._precedence
-            if len(precedence) <= MOST_TASKS_FOR_PAIRS:
-                precedence = precedence.with_common_ancestors()
         needed, keys = self._needed.copy(), np.full(len(weights), np.inf)
         for task in reversed(precedence.natural_order):
             needed[list(precedence.before[task])] |= needed[task]
@@ -81,17 +94,18 @@ class _Orders:
             if (chosen := precedence.choosing(np.argsort(order).tolist())) in tried:
                 return
             tried.append(chosen)
-            keys = (yield from self.relax(weights, chosen))[1]
+            keys = (yield from self._by_pairs(weights, chosen))[1]
             yield from self._offer(order := precedence.order(keys.tolist()))
 
     def _offer_under_rules(self, weights: np.ndarray) -> Iterator[int]:
         problem = self._problem
-        precedence = with_window_arcs(with_groups_led(problem)[0])
+        groups = with_groups_led(problem)
+        precedence = with_station_arcs(groups.problem)
         if len(problem) > _MOST_TASKS_RECUT or len(precedence.natural_order) < len(problem):
             return
-        order = precedence.order((yield from self.relax(weights, precedence))[1].tolist())
+        order = precedence.order((yield from self._by_pairs(weights, precedence))[1].tolist())
         for share, lookahead in ruled_order.WAYS:
-            self._take(ruled_order.following(problem, order, share, lookahead))
+            self._take(ruled_order.following(problem, groups, order, share, lookahead))
             yield 1000 * len(problem)
 
     def _take(self, line: Line) -> None:

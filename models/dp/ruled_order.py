@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from dlbp.models.bounds.station_windows import deadlines
-from dlbp.models.dp.ruled_preparation import spread_out, with_groups_led
+from dlbp.models.dp.ruled_preparation import LedGroups, spread_out
 from dlbp.search.line import Line
 from dlbp.search.open_station import OpenStation
 from dlbp.search.problem import Problem
@@ -17,27 +17,27 @@ HOLDS_FOR = Trait.RULES | Trait.TYPES | Trait.LIMITS | Trait.CHANCE | Trait.SLOW
 WAYS = ((1, 3), (1, 5), (0.9, 4), (0.7, 8))
 
 
-def following(problem: Problem, order: Sequence[int], share: float, lookahead: int) -> Line:
+def following(
+    problem: Problem, groups: LedGroups, order: Sequence[int], share: float, lookahead: int
+) -> Line:
     """It may still break a rule. `share` is as for `spread_out`.
 
     A station is closed when none of the next `lookahead` tasks fits.
     """
-    led, reserve, forced = with_groups_led(problem)
+    led, reserve, forced = groups
     extras = led.extras
     assert extras
     due = spread_out(led, deadlines(led, extras), reserve * ~forced, share).tolist()
     amounts = led.padded_amounts.copy()
     amounts[:, 0] = np.where(forced, 0, amounts[:, 0] + reserve - led.sizes)
     station, ranks = OpenStation(led.fit, extras, amounts), np.argsort(order).tolist()
-    apart = {(a, b) for pair in extras.apart.tolist() for a, b in (pair, pair[::-1])}
     ready, held, number, numbers = list[int](), list[int](), 1, np.zeros(len(led), np.int64)
 
     def is_early(task: int) -> bool:
         return task in extras.allowed and (extras.allowed[task].first_from(number) or 0) > number
 
     def suits(task: int) -> bool:
-        zones = {extras.zones[one] for one in (task, *held)} - {0}
-        clashes = len(zones) > 1 or any((task, other) in apart for other in held)
+        clashes = any(extras.clash(task, other) for other in held)
         return not held or (not clashes and station.takes(task, station.stations))
 
     def choose() -> int | None:

@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,7 +14,15 @@ from dlbp.search.problem import Problem
 from dlbp.search.traits import Trait
 
 
-def with_groups_led(problem: Problem) -> tuple[Problem, Ints, Flags]:
+class LedGroups(NamedTuple):
+    """A leader must `reserve` the size of its group, whose others are `forced` to follow."""
+
+    problem: Problem
+    reserve: Ints
+    forced: Flags
+
+
+def with_groups_led(problem: Problem) -> LedGroups:
     """The first of the tasks that must share a station has the needs and rules of them all."""
     assert problem.extras
     zones, leaders = problem.extras.zones.copy(), np.arange(len(problem))
@@ -31,7 +40,8 @@ def with_groups_led(problem: Problem) -> tuple[Problem, Ints, Flags]:
         zones[leader], leaders[group] = zones[leader] or zones[group].max(), leader
     apart = np.unique(np.vstack((problem.extras.apart, leaders[problem.extras.apart])), axis=0)
     extras = replace(problem.extras, zones=zones, apart=apart[apart[:, 0] != apart[:, 1]])
-    return replace(problem, precedence=precedence.with_arcs(arcs), extras=extras), reserve, forced
+    led = replace(problem, precedence=precedence.with_arcs(arcs), extras=extras)
+    return LedGroups(led, reserve, forced)
 
 
 def spread_out(problem: Problem, due: Ints, sizes: Ints, least_share: float = 0.4) -> Ints:
@@ -51,11 +61,6 @@ def spread_out(problem: Problem, due: Ints, sizes: Ints, least_share: float = 0.
         firsts[group] = firsts[group].max()
     for task in precedence.natural_order:
         firsts[task] = firsts[[task, *precedence.before[task]]].max()
-    apart = {(a, b) for pair in extras.apart.tolist() for a, b in (pair, pair[::-1])}
-    zones = extras.zones.tolist()
-
-    def clash(task: int, other: int) -> bool:
-        return (task, other) in apart or 0 != zones[task] != zones[other] != 0
 
     for share in np.linspace(least_share, 1, 4):
         spread, loads, held = due.copy(), Counter[int](), defaultdict[int, list[int]](list)
@@ -63,7 +68,8 @@ def spread_out(problem: Problem, due: Ints, sizes: Ints, least_share: float = 0.
             station = int(spread[[task, *precedence.after[task]]].min())
             room = share * problem.capacity - sizes[task]
             while station > firsts[task] and sizes[task]:
-                if not (0 < loads[station] > room or any(clash(task, o) for o in held[station])):
+                clashes = any(extras.clash(task, other) for other in held[station])
+                if not (0 < loads[station] > room or clashes):
                     break
                 station -= 1
             spread[task], loads[station] = station, loads[station] + sizes[task]
