@@ -21,25 +21,34 @@ class Style(NamedTuple):
 
     `patience` is the steps spent on the loads of one set. A task is worth its share of a station,
     blended with its `priced` bin packing weight, and more if it is `big` or must come `early`.
+    Tasks below the share `small` can fill later gaps, so that much of each is worth `thrift` less.
     """
 
     patience: int
     priced: float
     big: float
     early: float
+    thrift: float = 0
+    small: float = 0.012
 
     def varied(self, rng: np.random.Generator) -> "Style":
-        big, early = rng.lognormal(0, 0.5, 2)
-        return self._replace(big=self.big * big, early=self.early * early)
+        big, early, thrift, small = rng.lognormal(0, 0.5, 4)
+        return self._replace(
+            big=self.big * big,
+            early=self.early * early,
+            thrift=min(0.5, self.thrift * thrift),
+            small=self.small * small,
+        )
 
     def values(self, shares: np.ndarray, packing: list[Measure], onward: Ints) -> np.ndarray:
         strongest = max(packing, key=lambda measure: measure.load)
         blend = (1 - self.priced) * shares + self.priced * (strongest.weights / strongest.limit)
+        blend -= self.thrift * np.minimum(blend, self.small)
         return blend + shares * (self.big * shares + self.early * (onward / max(1, onward.max())))
 
 
 # The first hunts for exact fits among small tasks; the second pairs up large ones.
-STYLES = (Style(8000, 0.0, 0.003, 0.003), Style(1500, 0.5, 0.1, 0.02))
+STYLES = (Style(8000, 0.0, 0.002, 0.001, 0.15), Style(1500, 0.5, 0.1, 0.02))
 
 
 def bytes_per_width(tasks: int, stations: int, facts: int = 0) -> int:
