@@ -88,7 +88,7 @@ def salbp_sets(arguments: argparse.Namespace) -> dict[str, list[Known]]:
         print("skipped: this part needs --salbp FOLDER", file=sys.stderr)
         return {}
     folder, sets = Path(arguments.salbp), dict[str, list[Known]]()
-    for entry in csv.DictReader((folder / "reference.csv").read_text().splitlines()):
+    for entry in table(folder / "reference.csv"):
         known = Known(
             folder / entry["file"],
             int(entry["lower_bound"]),

@@ -1,14 +1,13 @@
 """Rules, partial disassembly, mixes, U-lines and tasks in the way, on two cores."""
 
 import argparse
-import csv
 import json
 import random
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from common import LAPTOP_OPTIMUM, main, optima_met, product, row, salbp_sets
+from common import LAPTOP_OPTIMUM, main, optima_met, product, row, salbp_sets, table
 
 import dlbp
 from dlbp.results.goal import Goal
@@ -140,7 +139,7 @@ def _fewest(path: Path, layout: str) -> dlbp.Result:
 def u_published(arguments: argparse.Namespace) -> None:
     if not (arguments.salbp and arguments.u_lines):
         return row("skipped: this part needs --salbp and --u-lines")
-    cases = list(csv.DictReader(Path(arguments.u_lines).read_text().splitlines()))
+    cases = table(Path(arguments.u_lines))
     results = [_fewest(Path(arguments.salbp) / case["file"], "u") for case in cases]
     ours, theirs = (
         [one.best.objectives.stations for one in results],

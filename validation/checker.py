@@ -22,7 +22,7 @@ from dlbp.results.solution import Solution
 from dlbp.validation.moves import matched, too_many_moves
 from dlbp.validation.station_rules import broken_limits, broken_rules
 from dlbp.validation.variances import Variances, variances_in
-from dlbp.validation.violation import Violation
+from dlbp.validation.violation import Naming, Violation
 
 Time = Sequence[int]
 # For each product type, the time of every task that it has.
@@ -138,7 +138,12 @@ class Checker:
     def _variances_in(self, sequence: Sequence[str]) -> Variances:
         return variances_in(self._instance, sequence) if self._model.name == "chance" else {}
 
-    def violations(self, placement: Placement) -> list[Violation]:
+    def violations(self, placement: Placement, names: Sequence[str] = ()) -> list[Violation]:
+        """Messages call the stations by their `names`, or else by their numbers."""
+
+        def name(number: int) -> str:
+            return names[number - 1] if names else str(number)
+
         stations, sequence = placement.stations, placement.sequence
         found: dict[str, list[int]] = {}
         for number, station in enumerate(stations, 1):
@@ -146,23 +151,24 @@ class Checker:
                 found.setdefault(task, []).append(number)
         station_of, times = {task: own[0] for task, own in found.items()}, self._times_in(sequence)
         return [
-            *self._each_task_once(found),
+            *self._each_task_once(found, name),
             *self._sides(placement, station_of),
-            *self._station_count(stations, times, list(found)),
-            *self._stations_fit(stations, times, self._variances_in(sequence)),
-            *self._precedence(sequence, station_of),
-            *broken_rules(self._instance, station_of),
-            *broken_limits(self._instance, stations),
+            *self._station_count(stations, times, list(found), name),
+            *self._stations_fit(stations, times, self._variances_in(sequence), name),
+            *self._precedence(sequence, station_of, name),
+            *broken_rules(self._instance, station_of, name),
+            *broken_limits(self._instance, stations, name),
             *too_many_moves(self._instance, stations),
         ]
 
-    def _each_task_once(self, found: Mapping[str, list[int]]) -> Iterator[Violation]:
+    def _each_task_once(self, found: Mapping[str, list[int]], name: Naming) -> Iterator[Violation]:
         for task, stations in found.items():
             if task not in self._groups:
-                text = f"task {task} in station {stations[-1]} is not in the instance"
+                text = f"task {task} in station {name(stations[-1])} is not in the instance"
                 yield Violation(5, text, task, stations[-1])
             elif len(stations) > 1:
-                text = f"task {task} appears {len(stations)} times, in stations {some(stations)}"
+                where = some(map(name, stations))
+                text = f"task {task} appears {len(stations)} times, in stations {where}"
                 yield Violation(5, text, task, stations[-1])
         for left in (task for task in self._instance.tasks if task.id not in found):
             if not self._model.partial:
@@ -180,7 +186,7 @@ class Checker:
                 yield Violation(8, text, task, station_of[task])
 
     def _station_count(
-        self, stations: Sequence[Sequence[str]], times: Times, done: list[str]
+        self, stations: Sequence[Sequence[str]], times: Times, done: list[str], name: Naming
     ) -> Iterator[Violation]:
         work = max(self._sizes(times, done if self._model.partial else list(self._groups)).values())
         least = max(1, -(-work // max(1, self._batch * self._quarters(self._cycle))))
@@ -190,10 +196,10 @@ class Checker:
             yield Violation(6, f"{len(stations)} stations are more than the {most} tasks")
         for number, station in enumerate(stations, 1):
             if not station:
-                yield Violation(6, f"station {number} is empty", station=number)
+                yield Violation(6, f"station {name(number)} is empty", station=number)
 
     def _stations_fit(
-        self, stations: Sequence[Sequence[str]], times: Times, variances: Variances
+        self, stations: Sequence[Sequence[str]], times: Times, variances: Variances, name: Naming
     ) -> Iterator[Violation]:
         most = self._model.parallel
         capacity = most * self._batch * self._quarters(self._cycle)
@@ -214,14 +220,14 @@ class Checker:
             )
             whose = f" for type {kind}" if kind else " on average" * bool(self._instance.mix)
             text = (
-                f"station {number} overruns from task {first} on: its {self._model.size_name} "
-                f"{taken}{whose} is above {f'{most} times ' * (most > 1)}the cycle's {allowed} "
-                f"(tasks {some(station)})"
+                f"station {name(number)} overruns from task {first} on: its "
+                f"{self._model.size_name} {taken}{whose} is above {f'{most} times ' * (most > 1)}"
+                f"the cycle's {allowed} (tasks {some(station)})"
             )
             yield Violation(7, text, first, number)
 
     def _precedence(
-        self, sequence: Sequence[str], station_of: Mapping[str, int]
+        self, sequence: Sequence[str], station_of: Mapping[str, int], name: Naming
     ) -> Iterator[Violation]:
         removed: set[str] = set()
         for task in dict.fromkeys(sequence):
@@ -229,14 +235,13 @@ class Checker:
                 if removed.isdisjoint(group):
                     nowhere = "left" if self._model.partial else "station none"
                     needed = " or ".join(
-                        f"{other} (station {station_of[other]})"
+                        f"{other} (station {name(station_of[other])})"
                         if other in station_of
                         else f"{other} ({nowhere})"
                         for other in group
                     )
-                    text = (
-                        f"task {task} in station {station_of[task]} must come after task {needed}"
-                    )
+                    own = name(station_of[task])
+                    text = f"task {task} in station {own} must come after task {needed}"
                     yield Violation(8, text, task, station_of[task], others=group)
             removed.add(task)
 

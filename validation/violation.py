@@ -1,6 +1,10 @@
 """What can be wrong with a line."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+
+# What a message calls the station of this number.
+Naming = Callable[[int], str]
 
 
 @dataclass(frozen=True)

@@ -49,7 +49,7 @@ def _plan(opened: OpenProduct) -> str:
 
 def _report(opened: OpenProduct) -> str:
     question, line = opened.question, opened.step.line
-    if violations := question.checker.violations(line):
+    if violations := question.checker.violations(line, question.shown(line).names):
         model = question.request.model
         return to_html(Validation(question.instance, model, tuple(violations), None, 1, line))
     return to_html(_result(opened))

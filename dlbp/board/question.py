@@ -74,7 +74,8 @@ class Question:
         return key_figures(self.today) if self.today else {}
 
     def violations(self, line: ShownLine) -> list[Violation]:
-        found, stations = self.checker.violations(line.solution.placement), sum(line.parallel)
+        found = self.checker.violations(line.solution.placement, line.names)
+        stations = sum(line.parallel)
         most = self.request.stations or self.request.goal.most_stations
         if most is not None and stations > most:
             text = f"it has {counted(stations, 'station')}, and Most stations allows {most}"

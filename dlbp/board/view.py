@@ -9,6 +9,7 @@ from dlbp.board.settings_view import settings_of
 from dlbp.board.wording import in_page_words
 from dlbp.product.confidence import show_chance
 from dlbp.product.fuzzy import Triangular
+from dlbp.product.instance import NAMES_NO_CYCLE
 from dlbp.product.task import alternatives
 from dlbp.report.of_today import key_figures
 from dlbp.report.shown_line import ShownLine
@@ -32,7 +33,7 @@ def view_of(opened: OpenProduct) -> dict[str, Any]:
     is_solved = result and _same(result.best.placement, placement)
     front = result.front if result and result.goal.kind == "pareto" else ()
     notices = dict.fromkeys((*opened.notices, *question.notices))
-    if any("names no cycle time" in text for text in opened.notices):
+    if any(NAMES_NO_CYCLE in text for text in opened.notices):
         notices.pop(GUESSED, None)
     cycle, today = instance.cycle_time, question.figures_of_today
     return {

@@ -112,8 +112,8 @@ class Campaign:
         ]
         subtitle = f"{self.settings['model']} model, {self.goal}, {' or '.join(limits)} on one core"
         answer = [
-            f"{self.finished:,} of {counted(self.planned, 'run')} are finished, validated and "
-            "saved."
+            f"{self.finished:,} of {counted(self.planned, 'run')} "
+            f"{'is' if self.finished == 1 else 'are'} finished, validated and saved."
         ]
         answer += [
             f"{counted(len(self.failures), 'failure')}; the same command tries again."

@@ -49,6 +49,7 @@ def to_station_cost(value: Number) -> Exact:
 
 
 LIMITS = ("most_total", "most_kinds")
+NAMES_NO_CYCLE = "names no cycle time"
 
 
 def longest_time(tasks: Iterable[Task]) -> Triangular:
@@ -116,7 +117,7 @@ class Instance:
         if cycle_time is None:
             cycle_time, vars(self)["cycle_guessed"] = longest_time(tasks), True
             notify(
-                f"{name} names no cycle time, so the longest task time, {cycle_time}, is used; "
+                f"{name} {NAMES_NO_CYCLE}, so the longest task time, {cycle_time}, is used; "
                 "set another with --cycle-time"
             )
         cycle = to_cycle_time(cycle_time, self.timescale)
@@ -148,9 +149,7 @@ class Instance:
     @cached_property
     def is_crisp(self) -> bool:
         """Whether every time is a single number."""
-        pairs = (pair for task in self.tasks for pair in (*task.times, *task.slowed_by))
-        times = (self.cycle_time, *(task.time for task in self.tasks), *(t for _, t in pairs))
-        return all(time.is_crisp for time in times)
+        return self.cycle_time.is_crisp and all(task.is_crisp for task in self.tasks)
 
     def titled(self, title: str) -> str:
         """The title of a column or an axis of times."""
@@ -181,9 +180,7 @@ class Instance:
     @cached_property
     def time_steps(self) -> int:
         """Into how many parts a unit must be divided for every task time to be whole."""
-        times = (
-            t for task in self.tasks for _, t in (("", task.time), *task.times, *task.slowed_by)
-        )
+        times = (time for task in self.tasks for time in task.all_times)
         steps = math.lcm(*{part.denominator for time in times for part in time})
         return steps * math.lcm(*(share.denominator for share in self.shares.values()))
 

@@ -200,6 +200,15 @@ class Task:
         return {name: one for name, one in values if one or (name in SPREADS and one is not None)}
 
     @property
+    def all_times(self) -> list[Triangular]:
+        """Its own, each product type's, and its increments."""
+        return [self.time, *(time for _, time in (*self.times, *self.slowed_by))]
+
+    @property
+    def is_crisp(self) -> bool:
+        return all(time.is_crisp for time in self.all_times)
+
+    @property
     def stated_variance(self) -> Exact | None:
         return self.variance if self.deviation is None else self.deviation**2
 

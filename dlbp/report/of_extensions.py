@@ -34,7 +34,7 @@ def rules_sections(instance: Instance, line: ShownLine | None = None) -> list[Se
                 else f"avoided: {rule.other} comes first"
             )
         places = {
-            t: f"in station {station_of[t]}" if t in station_of else "left"
+            t: f"in station {line.names[station_of[t] - 1]}" if t in station_of else "left"
             for t in (id, rule.other)
             if t
         }
@@ -54,8 +54,7 @@ def chance_sections(line: ShownLine) -> list[Section]:
         "The confidence holds for each station, not for the whole line. It takes task times as "
         "independent, and a station's time as normal."
     ]
-    times = (time for t in instance.tasks for _, time in (("", t.time), *t.times, *t.slowed_by))
-    if not all(time.is_crisp for time in times):
+    if not all(task.is_crisp for task in instance.tasks):
         products, simulated = chances_of_finishing(instance, line.model, line.solution.placement)
         chances, titles = [*chances, simulated], ["Station", "Chance, if normal", "Simulated"]
         notes.append(f"The simulation draws {products:,} products from the triangles themselves.")

@@ -14,10 +14,10 @@ from dlbp.report.of_extensions import (
     profit_sections,
     rules_sections,
 )
-from dlbp.report.of_line import MOST_PLAN_ROWS, line_sections, load_note, measures, stations_table
+from dlbp.report.of_line import line_sections, load_note, measures, stations_table
 from dlbp.report.of_today import today_sections
 from dlbp.report.shown_line import ShownLine
-from dlbp.report.station_sheets import station_sheets
+from dlbp.report.station_sheets import sheets_for_a_report
 from dlbp.results.objectives import TABLE, compare_values
 from dlbp.results.result import Result
 from dlbp.results.verdict import verdict
@@ -173,7 +173,7 @@ def page(result: Result, whole: bool = False) -> Document:
         sections.insert(0 if result.goal.kind == "pareto" else len(sections), front)
     chart = Chart("convergence", lambda plot, ax: plot.convergence(result, ax))
     sections.append(Section("Convergence", [_CONVERGENCE], [chart]))
-    sheets = station_sheets(line) if len(result.instance) <= MOST_PLAN_ROWS else []
+    sheets = sheets_for_a_report(line)
     return Document(
         result.instance.name, subtitle(result), verdict(result), sections, footer(result), sheets
     )

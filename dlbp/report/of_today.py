@@ -49,12 +49,12 @@ def _faults(today: ShownLine) -> Iterator[str]:
     """Beyond overruns, which the table has."""
     placement = today.solution.placement
     name_of = {task: today.names[number - 1] for task, number in placement.station_of.items()}
-    for fault in Checker(today.instance, today.model).violations(placement):
+    for fault in Checker(today.instance, today.model).violations(placement, today.names):
         if fault.constraint == 8 and (known := [one for one in fault.others if one in name_of]):
             needed = " or ".join(f"{other} ({name_of[other]})" for other in known)
             yield f"task {fault.task} ({name_of[str(fault.task)]}) comes before task {needed}"
         elif fault.rule and fault.station:
-            yield f"at {today.names[fault.station - 1]}, {fault.message}"
+            yield fault.message
 
 
 def moves_table(line: ShownLine) -> Table:

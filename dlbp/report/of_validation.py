@@ -5,12 +5,11 @@ from dataclasses import replace
 from dlbp.base.exact_numbers import show
 from dlbp.base.text import counted
 from dlbp.report.document import Document, Section, Table
-from dlbp.report.of_line import MOST_PLAN_ROWS, line_sections, measures
+from dlbp.report.of_line import line_sections, measures
 from dlbp.report.of_today import side_by_side, today_sections
 from dlbp.report.shown_line import ShownLine
-from dlbp.report.station_sheets import station_sheets
+from dlbp.report.station_sheets import sheets_for_a_report
 from dlbp.studies.validate import Validation
-from dlbp.validation.violation import Violation
 
 
 def _setting(validation: Validation) -> str:
@@ -18,28 +17,22 @@ def _setting(validation: Validation) -> str:
     return f"{validation.model.title}, cycle time {instance.timed(instance.cycle_time)}"
 
 
-def _own_name(validation: Validation, fault: Violation) -> str:
-    names, number = validation.names, fault.station
-    return f"; station {number} is {names[number - 1]}" if names and number else ""
-
-
-def lines_of(validation: Validation) -> list[str]:
-    """What `dlbp validate` prints."""
+def _verdict(validation: Validation) -> list[str]:
     setting, solution = f"{validation.instance.name}, {_setting(validation)}", validation.solution
     if not validation or solution is None:
-        count = counted(len(validation.violations), "violation")
-        faults = (f"{fault}{_own_name(validation, fault)}" for fault in validation.violations)
-        return [f"Invalid for {setting}: {count}.", *faults]
+        return [f"Invalid for {setting}: {counted(len(validation.violations), 'violation')}."]
     values = ", ".join(
         f"{name} {show(value, 6)}" for name, value in solution.objectives.named().items()
     )
     front = [f"So is every line of the front ({validation.lines - 1})."] * (validation.lines > 1)
-    return [
-        f"The line is valid for {setting}.",
-        *front,
-        f"Objectives: {values}.",
-        *measures(solution),
-    ]
+    return [f"The line is valid for {setting}.", *front, f"Objectives: {values}."]
+
+
+def lines_of(validation: Validation) -> list[str]:
+    """What `dlbp validate` prints."""
+    solution = validation.solution if validation else None
+    details = measures(solution) if solution else map(str, validation.violations)
+    return [*_verdict(validation), *details]
 
 
 def brief(validation: Validation) -> Document:
@@ -47,9 +40,9 @@ def brief(validation: Validation) -> Document:
 
 
 def page(validation: Validation, whole: bool = False) -> Document:
-    instance, document = validation.instance, brief(validation)
-    document.answer = document.answer[: -3 if validation else 1]
-    if rows := [(one.message + _own_name(validation, one),) for one in validation.violations]:
+    instance = validation.instance
+    document = Document(instance.name, _setting(validation), _verdict(validation))
+    if rows := [(one.message,) for one in validation.violations]:
         document.sections = [Section("Violations", table=Table("violations", ("Violation",), rows))]
     if validation.placement is None:
         return document
@@ -59,5 +52,5 @@ def page(validation: Validation, whole: bool = False) -> Document:
     if line.solution.sequence:
         alone = Section("Key figures", table=side_by_side({"This line": line}))
         document.sections += [*(today_sections(line) or [alone]), *line_sections(line, whole)]
-        document.sheets = station_sheets(line) if len(instance) <= MOST_PLAN_ROWS else []
+        document.sheets = sheets_for_a_report(line)
     return document

@@ -7,7 +7,7 @@ from dlbp.base.exact_numbers import plain, show, to_precision
 from dlbp.instances.cells import attribute_cell, time_cells
 from dlbp.product.confidence import show_chance
 from dlbp.report.document import Section, Table
-from dlbp.report.of_line import limit_cells, time_cell
+from dlbp.report.of_line import MOST_PLAN_ROWS, limit_cells, time_cell
 from dlbp.report.shown_line import ShownLine
 
 
@@ -62,6 +62,11 @@ def _sheet(line: ShownLine, number: int) -> Section:
     name = line.names[number]
     title = name if name.casefold().startswith("station") else f"Station {name}"
     return Section(title, text, table=_task_table(line, number), notes=notes)
+
+
+def sheets_for_a_report(line: ShownLine) -> list[Section]:
+    """None where they would make the page too large."""
+    return station_sheets(line) if len(line.instance) <= MOST_PLAN_ROWS else []
 
 
 def station_sheets(line: ShownLine) -> list[Section]:

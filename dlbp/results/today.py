@@ -1,7 +1,7 @@
 """Today's line as it runs, and the moves that lead from it to a new one."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from itertools import count
 from typing import NamedTuple
 
@@ -66,6 +66,9 @@ def moves_to(current: CurrentLine, line: Solution) -> list[Move]:
 
 def station_names(line: Solution) -> list[str]:
     """The plant's own where a station is still there; else its number, or "new 2"."""
+    return names_after(line.formerly) or [str(n) for n in range(1, len(line.stations) + 1)]
+
+
+def names_after(formerly: Iterable[str | None]) -> list[str]:
     added = count(1)
-    names = [f"new {next(added)}" if name is None else name for name in line.formerly]
-    return names or [str(number) for number in range(1, len(line.stations) + 1)]
+    return [f"new {next(added)}" if name is None else name for name in formerly]

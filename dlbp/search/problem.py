@@ -97,6 +97,15 @@ class Problem:
         """The plain problem of the same tasks."""
         return replace(self, extras=None)
 
+    def by_sizes(self, capacity: int) -> "Problem":
+        """With sizes for times, which is all that the count of stations depends on."""
+        if extras := self.extras:
+            extras = replace(extras, extra_times=np.repeat(extras.extra_sizes[:, :1], 3, axis=1))
+        times, cycle = np.repeat(self.sizes[:, None], 3, axis=1), np.full(3, capacity)
+        return replace(
+            self, times=times, cycle=cycle, capacity=capacity, time_scale=1, extras=extras
+        )
+
     @property
     def unconstrained(self) -> "Problem":
         """Without a user's own constraints."""

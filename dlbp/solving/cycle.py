@@ -82,7 +82,7 @@ def sizes_only(
     constraints: Constraints | None = None,
     conditions: Sequence[Rule | Limit] | None = None,
 ) -> Problem:
-    """The problem with sizes for times, which is all that the count of stations depends on."""
+    """With sizes for times, at a capacity that holds each task."""
     longest = max(model.task_size(task, instance.shares) for task in instance.tasks)
     if not longest:
         raise InputError(f"{instance.name}: every task's {model.size_name} is zero")
@@ -92,16 +92,13 @@ def sizes_only(
         longest = math.ceil(longest) + Fraction(1, parts * (model.alpha or 1).denominator)
     roomy = instance.with_cycle_time(Triangular.crisp(longest))
     problem = pose(roomy, model, constraints, conditions)
-    if extras := problem.extras:
-        extras = replace(extras, extra_times=np.repeat(extras.extra_sizes[:, :1], 3, axis=1))
-    times = np.repeat(problem.sizes[:, None], 3, axis=1)
-    return _holding(replace(problem, times=times, time_scale=1, extras=extras), problem.capacity)
+    return _holding(problem, problem.capacity)
 
 
 def _holding(problem: Problem, capacity: int) -> Problem:
     if len(problem) * (problem.fit.parallel * capacity) ** 2 > 16 * LARGEST_SQUARE_SUM:
         raise InputError("the cycle time would be too many steps long; use fewer decimals")
-    return replace(problem, capacity=capacity, cycle=np.full(3, capacity))
+    return problem.by_sizes(capacity)
 
 
 def _all_in_one(problem: Problem) -> Problem:

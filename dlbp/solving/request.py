@@ -20,7 +20,6 @@ from dlbp.product.instance import Instance
 from dlbp.product.mix import MixGiven
 from dlbp.product.model import Model
 from dlbp.product.station_limits import LimitsGiven
-from dlbp.product.task import Task
 from dlbp.results.goal import Goal
 from dlbp.results.objectives import Objectives, further_objectives
 from dlbp.results.tolerances import Within
@@ -206,18 +205,14 @@ def changes_among(options: Mapping[str, Any], model: Model) -> dict[str, Any]:
     return {name: options[name] for name in CHANGES if options.get(name) is not None}
 
 
-def _varies(task: Task) -> bool:
-    times = (task.time, *dict(task.times).values(), *dict(task.slowed_by).values())
-    return bool(task.stated_variance) or not all(time.is_crisp for time in times)
-
-
 def check_suits(instance: Instance, model: Model) -> None:
     """Neither an option nor a column goes unused in silence."""
     if model.fit != "each" and not instance.mix:
         raise InputError(f"--fit goes with a mix, and {instance.name} has one time for each task")
     if model.name == "chance" and instance.unread_spreads:
         raise InputError(list_faults(instance.name, instance.unread_spreads))
-    if model.name == "chance" and not any(map(_varies, instance.tasks)):
+    varying = (task.stated_variance or not task.is_crisp for task in instance.tasks)
+    if model.name == "chance" and not any(varying):
         notify(f"{instance.name} has no deviations and no fuzzy times, so every task is certain")
     if model.partial and instance.unread:
         raise InputError(list_faults(instance.name, instance.unread))

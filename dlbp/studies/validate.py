@@ -15,9 +15,11 @@ from dlbp.product.station_limits import LimitsGiven
 from dlbp.product.takt import to_cycle_time
 from dlbp.results.placement import Placement
 from dlbp.results.solution import Solution
+from dlbp.results.today import names_after
 from dlbp.solving.plans import OneLine, Plan, plan_from
 from dlbp.solving.request import Source, changes_among, check_suits, instance_from
 from dlbp.validation.checker import Checker, misstated
+from dlbp.validation.moves import matched
 from dlbp.validation.violation import Violation
 
 
@@ -106,7 +108,10 @@ def validate(
     )
     checker, violations, best = Checker(product, used), [], None
     for number, placement in enumerate(plan.lines):
-        found = checker.violations(placement)
+        names = plan.names
+        if product.current:
+            names = names_after(matched(product.current, placement.stations)[1])
+        found = checker.violations(placement, names)
         if not found:
             solution = checker.measure(placement)
             best = solution if number == 0 else best

@@ -36,7 +36,7 @@ def with_station_arcs(problem: Problem) -> Precedence:
     earlier |= deadlines(problem, extras)[:, None] < first
     before = _chained(_chained(no_later, earlier), no_later) | as_matrix(precedence.ancestors).T
     direct = before & ~_chained(before, before)
-    ordered = precedence.with_arcs(map(tuple, np.argwhere(direct).tolist()))
+    ordered = precedence.with_arcs((a, b) for a, b in np.argwhere(direct).tolist())
     return ordered if len(ordered.natural_order) == len(problem) else precedence
 
 

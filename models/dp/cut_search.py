@@ -6,7 +6,7 @@ cuts costs far less than listing the loads that follow each.
 """
 
 from collections.abc import Generator
-from functools import cache
+from functools import cache, lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -45,6 +45,7 @@ def with_ties(squares: int) -> int:
     return squares + int(4 * SMOOTHNESS_TOLERANCE * squares)
 
 
+@lru_cache(maxsize=4)
 def count_cuts(precedence: Precedence) -> int | None:
     """None if the precedence is too loose to count them quickly."""
 
@@ -124,7 +125,7 @@ class CutSearch:
                 ways,
                 key=lambda w: len(layers[ends[w]].works) * len(layers[ends[w] + 1 - 2 * w].works),
             )
-            yield from self._link(ends[way], way, ceiling, exactly=True)
+            yield from self._link(ends[way], way, ceiling)
             ends[way] += 1 - 2 * way
             yield from self._bound_by_works(ends[way], way, ceiling, to_the_end=False)
         return None
@@ -132,41 +133,44 @@ class CutSearch:
     def _bound_by_works(
         self, first: int, way: int, ceiling: int, to_the_end: bool
     ) -> Generator[int, None, None]:
+        """As if any cut could follow any other, so that only their works count."""
         for layer in range(first, (self._stations, 0)[way], 1 - 2 * way):
-            if not (yield from self._link(layer, way, ceiling, exactly=False)) and not to_the_end:
+            target = self._layers[layer + 1 - 2 * way]
+            works, back = np.unique(target.works, return_inverse=True)
+            costs = np.full(len(works), ceiling + 1)
+            yield from self._lower(layer, way, np.zeros((len(works), 0), np.int64), works, costs)
+            rose = (costs[back] > target.costs[:, way]).any()
+            self._raise(layer + 1 - 2 * way, way, costs[back], ceiling)
+            if not rose and not to_the_end:
                 return
 
-    def _link(
-        self, layer: int, way: int, ceiling: int, exactly: bool
-    ) -> Generator[int, None, bool]:
-        """Raises the next layer's costs, and says if any rose. Unless `exactly`, any cut may
-        follow.
-        """
-        source, target, sign = self._layers[layer], self._layers[layer + 1 - 2 * way], 1 - 2 * way
+    def _link(self, layer: int, way: int, ceiling: int) -> Generator[int, None, None]:
+        """The next layer's exact costs, from the cuts that each of its own can follow."""
+        target = self._layers[layer + 1 - 2 * way]
+        costs = ceiling + 1 - target.costs[:, 1 - way]
+        yield from self._lower(layer, way, target.bits, target.works, costs)
+        self._raise(layer + 1 - 2 * way, way, costs, ceiling)
+
+    def _lower(
+        self, layer: int, way: int, bits: Ints, works: Ints, costs: Ints
+    ) -> Generator[int, None, None]:
+        """Lowers the `costs` of these cuts to the cheapest step from a layer."""
+        source, sign, words = self._layers[layer], 1 - 2 * way, bits.shape[1]
         order = np.lexsort((source.costs[:, way], source.works))
         firsts = np.append(np.unique(source.works[order], return_index=True)[1], len(order))
         # From the line's end, a cut stands for the tasks that it leaves.
-        source_bits, bits = (
-            one.bits[:, : None if exactly else 0] ^ -way for one in (source, target)
-        )
-        sources = source_bits[order], sign * source.works[order], source.costs[order, way], firsts
-        works, back = np.unique(target.works, return_inverse=True)
-        costs = np.full(len(works), ceiling + 1)
-        if exactly:
-            works, back, costs = (
-                target.works,
-                np.arange(len(bits)),
-                ceiling + 1 - target.costs[:, 1 - way],
-            )
-        batch = 1 + _STEPS_A_SLICE // (1 + len(order if exactly else firsts))
+        source_bits, bits = source.bits[order, :words] ^ -way, bits ^ -way
+        sources = source_bits, sign * source.works[order], source.costs[order, way], firsts
+        batch = 1 + _STEPS_A_SLICE // (1 + len(order if words else firsts))
         for start in range(0, len(works), batch):
             part = slice(start, start + batch)
             steps = link_cuts(sources, bits[part], sign * works[part], costs[part], self._cycle)
             yield 3000 + steps // _PACE
-        rose = bool((costs[back] > target.costs[:, way]).any())
-        target.costs[:, way] = np.maximum(target.costs[:, way], costs[back])
-        self._layers[layer + sign] = target.within(ceiling)
-        return rose
+
+    def _raise(self, layer: int, way: int, costs: Ints, ceiling: int) -> None:
+        own = self._layers[layer]
+        own.costs[:, way] = np.maximum(own.costs[:, way], costs)
+        self._layers[layer] = own.within(ceiling)
 
     def _smoothest(self) -> Line:
         least, path = int(self._layers[0].costs.sum()), [self._layers[-1]]

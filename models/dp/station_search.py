@@ -150,8 +150,7 @@ class StationSearch:
     def _by_cuts(self, sizes: Ints) -> Iterator[int]:
         """Where stations have many tasks and precedence is tight, this decides sooner."""
         problem, capacity = self._scoreboard.problem, self._scoreboard.problem.capacity
-        times = np.repeat(sizes[:, None], 3, axis=1)
-        crisp = replace(problem, sizes=sizes, times=times, cycle=np.full(3, capacity))
+        crisp = replace(problem, sizes=sizes).by_sizes(capacity)
         while cut_search.applies(crisp, self._memory) and not self._settled:
             target = self.fewest - 1
             search, ceiling = CutSearch(crisp, target), (target * capacity - int(sizes.sum())) ** 2

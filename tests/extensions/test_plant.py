@@ -86,13 +86,26 @@ def test_today_beside_the_proposal(plant):
     assert "Time (s)" in page and "fuzzy" not in page and ">Mode<" not in page
 
 
+def test_faults_name_the_stations_as_the_plant_does(plant):
+    product = dlbp.load("p.csv")
+    pinned = product.with_tasks(
+        replace(t, allowed_stations=3 if t.id == "e" else ()) for t in product.tasks
+    )
+    found = dlbp.validate(pinned, [["a", "b"], ["d"], ["c"], ["e"]], current="p.csv")
+    assert [one.station for one in found.violations] == [1, 2, 4]
+    overrun, order, rule = (one.message for one in found.violations)
+    assert overrun.startswith("station OP10 overruns")
+    assert order == "task d in station OP20 must come after task c (station OP30)"
+    assert rule.endswith("it is in station OP40, number 4 along the line")
+
+
 def test_the_page_of_an_invalid_line(plant):
     ran = plant("validate p.csv p.csv --html page.html")
-    assert (ran.code, "station 1 is OP10" in ran.out) == (1, True)
+    assert (ran.code, "station OP10 overruns" in ran.out) == (1, True)
     assert "This station overruns." in Path("page.html").read_text()
     Path("odd.json").write_text('{"stations": [["b", "zz"], [], ["b"]]}')
     assert plant("validate p.csv odd.json --current p.csv --layout u --html page.html").code == 1
-    assert "task zz in station 1 is not in the instance" in Path("page.html").read_text()
+    assert "task zz in station OP10 is not in the instance" in Path("page.html").read_text()
 
 
 def test_a_workbook_has_totals_and_reads_back(plant):

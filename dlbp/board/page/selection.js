@@ -10,6 +10,12 @@ let drawn = {};
 
 const keyed = (text, key, name) => Object.assign(button(text, () => act(key)), { title: `Key: ${name}` });
 
+// A pin counts along the line, which the plant's own names need not do.
+function numbered(station) {
+  const { name } = state.view.stations[station];
+  return name === String(station + 1) ? name : `${name} (number ${station + 1})`;
+}
+
 function pairButton(text, kind) {
   return button(text, () => edit({ do: "pair", kind, task: state.selected, other: partner.value }));
 }
@@ -30,7 +36,7 @@ function panel(task) {
         partial && keyed("Leave", "l", "L"),
       ]
     : [keyed("Take it out", "l", "L")];
-  const pin = task.allowed ? keyed(`Unpin from ${task.allowed}`, "p", "P") : at && keyed(`Pin to station ${at.station + 1}`, "p", "P");
+  const pin = task.allowed ? keyed(`Unpin from ${task.allowed}`, "p", "P") : at && keyed(`Pin to station ${numbered(at.station)}`, "p", "P");
   return [
     element("h2", "", `Task ${task.id}`, task.description && `: ${task.description}`),
     element("p", "", facts.filter(Boolean).join(", ")),
