@@ -20,7 +20,7 @@ from dlbp.instances.tables.references import References
 from dlbp.instances.tables.reshaping import in_one_piece
 from dlbp.instances.tables.rows import label_kind
 from dlbp.instances.vocabulary import words
-from dlbp.instances.work_plan import EXIT, LEFT, PLAN_SHEET
+from dlbp.instances.work_plan import EXIT, FORMERLY, LEFT, NEW, PLAN_SHEET
 from dlbp.product.current import CurrentLine
 from dlbp.product.documents import check_header
 from dlbp.product.instance import Instance
@@ -186,7 +186,22 @@ def _from_table(
     order = _in_order(list(held))
     stations = tuple(tuple(t for _, t in sorted(held[key], key=lambda p: p[0])) for key in order)
     copies = _parallel([counts[key] for key in order], len(order))
-    return CurrentLine(tuple(order), stations, tuple(back), position is not None, copies)
+    kept = _names_kept_by_a_plan(sheet, header, names, order) or order
+    return CurrentLine(tuple(kept), stations, tuple(back), position is not None, copies)
+
+
+def _names_kept_by_a_plan(
+    sheet: Sheet, header: Header, station_at: dict[int, str], order: list[str]
+) -> list[str] | None:
+    """A work plan numbers its stations, and has the plant's own names beside them."""
+    if FORMERLY not in header.titles:
+        return None
+    column, said = header.titles.index(FORMERLY), dict[str, Counter[str]]()
+    for number, station in station_at.items():
+        said.setdefault(station, Counter())[text_of(sheet.cell(number, column))] += 1
+    # A task that was moved by hand still has the name of the station that it left.
+    names = [said[station].most_common(1)[0][0] for station in order]
+    return names if len(set(names) - {"", NEW}) == len(order) else None
 
 
 def _in_order(names: list[str]) -> list[str]:

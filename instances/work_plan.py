@@ -29,8 +29,9 @@ _NUMBER = re.compile(
 
 
 _OF_A_PLAN = ("station", "side", "position", "task", "model", "cycle", "mix")
-PLAN_SHEET = "Work plan"
+PLAN_SHEET, STATIONS_SHEET, MOVES_SHEET = "Work plan", "Stations", "Moves"
 LEFT, ENTRANCE, EXIT = "left", "entrance", "exit"
+FORMERLY, NEW = "formerly", "new"
 _SIDES = dict.fromkeys((ENTRANCE, "entry", "in", "front"), ENTRANCE) | dict.fromkeys(
     (EXIT, "out", "back"), EXIT
 )
@@ -92,8 +93,8 @@ def task_rows(
     if model.parallel > 1:
         columns["parallel"] = of_station(parallel)
     if line and instance.current:
-        origins = {m.task: m.origin or "new" for m in moves_to(instance.current, line)}
-        columns["formerly"] = of_station([name or "new" for name in line.formerly])
+        origins = {m.task: m.origin or NEW for m in moves_to(instance.current, line)}
+        columns[FORMERLY] = of_station([name or NEW for name in line.formerly])
         columns["moved from"] = lambda task: origins.get(task.id, "")
     for name in instance.columns:
         # Under its own title it could be taken for a column of the plan's.

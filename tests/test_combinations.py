@@ -130,6 +130,9 @@ def test_any_combination_gives_a_line_or_a_refusal(run, seed):
             assert run("report out.json --output plan.xlsx").code == 0
             assert run("validate p.json plan.xlsx").code == 0, command
             assert run("simulate p.json plan.xlsx --products 9 --takt 5").code == 0, command
+            assert "--start plan.xlsx" in run("exact plan.xlsx").err, command
+            again = run("validate p.json plan.xlsx --current plan.xlsx --json").json["best"]
+            assert again["objectives"]["moves"] == 0, command
 
 
 @pytest.mark.parametrize("command", ["exact", "hdabc"])

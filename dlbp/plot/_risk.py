@@ -15,7 +15,7 @@ def risk(simulation: Simulation, ax: Axes | None = None) -> Axes:
     for number, (line, (colour, _, dashes)) in enumerate(
         zip(simulation.lines, series(), strict=False), 1
     ):
-        title = f"{number}. {label(line.name, 24)}, {len(line.stations)} stations"
+        title = f"{number}. {label(line.name, 24)}, {line.station_count} stations"
         (entries[title],) = ax.plot(*zip(*line.curve, strict=True), color=colour, ls=dashes)
     entries[f"takt time {show(simulation.takt)}"] = ax.axvline(simulation.takt, color=INK, lw=1)
     ax.set(xlabel="Takt time", ylabel="Products that overrun it")

@@ -7,7 +7,13 @@ from dlbp.base.files import PathLike, write_atomically
 from dlbp.instances.cells import time_cells
 from dlbp.instances.formats.delimited import write_delimited
 from dlbp.instances.formats.workbook import write_workbook
-from dlbp.instances.work_plan import PLAN_SHEET, plan_rows, with_plain_times
+from dlbp.instances.work_plan import (
+    MOVES_SHEET,
+    PLAN_SHEET,
+    STATIONS_SHEET,
+    plan_rows,
+    with_plain_times,
+)
 from dlbp.instances.writing import format_of, save_instance
 from dlbp.options import CHANGES
 from dlbp.product.instance import Instance
@@ -40,9 +46,12 @@ def save(item: Instance | Result, path: PathLike) -> None:
 
 def plan_sheets(line: ShownLine, given: Collection[str]) -> dict[str, Any]:
     rows = plan_rows(line.instance, line.solution.placement, line.model, given, line.solution)
-    sheets = {PLAN_SHEET: with_plain_times(rows, line.instance), "Stations": station_totals(line)}
+    sheets = {
+        PLAN_SHEET: with_plain_times(rows, line.instance),
+        STATIONS_SHEET: station_totals(line),
+    }
     moves = moves_table(line)
-    return sheets | ({"Moves": [moves.headers, *moves.rows]} if line.instance.current else {})
+    return sheets | ({MOVES_SHEET: [moves.headers, *moves.rows]} if line.instance.current else {})
 
 
 def _other_sheets(result: Result) -> dict[str, Any]:

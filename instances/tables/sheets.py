@@ -29,6 +29,7 @@ from dlbp.instances.tables.reshaping import in_one_piece, with_row_numbers
 from dlbp.instances.tables.statements import mix_on
 from dlbp.instances.tables.tasks import TaskTable
 from dlbp.instances.tables.titles import TIMES, title_of
+from dlbp.instances.work_plan import MOVES_SHEET, PLAN_SHEET, STATIONS_SHEET
 from dlbp.product.instance import Instance
 from dlbp.product.mix import parse_mix
 
@@ -83,6 +84,9 @@ def read_table(sheets: list[Sheet], reading: Reading) -> Instance:
         reading = replace(reading, mix=";".join(stated[0].values))
     chosen = _chosen(sheets, reading)
     shown = [sheet for sheet in sheets if sheet.rows and not sheet.hidden]
+    if any(sheet.name == PLAN_SHEET for sheet in shown):
+        # A plan's totals look like tasks, and its moves like arcs.
+        shown = [sheet for sheet in shown if sheet.name not in (STATIONS_SHEET, MOVES_SHEET)]
     tables = [sheet for sheet in shown if task_header(sheet, reading)]
     tables = tables or [sheet for sheet in shown if has_table(sheet, reading)]
     others = [sheet for sheet in shown if all(sheet is not table for table in tables)]

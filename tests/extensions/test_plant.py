@@ -86,6 +86,17 @@ def test_today_beside_the_proposal(plant):
     assert "Time (s)" in page and "fuzzy" not in page and ">Mode<" not in page
 
 
+@pytest.mark.parametrize("name", ["plan.xlsx", "plan.csv", "plan.json"])
+def test_a_plan_hands_the_names_on_and_is_no_product(plant, name):
+    first = plant("exact p.csv --current p.csv --json --output", name).json["best"]
+    assert all(name.startswith("OP") for name in first["formerly"])
+    second = plant("exact p.csv --json --current", name).json["best"]
+    assert (second["formerly"], second["objectives"]["moves"]) == (first["formerly"], 0)
+    if name == "plan.xlsx":
+        assert "--start plan.xlsx" in plant("exact plan.xlsx").err
+        assert "--start plan.xlsx" in plant("exact plan.xlsx --sheet", "Work plan").err
+
+
 def test_faults_name_the_stations_as_the_plant_does(plant):
     product = dlbp.load("p.csv")
     pinned = product.with_tasks(
