@@ -28,6 +28,8 @@ from dlbp.product.model import MOST_PARALLEL
 from dlbp.results.result import Result
 from dlbp.results.solution import Solution
 
+_UNITS = ("", "I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX")
+_ROMAN = ["X" * tens + unit for tens in range(4) for unit in _UNITS]
 CurrentGiven = (
     CurrentLine | Result | Solution | Sequence[Sequence[str | int]] | Mapping[str, Any] | PathLike
 )
@@ -71,7 +73,10 @@ def current_in(content: bytes, name: str, instance: Instance, column: str = "") 
     ]
     if not tables:
         titles = likeliest_titles(sheets[0]) if sheets else "none"
-        raise InputError(f"{name} has no column Station for today's line. Headers found: {titles}")
+        raise InputError(
+            f"{name} has no column Station for today's line; give it that title, beside a column "
+            f"of tasks. Headers found: {titles}"
+        )
     sheet, header, ids, _ = max(tables, key=lambda one: (one[0].name == instance.sheet, one[3]))
     if len(tables) > 1 and sheet.name != PLAN_SHEET:
         notify(f"{name}: today's line is read from the sheet {quoted(sheet.name)}")
@@ -170,7 +175,8 @@ def _from_table(
             raise InputError(f"{name}, {sheet.place(number, column, 'station')}: {error}") from None
     stated = [text for text in names.values() if text]
     # A plan, or a list that names each station only once, continues it through empty cells.
-    continues = position is not None or len(set(stated)) == len(stated) <= 0.7 * len(names)
+    is_grouped = column < (header.first("task") or 0) or len(stated) <= 0.7 * len(names)
+    continues = position is not None or (len(set(stated)) == len(stated) and is_grouped)
     held: dict[str, list[tuple[float, str]]] = {}
     spelt, back, last, counts = dict[str, str](), [], "", dict[str, float]()
     parallel = header.titles.index("parallel") if "parallel" in header.titles else None
@@ -184,7 +190,8 @@ def _from_table(
             station += [(rank, task) for task in own]
             back += own * (text_of(at(sheet.rows[number], side)).casefold() == EXIT)
     order = _in_order(list(held))
-    stations = tuple(tuple(t for _, t in sorted(held[key], key=lambda p: p[0])) for key in order)
+    ranked = (sorted(held[key], key=lambda pair: pair[0]) for key in order)
+    stations = tuple(tuple(dict.fromkeys(task for _, task in pairs)) for pairs in ranked)
     copies = _parallel([counts[key] for key in order], len(order))
     kept = _names_kept_by_a_plan(sheet, header, names, order) or order
     return CurrentLine(tuple(kept), stations, tuple(back), position is not None, copies)
@@ -206,6 +213,9 @@ def _names_kept_by_a_plan(
 
 def _in_order(names: list[str]) -> list[str]:
     """By their numbers, if each has one and the words before them agree; else as listed."""
+    lasts = [name.split()[-1].upper() for name in names]
+    if len(set(lasts).intersection(_ROMAN)) == len(names):
+        return sorted(names, key=lambda name: _ROMAN.index(name.split()[-1].upper()))
     parts = [re.fullmatch(r"(\D*)(\d{1,9}(?:[.,]\d{1,9})?)(.*)", name) for name in names]
     if not all(parts) or len({words(found[1]) for found in parts if found}) > 1:
         numbers = [re.findall(r"\d{1,9}", name) for name in names]

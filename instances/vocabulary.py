@@ -30,8 +30,8 @@ _NOT_IN_PHRASES: tuple[str, ...] = (
     "common",
     "required",
 )
-_OF_A_TAKT = ("wanted", "available", "breaks", "of_a_takt", "each", "shift", "daily", "hourly")
-_NOT_IN_PHRASES += (*_OF_A_TAKT, "week", "month", "year")
+_OF_A_TAKT = ("wanted", "available", "net", "breaks", "of_a_takt", "each", "shift", "shifts")
+_NOT_IN_PHRASES += (*_OF_A_TAKT, "daily", "hourly", "week", "month", "year")
 ABOUT_THE_LANGUAGE = ("code_page", "letters")
 _BRACKETS = re.compile(r"\(([^()]*)\)|\[([^][]*)\]")
 _CLOCK_FORMAT = re.compile(r"\b(?:h+:mm?(?::ss?)?|m+[:.]ss?|min:sec?)\b", re.IGNORECASE)
@@ -143,6 +143,8 @@ def without_units(kinds: tuple[str, ...]) -> set[str]:
 @lru_cache(maxsize=4096)
 def phrase(text: str) -> Phrase:
     text = unicodedata.normalize("NFKC", text[:_LONGEST])
+    # Without its case, a small sigma would be the sign of a sum.
+    text = re.sub(r"^\u03c3(\^?2)?\b", lambda found: "variance" if found[1] else "sigma", text)
     text = re.sub(r"(?i)(?<=[a-z]{4})\(s\)", lambda found: _plural(found, text), text)
     shown = _CLOCK_FORMAT.search(text)
     clock = "" if not shown else "h:m" if shown[0][0] in "hH" else "m:s"

@@ -56,6 +56,7 @@ def meaning_of(label: str) -> Meaning | None:
             period = found
         elif word in listed("daily") | listed("hourly"):
             period = "day" if word in listed("daily") else HOUR
+            kinds |= own
         elif unit_named(word):
             unit = unit_named(word)
         elif own or "time" in phrase(word).kinds:
@@ -74,9 +75,9 @@ def meaning_of(label: str) -> Meaning | None:
     elif timed:
         kind = "time" if kinds & {"available", "shift"} or (period and not kinds) else ""
     else:
-        plural = "shift" not in said and "schicht" not in said
+        plural = not listed("shifts").isdisjoint(said)
         kind = "pieces" if "wanted" in kinds else "shifts" * (kinds == {"shift"} and plural)
-    net = bool({"available", "net", "netto"}.intersection(said))
+    net = not listed("net").isdisjoint(said)
     return Meaning(kind, period, unit, net) if kind else None
 
 

@@ -1,5 +1,6 @@
 """Makes a plain table of one that is printed in halves, or that has no ids."""
 
+import re
 from dataclasses import replace
 from itertools import count, pairwise
 
@@ -12,6 +13,8 @@ from dlbp.instances.tables.titles import TIMES
 
 def _parts(titles: Row) -> list[range]:
     """The columns of each part, where the same titles stand side by side several times."""
+    # Exports tell repeated titles apart, as Time.1 or Time_2.
+    titles = [re.sub(r"(?<=\D)[._]\d$", "", t) if isinstance(t, str) else t for t in titles]
     columns = list(filled(titles))
     starts = [c for c in columns if titles[c] == titles[columns[0]]]
     if (

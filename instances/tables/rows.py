@@ -140,7 +140,8 @@ class Rows:
             number: rough_amount(at(cells, time) or 0) for number, cells in body.tasks.items()
         }
         unlinked = set(filter(self._is_unlinked, body.tasks))
-        sums = sums_among(amounts, unlinked, {n for n in unlinked if self._is_odd(self._ids[n])})
+        odd = {n for n in unlinked if not self._ids[n] or self._is_odd(self._ids[n])}
+        sums = sums_among(amounts, unlinked, odd)
         self._drop(body, sums.certain, "the time is the sum of all others")
         cause = "its time is the sum of the rows next to it, and no precedence names it"
         if sums.likely and not self._extent_given:

@@ -97,6 +97,20 @@ def test_a_plan_hands_the_names_on_and_is_no_product(plant, name):
         assert "--start plan.xlsx" in plant("exact plan.xlsx --sheet", "Work plan").err
 
 
+@pytest.mark.parametrize(
+    ("table", "names"),
+    [
+        ("Task,WS\ne,X\nd,IX\na,IV\nb,IV\nc,V", ("IV", "V", "IX", "X")),
+        ("Work center,Task\n1,a\n,b\n2,c\n3,d\n4,e", ("1", "2", "3", "4")),
+        ("Task,Stn\na,1\nb,1\nb,1\nc,2\nd,3\ne,4", ("1", "2", "3", "4")),
+    ],
+)
+def test_ways_to_write_todays_line(plant, table, names):
+    Path("today.csv").write_text(table)
+    current = dlbp.exact("p.csv", current="today.csv").instance.current
+    assert (current.names, current.stations) == (names, (("a", "b"), ("c",), ("d",), ("e",)))
+
+
 def test_faults_name_the_stations_as_the_plant_does(plant):
     product = dlbp.load("p.csv")
     pinned = product.with_tasks(

@@ -60,6 +60,11 @@ def test_without_options_the_remedy_can_be_pasted(run, name, option):
         ("Target per hour,80", 45),
         ("Output,60,pcs/h", 60),
         ("Tagesbedarf,x\nBedarf pro Tag,300\nArbeitszeit (h),7.5", 90),
+        ("UPH,72", 50),
+        ("Tagesbedarf,450\nSchichtdauer (min),450\nSchichten,2", 120),
+        ("Demanda diaria,450\nTiempo disponible (min),450\nTurno,2", 60),
+        ("Demande journalière,300\nTemps d'ouverture (h),7.5", 90),
+        ("Günlük talep,300\nÇalışma süresi (dk),450", 90),
         ("Cycle time,50\nDaily demand,450\nAvailable time (min),420", 50),
         ("Weekly demand,2000\nHours per day,8", "per week, and the time in cell B2 per day"),
         ("Daily demand,450\nAvailable time (min),420\nShifts,2", "no stated period"),
@@ -93,6 +98,23 @@ def test_the_takt_from_rows(read, rows, cycle, below):
 def test_the_takt_as_an_option(read, written, cycle):
     assert tuple(read(TASKS, cycle_time=written).cycle_time) == cycle
     assert tuple(dlbp.exact(read(TASKS), cycle_time=written).instance.cycle_time) == cycle
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Task,Time,Pred,Task.1,Time.1,Pred.1\nA,21,,C,26,A\nB,33,A,D,38,B;C\n",
+        TASKS.replace("A,21", ",118,\nA,21"),
+    ],
+)
+def test_numbered_titles_of_a_second_half_and_a_total_without_a_name(read, text):
+    assert read(text).tasks == read(TASKS).tasks
+
+
+@pytest.mark.parametrize("spread", ["\u03c3", "\u03c3\u00b2", "sigma"])
+def test_greek_titles_for_mean_and_spread(read, spread):
+    task = read(f"Task,\u03bc,{spread}\nA,21,4\nB,33,9\n").task("A")
+    assert (task.time.mode, task.stated_variance) == (21, 4 if "\u00b2" in spread else 16)
 
 
 def test_a_unit_needs_one_on_the_tasks_side(run, read):
