@@ -175,7 +175,8 @@ def _from_table(
             raise InputError(f"{name}, {sheet.place(number, column, 'station')}: {error}") from None
     stated = [text for text in names.values() if text]
     # A plan, or a list that names each station only once, continues it through empty cells.
-    is_grouped = column < (header.first("task") or 0) or len(stated) <= 0.7 * len(names)
+    leads = all(column < own for role in NAMES for own in header.roles.get(role, []))
+    is_grouped = (leads and header.has(*NAMES)) or len(stated) <= 0.7 * len(names)
     continues = position is not None or (len(set(stated)) == len(stated) and is_grouped)
     held: dict[str, list[tuple[float, str]]] = {}
     spelt, back, last, counts = dict[str, str](), [], "", dict[str, float]()

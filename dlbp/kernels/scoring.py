@@ -76,7 +76,7 @@ def squared_idle(line: Record, low: int, mode: int, high: int, stations: int) ->
 
 
 @inlined
-def smoothness(line: Record, low: int, mode: int, high: int) -> float:
+def smoothness(line: Record, low: float, mode: float, high: float) -> float:
     return (math.sqrt(low) + 2 * math.sqrt(mode) + math.sqrt(high)) / (4 * line.time_scale)
 
 

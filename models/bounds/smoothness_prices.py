@@ -1,22 +1,20 @@
 """Prices of tasks that bound the squared idle times, from the station loads that can occur.
 
-A linear program covers the tasks with a given number of loads that fit, without regard to
-precedence, and minimises the sum of their squared most likely idle times. Its dual prices are such
-that no load costs less than its tasks' prices plus the price of a station. That is checked by an
-exact knapsack, so the bound is valid however inexact or unfinished the linear program is.
+The tasks are covered with a given number of loads that fit, without regard to precedence. A load
+costs its squared most likely idle time, and an exact knapsack finds the cheapest.
 """
 
 from collections.abc import Generator
+from itertools import count
 from typing import NamedTuple
 
 import numpy as np
 
 from dlbp.kernels.jit import Floats, Ints, kernel
+from dlbp.models.bounds.covering import Covering, Loads
 from dlbp.search.problem import Problem
 
-_MOST_STEPS_A_ROUND, _MOST_KINDS, _MOST_ROUNDS = 30_000_000, 700, 60
-# Of the best prices so far in those that are tried next, which keeps them from swinging.
-_DAMPING = 0.5
+_MOST_STEPS_A_ROUND, _MOST_KINDS = 30_000_000, 700
 _NEVER = -1e30
 
 
@@ -92,59 +90,19 @@ def find_prices(problem: Problem, stations: int) -> Generator[int, None, Prices 
         return None
     dearest, costs = np.empty((problem.capacity + 1, longest + 1)), np.empty(len(kinds))
     loads = np.empty((len(kinds), len(kinds)), np.int64)
-    prices = -2 * max(0.0, cycle - float(kinds[:, 1] @ counts) / stations) * kinds[:, 1]
-    master, best, threshold = _Master(counts, stations, prices, kinds[:, 0]), None, np.inf
-    for number in range(_MOST_ROUNDS):
-        cheapest_loads(kinds, prices, cycle, dearest, loads, costs, 2 * number + 7)
+    starts = count(7, 2)
+
+    def cheapest(prices: Floats) -> list[Loads]:
+        cheapest_loads(kinds, prices, cycle, dearest, loads, costs, next(starts))
         least = min(float(costs.min()), cycle**2 if not real.all() else np.inf)
         # The margin is for the rounding of floats.
-        tried = Prices(prices, least - 1e-9 * (cycle**2 + abs(prices).max() * problem.capacity))
-        if best is None or _value(tried, counts, stations) > _value(best, counts, stations):
-            best = tried
-        for load in loads[costs < threshold]:
-            master.add(load, max(0, cycle - int(load @ kinds[:, 1])) ** 2)
-        yield steps // 20 + 300 * len(kinds)
-        solved, reached = master.solve(), _value(best, counts, stations)
-        if solved is None or _value(solved, counts, stations) < 1.005 * reached + 0.5:
-            break
-        prices = _DAMPING * best.tasks + (1 - _DAMPING) * solved.tasks
-        threshold = _DAMPING * best.station + (1 - _DAMPING) * solved.station - 1e-6
+        least -= 1e-9 * (cycle**2 + abs(prices).max() * problem.capacity)
+        return [Loads(loads, np.maximum(0, cycle - loads @ kinds[:, 1]) ** 2, least)]
+
+    guess = -2 * max(0.0, cycle - float(kinds[:, 1] @ counts) / stations) * kinds[:, 1]
+    best = yield from Covering(counts, [stations], guess, kinds[:, 0]).prices(
+        cheapest, lambda bound, value: value < 1.005 * bound + 0.5, steps // 20 + 300 * len(kinds)
+    )
     by_kind = np.zeros(len(real))
-    by_kind[real] = best.tasks if best else 0
-    return Prices(by_kind[kind_of.ravel()], best.station) if best else None
-
-
-def _value(prices: Prices, counts: Ints, stations: int) -> float:
-    return float(prices.tasks @ counts) + stations * prices.station
-
-
-class _Master:
-    """Missing or surplus tasks can be bought, which keeps the first prices near those given."""
-
-    def __init__(self, counts: Ints, stations: int, prices: Floats, sizes: Ints) -> None:
-        from ortools.linear_solver import pywraplp
-
-        self._solver = pywraplp.Solver.CreateSolver("GLOP")
-        self._solver.SetSolverSpecificParametersAsString("use_preprocessing: false")
-        self._rows = [self._solver.Constraint(n, n) for n in (*counts.tolist(), stations)]
-        reach = (3.0 * sizes + 10).tolist()
-        for row, price, width in zip(self._rows, [*prices.tolist(), 0], [*reach, 1e6], strict=True):
-            for sign in (1, -1):
-                row.SetCoefficient(self._column(sign * price + width), sign)
-
-    def _column(self, cost: float) -> object:
-        column = self._solver.NumVar(0, self._solver.infinity(), "")
-        self._solver.Objective().SetCoefficient(column, cost)
-        return column
-
-    def add(self, load: Ints, cost: int) -> None:
-        column = self._column(cost)
-        self._rows[-1].SetCoefficient(column, 1)
-        for kind in np.flatnonzero(load).tolist():
-            self._rows[kind].SetCoefficient(column, int(load[kind]))
-
-    def solve(self) -> Prices | None:
-        if self._solver.Solve() != self._solver.OPTIMAL:
-            return None
-        *tasks, station = (row.dual_value() for row in self._rows)
-        return Prices(np.array(tasks), station)
+    by_kind[real] = best.tasks
+    return Prices(by_kind[kind_of.ravel()], float(best.stations[0]))

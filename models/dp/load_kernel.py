@@ -28,13 +28,15 @@ EDGE = fields("", small="before after")
 WINDOW = fields(
     "left urgent later low mode high least_size least_low most_low least_mode most_mode"
     " squared_low squared_mode squared_high",
-    "value price",
+    "value price joint_price",
 )
 _PLACED, _WAITING = -1, 0
 
 
 class LoadGuide(NamedTuple):
-    """`big` is as for the label search, and the prices are those of `smoothness_prices`.
+    """`big` is as for the label search. The prices are those of `smoothness_prices` and of
+    `smoothness_joint`, with the surcharge of the station that the pass reaches last.
+
 
     Beside their bounds, a full layer ranks its sets by the `values` of the tasks that they leave.
     The first layer's station has the `first_number`, and numbers run in the `direction` 1 or -1.
@@ -45,6 +47,10 @@ class LoadGuide(NamedTuple):
     values: Floats
     prices: Floats
     station_price: float
+    joint_prices: Floats
+    joint_station_price: float
+    joint_weight: float
+    surcharge: float
     extras: PackedExtras
     first_number: int
     direction: int
@@ -128,6 +134,7 @@ def _open_window(
     window.left = window.urgent = window.low = window.mode = window.high = 0
     window.least_size, window.value = -later * line.capacity, 0.0
     window.price = later * guide.station_price
+    window.joint_price = later * guide.joint_station_price + guide.surcharge
     for number in range(len(product.tasks)):
         load.position[number], load.listed[number] = _PLACED, 0
         if not has(states.bits, parent, number):
@@ -141,6 +148,7 @@ def _open_window(
             window.least_size += task.size
             window.value += guide.values[number]
             window.price += guide.prices[number]
+            window.joint_price += guide.joint_prices[number]
     progress.work += len(product.tasks) >> 1
     low = mode = high = 1 << 62
     index = states.first_label[parent]
@@ -267,22 +275,25 @@ def _consider(
         return 1 + depth
     if progress.sets - progress.first_child == len(states.keys):
         _narrow(states, True)
-    child, value, price = progress.sets, window.value, window.price
+    child, value, price, joint_price = progress.sets, window.value, window.price, window.joint_price
     copy_set(states.bits, parent, states.bits, child)
     for pick in range(depth):
         include(states.bits, child, load.ready[load.picked[pick]])
         value -= guide.values[load.ready[load.picked[pick]]]
         price -= guide.prices[load.ready[load.picked[pick]]]
+        joint_price -= guide.joint_prices[load.ready[load.picked[pick]]]
     low = least_squares(guide.big[0], states.bits, child, later, idle_low, -1)
     mode = least_squares(guide.big[1], states.bits, child, later, idle_mode, -1)
     if later:
         mode = max(mode, math.ceil(price))
     high = least_squares(guide.big[2], states.bits, child, later, idle_high, -1)
+    lacking = joint_price - mode - guide.joint_weight * high if later else 0.0
     index, target = states.first_label[parent], -1
     while index >= 0:
         label = states.labels[index]
         squares = label.low + own[0], label.mode + own[1], label.high + own[2]
-        bound = smoothness(line, squares[0] + low, squares[1] + mode, squares[2] + high)
+        least = squares[0] + low, squares[1] + mode, squares[2] + high
+        bound = _least_smoothness(line, least, lacking, guide.joint_weight)
         if bound <= progress.ceiling and bound + value >= progress.cutoff:
             progress.least_dropped = min(progress.least_dropped, bound)
         elif bound <= progress.ceiling:
@@ -292,6 +303,21 @@ def _consider(
             _admit(states, target, index, squares, bound)
         index = label.next
     return 4 + depth + states.bits.shape[1] + (guide.big.shape[1] >> 2)
+
+
+@inlined
+def _least_smoothness(line: Record, least: Triple, lacking: float, weight: float) -> float:
+    """Where the joint sum of these squares must still grow by `lacking`.
+
+    Roots are concave, so it is cheapest to add all of that to one of the two.
+    """
+    low, mode, high = least
+    if lacking <= 0:
+        return smoothness(line, low, mode, high)
+    return min(
+        smoothness(line, low, mode + lacking, high),
+        smoothness(line, low, mode, high + lacking / weight),
+    )
 
 
 @inlined

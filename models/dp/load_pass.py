@@ -8,6 +8,7 @@ import numpy as np
 from dlbp.kernels.extras import pack_extras
 from dlbp.kernels.jit import record
 from dlbp.kernels.product import pack
+from dlbp.models.bounds.smoothness_joint import JointPrices
 from dlbp.models.bounds.smoothness_prices import Prices
 from dlbp.models.dp.label_bounds import guide_for
 from dlbp.models.dp.labels import Cuts, cuts_at
@@ -46,17 +47,31 @@ class Pass:
         prices: Prices | None,
         backward: bool,
         offset: int = 0,
+        joint: JointPrices | None = None,
     ) -> None:
         self._problem, self._stations, self._backward = problem, stations, backward
         self._tasks = np.argsort(-problem.sizes, kind="stable")
         turned = replace(problem, precedence=problem.precedence.reversed()) if backward else problem
         self._part = turned.part(self._tasks, 0, len(problem))
         self._product, known = pack(self._part), guide_for(self._part, Goal(priority=("stations",)))
-        prices = prices or Prices(np.zeros(len(problem)), 0.0)
+        none = Prices(np.zeros(len(problem)), 0.0)
+        prices, joint = prices or none, joint or JointPrices(none, 0.0)
         first, direction = (offset + stations, -1) if backward else (offset + 1, 1)
         tails = np.maximum(known.tails, self._stations_after_deadline(first, direction))
-        own = prices.tasks[self._tasks], prices.station, pack_extras(self._part)
-        self._guide = LoadGuide(known.big, tails, np.zeros(0), *own, first, direction)
+        self._guide = LoadGuide(
+            known.big,
+            tails,
+            np.zeros(0),
+            prices.tasks[self._tasks],
+            prices.station,
+            joint.prices.tasks[self._tasks],
+            joint.prices.station,
+            joint.weight,
+            joint.first_surcharge if backward else joint.last_surcharge,
+            pack_extras(self._part),
+            first,
+            direction,
+        )
         self.progress = record(PROGRESS)
 
     def _stations_after_deadline(self, first: int, direction: int) -> np.ndarray:
@@ -119,6 +134,20 @@ class Pass:
             yield (int(progress["work"]) - before) // _PACE + 1
         smoothest = self._smoothest()
         return self._line(int(smoothest[0])) if len(smoothest) else None
+
+    @property
+    def depth(self) -> tuple[int, int]:
+        """Greater for a pass that has more stations behind it, or fewer sets in its layer."""
+        progress = self.progress
+        return progress["stations"], progress["first_parent"] - progress["first_child"]
+
+    @property
+    def sets_ahead(self) -> int:
+        """A guess: as many in each further layer as the one being built has so far."""
+        progress = self.progress
+        return (progress["sets"] - progress["first_child"]) * (
+            self._stations - progress["stations"]
+        )
 
     @property
     def is_complete(self) -> bool:

@@ -11,6 +11,11 @@ from itertools import count
 import numpy as np
 
 from dlbp.models.bounds.smoothness import least_squared_idle
+from dlbp.models.bounds.smoothness_joint import (
+    JointPrices,
+    dearest_loads,
+    find_joint_prices,
+)
 from dlbp.models.bounds.smoothness_prices import Prices, find_prices
 from dlbp.models.dp import ENGINE, cut_search
 from dlbp.models.dp.cut_search import CutSearch, with_ties
@@ -34,6 +39,7 @@ _WAIT_FOR_STATIONS = 50
 _MOST_TASKS_FOR_A_PROOF, _WIDTH_FOR_A_BOUND = 150, 3000
 # The work in which both ends show how far they get.
 _TRIAL = 600_000
+_SETS_WORTH_JOINT_PRICES, _WIDTHS_AFTER_PRICES = 100_000, (100, 400)
 
 
 def applies(problem: Problem, goal: Goal) -> bool:
@@ -55,6 +61,7 @@ class LoadSearch:
     def __init__(self, scoreboard: Scoreboard, memory: int, rng: np.random.Generator) -> None:
         self._scoreboard, self._memory, self._rng = scoreboard, memory, rng
         self.cuts: Cuts | None = None
+        self._joint: JointPrices | None = None
 
     def _ceiling(self) -> float:
         best = self._scoreboard.best.costs
@@ -70,7 +77,7 @@ class LoadSearch:
             if not scoreboard.proved:
                 yield Pause(SLICE)
         while True:
-            self._stations = scoreboard.best.costs.stations
+            self._stations, self._joint = scoreboard.best.costs.stations, None
             self._problem = with_twin_arcs(scoreboard.problem, scoreboard.goal)
             yield from self._price() if price else ()
             searches = Scheduler({self._narrow_passes(): 1})
@@ -105,9 +112,8 @@ class LoadSearch:
             )
 
     def _pass(self, backward: bool) -> Pass:
-        return Pass(
-            self._problem, self._stations, self._scoreboard.prices.get(self._stations), backward
-        )
+        prices = self._scoreboard.prices.get(self._stations)
+        return Pass(self._problem, self._stations, prices, backward, joint=self._joint)
 
     def _narrow_passes(self) -> Iterator[int]:
         scoreboard, ends = self._scoreboard, directions(self._problem)
@@ -116,11 +122,12 @@ class LoadSearch:
             width = int(8 * 2 ** (number * (0.8 if len(self._problem) <= 150 else 0.4)))
             if width > limit or len(scoreboard.proved) >= 2:
                 return
-            run = self._pass(ends[number % len(ends)]).run(
-                width, self._ceiling, greed_for(scoreboard.best, self._rng)
-            )
-            if line := (yield from run):
-                scoreboard.offer(line)
+            yield from self._narrow_pass(ends[number % len(ends)], width)
+
+    def _narrow_pass(self, backward: bool, width: int) -> Iterator[int]:
+        greed = greed_for(self._scoreboard.best, self._rng) * (0.1 if self._joint else 1)
+        if line := (yield from self._pass(backward).run(width, self._ceiling, greed)):
+            self._scoreboard.offer(line)
 
     def _prove(self) -> Iterator[Slice]:
         width = widest(self._problem, self._stations, self._memory * 3 // 8)
@@ -130,23 +137,42 @@ class LoadSearch:
             return
         # The narrow passes go first, since the proof grows steeply with the ceiling.
         yield Pause(2000 * min(60, len(self._problem)) ** 2)
-        runs = [
-            (one, self._bounding(one, width)) for one in map(self._pass, directions(self._problem))
-        ]
+        own, run = yield from self._further_of_two_ends(width)
+        if not self.cuts and cut_search.applies(self._problem, self._memory):
+            del own, run
+            yield from self._by_cuts()
+            return
+        for work in run:
+            yield work
+            if own.sets_ahead > _SETS_WORTH_JOINT_PRICES:
+                break
+        if not (self.cuts or own.is_complete) and (yield from self._price_jointly(width)):
+            del own, run
+            run = (yield from self._further_of_two_ends(width))[1]
+        yield from run
+
+    def _further_of_two_ends(
+        self, width: int
+    ) -> Generator[Slice, None, tuple[Pass, Iterator[Slice]]]:
+        """Starts a proof from each end. Gives the one that got further, and the rest of its run."""
+        passes = map(self._pass, directions(self._problem))
+        runs = [(one, self._bounding(one, width)) for one in passes]
         for _, run in runs:
             done = 0
             while done < _TRIAL and not self.cuts and (work := next(run, None)) is not None:
                 done += -work.work if isinstance(work, Pause) else work
                 yield work
-        depths = [
-            (one.progress["stations"], one.progress["first_parent"] - one.progress["first_child"])
-            for one, _ in runs
-        ]
-        if not self.cuts and cut_search.applies(self._problem, self._memory):
-            del runs
-            yield from self._by_cuts()
-        elif not self.cuts:
-            yield from runs[depths.index(max(depths))][1]
+        return max(runs, key=lambda pair: pair[0].depth)
+
+    def _price_jointly(self, width: int) -> Generator[int, None, bool]:
+        """Says if there are such prices. They also lead narrow passes to smoother lines."""
+        scoreboard = self._scoreboard
+        if len(self._problem) <= _MOST_TASKS_FOR_A_PROOF and self._ceiling() < math.inf:
+            self._joint = yield from find_joint_prices(scoreboard.problem, scoreboard.best)
+        for own in _WIDTHS_AFTER_PRICES if self._joint else ():
+            for backward in directions(self._problem):
+                yield from self._narrow_pass(backward, min(own, width))
+        return self._joint is not None
 
     def _by_cuts(self) -> Iterator[Slice]:
         scoreboard, problem = self._scoreboard, self._problem
@@ -215,6 +241,7 @@ def smooth(
 
 def warm_up() -> None:
     problem = tiny_problem()
+    dearest_loads(np.ones(1, np.int64), np.ones(1), np.empty(2), np.zeros((1, 2), bool))
     search = CutSearch(problem, len(problem))
     list(search.list_cuts(10**9))
     list(search.run(10**9))

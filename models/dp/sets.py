@@ -23,7 +23,7 @@ def as_flags(bits: Ints, tasks: int) -> Flags:
 
 
 def as_bits(flags: Flags) -> Ints:
-    padded = np.pad(flags, ((0, 0), (0, -flags.shape[1] % 64)))
+    padded = np.ascontiguousarray(np.pad(flags, ((0, 0), (0, -flags.shape[1] % 64))))
     return np.packbits(padded, axis=1, bitorder="little").view("<i8").astype(np.int64)
 
 

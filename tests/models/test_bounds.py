@@ -12,18 +12,22 @@ from dlbp import Instance, Task
 from dlbp.models.bounds import position_pairs
 from dlbp.models.bounds.position_pairs import order_by_pairs
 from dlbp.models.bounds.simple import post_simple_bounds, simple_bounds
+from dlbp.models.bounds.smoothness_joint import find_joint_prices
 from dlbp.models.bounds.smoothness_prices import find_prices
 from dlbp.models.bounds.station_packing import linear_measure, measures
 from dlbp.models.bounds.stations import least_stations
+from dlbp.models.dp import load_pass, load_search
 from dlbp.models.dp.label_search import LabelSearch, rivals_on, search_labels
 from dlbp.models.dp.load_pass import Pass
 from dlbp.models.dp.station_search import StationSearch
 from dlbp.models.twins import with_twin_arcs
+from dlbp.product.instance import longest_time
 from dlbp.product.model import Model
 from dlbp.results.goal import Goal
 from dlbp.search.clock import Clock
 from dlbp.search.posing import pose
 from dlbp.search.slices import finish
+from dlbp.solving.solve import open_scoreboard
 
 
 @pytest.mark.parametrize("seed", range(80))
@@ -126,6 +130,46 @@ def test_no_load_costs_less_than_its_prices(seed):
         assert prices.tasks[load].sum() + prices.station <= idle**2
 
 
+@pytest.mark.parametrize("seed", range(12))
+def test_no_load_costs_less_than_its_joint_prices(seed):
+    product = dlbp.generate(10, order_strength=0.2 + seed / 20, seed=seed)
+    problem = pose(product.with_cycle_time(longest_time(product.tasks)), brute.MODELS[0])
+    line = problem.fill(problem.precedence.natural_order)
+    joint, arcs = finish(find_joint_prices(problem, line), Clock()), problem.precedence
+    for load in (list(one) for k in range(1, 11) for one in combinations(range(10), k)):
+        if problem.sizes[load].sum() <= problem.capacity:
+            _, mode, high = np.maximum(0, problem.cycle - problem.times[load].sum(axis=0)[::-1])
+            is_first, is_last = (
+                {o for t in load for o in links[t]} <= set(load)
+                for links in (arcs.before, arcs.after)
+            )
+            surcharge = max(is_first * joint.first_surcharge, is_last * joint.last_surcharge)
+            price = joint.prices.tasks[load].sum() + joint.prices.station + surcharge
+            assert price <= mode**2 + joint.weight * high**2
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_proof_with_joint_prices_agrees_with_one_without(seed, monkeypatch):
+    product, found = dlbp.generate(30, order_strength=0.35, seed=seed), []
+    without = dlbp.exact(product, engine="dp", workers=1)
+
+    def noted(*arguments):
+        found.append((yield from find_joint_prices(*arguments)))
+        return found[-1]
+
+    monkeypatch.setattr(load_search, "find_joint_prices", noted)
+    monkeypatch.setattr(load_pass, "SLICE", 100)
+    monkeypatch.setattr(load_search, "_TRIAL", 0)
+    monkeypatch.setattr(load_search, "_SETS_WORTH_JOINT_PRICES", -1)
+    scoreboard = open_scoreboard(pose(product, Model()), Goal(), Clock())
+    list(StationSearch(scoreboard, 2**24, np.random.default_rng(0)).steps())
+    search = load_search.LoadSearch(scoreboard, 2**28, np.random.default_rng(seed))
+    list(search.steps(proof_share=20))
+    list(search_labels(scoreboard, 2**26, cuts=search.cuts))
+    assert any(found) and scoreboard.solved
+    assert scoreboard.best.costs[:4] == pytest.approx(without.best.objectives)
+
+
 @pytest.mark.parametrize("backward", [False, True])
 @pytest.mark.parametrize("seed", range(100))
 def test_the_load_search_keeps_every_smoothest_line(seed, backward):
@@ -134,7 +178,11 @@ def test_the_load_search_keeps_every_smoothest_line(seed, backward):
     best = brute.optimum(goal, brute.all_scores(instance, model))
     scoreboard = brute.poor_scoreboard(instance, model, goal)
     problem = with_twin_arcs(scoreboard.problem, goal)
-    search = Pass(problem, best[0], finish(find_prices(problem, best[0]), Clock()), backward)
+    prices, joint = finish(find_prices(problem, best[0]), Clock()), None
+    if seed % 8 < 4:
+        some = finish(Pass(problem, best[0], None, False).run(1000, lambda: np.inf), Clock())
+        joint = finish(find_joint_prices(scoreboard.problem, some), Clock())
+    search = Pass(problem, best[0], prices, backward, joint=joint)
     ceiling = best[1] * (1, 1.1, 3)[seed % 3] + 1e-7
     narrow = finish(search.run(1, lambda: ceiling, greed=0.1), Clock())
     assert min(search.bound, narrow.costs[1] if narrow else np.inf) <= best[1] + 1e-7
