@@ -39,7 +39,7 @@ _WAIT_FOR_STATIONS = 50
 _MOST_TASKS_FOR_A_PROOF, _WIDTH_FOR_A_BOUND = 150, 3000
 # The work in which both ends show how far they get.
 _TRIAL = 600_000
-_SETS_WORTH_JOINT_PRICES, _WIDTHS_AFTER_PRICES = 100_000, (100, 400)
+_SETS_WORTH_JOINT_PRICES, _WIDTHS_AFTER_PRICES = 80_000, (100, 1000)
 
 
 def applies(problem: Problem, goal: Goal) -> bool:
