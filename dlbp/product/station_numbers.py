@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import product
 
 from dlbp.base.errors import InputError, quoted
 
@@ -49,6 +50,12 @@ class StationNumbers:
         """The first that is allowed, from `station` on."""
         later = (max(station, first) for first, last in self.spans if last >= station)
         return next(later, None) if self.spans else station
+
+    def narrowed(self, other: "StationNumbers") -> "StationNumbers":
+        """Those that both allow; or, if there are none, its own."""
+        pairs = product(self.spans or [(1, ONWARD)], other.spans)
+        spans = ((max(a[0], b[0]), min(a[1], b[1])) for a, b in pairs)
+        return StationNumbers(tuple(span for span in spans if span[0] <= span[1]) or self.spans)
 
     @property
     def last(self) -> int:

@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from dlbp.models.bounds.contradictions import sharing_groups
 from dlbp.models.bounds.station_windows import as_matrix, deadlines, with_window_arcs
 from dlbp.product.precedence import Precedence
-from dlbp.search.problem import Problem
+from dlbp.search.problem import Ints, Problem
 from dlbp.search.traits import SUMMED_CAPACITY, Trait, holds_for
 
 _MOST_TASKS, _MOST_PAIRS_ASKED = 1500, 100_000
@@ -40,14 +40,19 @@ def with_station_arcs(problem: Problem) -> Precedence:
     return ordered if len(ordered.natural_order) == len(problem) else precedence
 
 
-def _no_later(problem: Problem) -> Relation:
-    """At [a, b], whether a's station is b's or an earlier one."""
+def merged_groups(problem: Problem) -> tuple[Ints, Precedence]:
+    """Each task's leader among those that must share its station, and the leaders' firm arcs."""
     leaders = np.arange(len(problem))
     for group in sharing_groups(problem):
         leaders[group] = group[0]
     arcs = ((o, task) for task, own in enumerate(problem.precedence.before) for o in own)
-    led = (tuple(leaders[list(arc)].tolist()) for arc in arcs)
-    merged = Precedence.of([] for _ in leaders).with_arcs((a, b) for a, b in led if a != b)
+    led = leaders[np.array(list(arcs), int).reshape(-1, 2)].tolist()
+    return leaders, Precedence.of([] for _ in leaders).with_arcs((a, b) for a, b in led if a != b)
+
+
+def _no_later(problem: Problem) -> Relation:
+    """At [a, b], whether a's station is b's or an earlier one."""
+    leaders, merged = merged_groups(problem)
     return (as_matrix(merged.ancestors).T | np.eye(len(problem), dtype=bool))[leaders][:, leaders]
 
 

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from dlbp.models.bounds.station_windows import deadlines
-from dlbp.models.dp.ruled_preparation import LedGroups, spread_out
+from dlbp.models.dp.ruled_deadlines import spread_deadlines
+from dlbp.models.dp.ruled_preparation import LedGroups
 from dlbp.search.line import Line
 from dlbp.search.open_station import OpenStation
 from dlbp.search.problem import Problem
@@ -20,14 +20,14 @@ WAYS = ((1, 3), (1, 5), (0.9, 4), (0.7, 8))
 def following(
     problem: Problem, groups: LedGroups, order: Sequence[int], share: float, lookahead: int
 ) -> Line:
-    """It may still break a rule. `share` is as for `spread_out`.
+    """It may still break a rule. `share` is as for `spread_deadlines`.
 
     A station is closed when none of the next `lookahead` tasks fits.
     """
     led, reserve, forced = groups
     extras = led.extras
     assert extras
-    due = spread_out(led, deadlines(led, extras), reserve * ~forced, share).tolist()
+    due = spread_deadlines(led, share).tolist()
     amounts = led.padded_amounts.copy()
     amounts[:, 0] = np.where(forced, 0, amounts[:, 0] + reserve - led.sizes)
     station, ranks = OpenStation(led.fit, extras, amounts), np.argsort(order).tolist()

@@ -11,9 +11,9 @@ from dlbp.kernels.jit import record
 from dlbp.kernels.product import pack
 from dlbp.models.bounds.contradictions import sharing_groups
 from dlbp.models.bounds.station_packing import Measure
-from dlbp.models.bounds.station_windows import deadlines
+from dlbp.models.dp.ruled_deadlines import spread_deadlines
 from dlbp.models.dp.ruled_kernel import ASKED, FACTS, PLACE, Ruled, advance
-from dlbp.models.dp.ruled_preparation import spread_out, with_groups_led
+from dlbp.models.dp.ruled_preparation import with_groups_led
 from dlbp.models.dp.station_kernel import StationGuide
 from dlbp.models.dp.station_pass import (
     BACKWARD,
@@ -75,7 +75,7 @@ class RuledDirection:
         assert part.extras
         extras, self._onward = part.extras, work_onward(part)
         self._shares = sizes_in_stations(part)
-        self._deadlines = spread_out(part, deadlines(part, extras), (reserve * ~forced)[tasks])
+        self._deadlines = spread_deadlines(part)
         self._groups = list(sharing_groups(part))
         tied = np.isin(np.arange(len(part)), extras.together)
         self._fixed = pack(part), pack_extras(part)
