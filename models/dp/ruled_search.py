@@ -20,7 +20,15 @@ from dlbp.models.bounds.stations import packings
 from dlbp.models.dp import ENGINE
 from dlbp.models.dp.ruled_kernel import FACTS
 from dlbp.models.dp.ruled_pass import PassEnd, Question, RuledDirection, most_layers
-from dlbp.models.dp.station_pass import BACKWARD, BOTH_SIDES, FORWARD, STYLES, bytes_per_width
+from dlbp.models.dp.station_pass import (
+    BACKWARD,
+    BOTH_SIDES,
+    FORWARD,
+    LARGE_FIRST,
+    PATIENT,
+    THRIFTY,
+    bytes_per_width,
+)
 from dlbp.models.dp.station_rules import station_measures
 from dlbp.results.goal import Goal
 from dlbp.results.objectives import ALL_OBJECTIVES
@@ -34,7 +42,8 @@ HOLDS_FOR = SUMMED_CAPACITY & ~(Trait.PARTIAL | Trait.CONSTRAINTS)
 # Its lines pay an increment within a station whatever the order, so some lines are beyond it.
 _PROOFS_HOLD_FOR = HOLDS_FOR & ~Trait.SLOWED
 COUNTS = ("stations", "copies", "moves")
-_MEASURES, _WORK_BEFORE_PRICES = 6, 10_000_000
+_MEASURES, _WORK_BEFORE_PRICES, _MOST_TASKS_FOR_A_PROOF = 6, 10_000_000, 500
+_STYLES = PATIENT, PATIENT, THRIFTY, LARGE_FIRST, LARGE_FIRST
 
 
 def handles(problem: Problem) -> bool:
@@ -70,6 +79,8 @@ def search_ruled(
 
 # An objective by its name; or, for a front, the moves at this number of stations.
 Topic = str | int
+# A topic, and the way in which its passes go.
+Search = tuple[Topic, int]
 
 
 class _RuledSearch:
@@ -89,18 +100,20 @@ class _RuledSearch:
 
     def steps(self) -> Iterator[int]:
         """The first open topic gets most of the work. Ends once each is proved or out of memory."""
-        works, widths = Counter[tuple[Topic, int]](), defaultdict[tuple[Topic, int], int](lambda: 1)
+        works, widths = Counter[Search](), defaultdict[Search, float](lambda: 1)
+        # On a long line no pass proves anything, and another style helps as much as more width.
+        is_long = len(self._problem) > _MOST_TASKS_FOR_A_PROOF and "moves" not in self._names
         priced = self._problem.fit.parallel > 1
         while keys := [key for key in product(self._topics(), self._ways) if widths[key]]:
             first = keys[0][0]
             topic, way = key = min(keys, key=lambda one: works[one] * (1 if one[0] == first else 3))
             before = self._question(topic)
-            work, is_last = yield from self._pass(topic, way, widths[key])
+            work, is_last = yield from self._pass(topic, way, int(widths[key]))
             works[key] += work
             if is_last and self._question(topic) == before:
                 widths[key] = 0
             elif self._question(topic) == before or before.fewest_moves:
-                widths[key] *= 2
+                widths[key] *= 1.3 if is_long else 2
             if not priced and works.total() > _WORK_BEFORE_PRICES and "stations" in self._topics():
                 priced = True
                 self._add_prices()
@@ -111,7 +124,7 @@ class _RuledSearch:
         layers = most_layers(self._problem, question)
         if width * bytes_per_width(len(self._problem), layers, FACTS) > self._memory:
             return 0, True
-        style = STYLES[self._rng.random() < 0.4].varied(self._rng)
+        style = _STYLES[self._rng.integers(len(_STYLES))].varied(self._rng)
         price = self._price(question)
         run = self._direction(way).run(width, question, self._packing, style, price)
         yield work
@@ -231,4 +244,4 @@ class _RuledSearch:
 def warm_up() -> None:
     problem = tiny_problem("u")
     packing = [Measure(problem.sizes, problem.capacity)]
-    list(RuledDirection(problem, FORWARD).run(1, Question(2), packing, STYLES[0], 1))
+    list(RuledDirection(problem, FORWARD).run(1, Question(2), packing, PATIENT, 1))

@@ -47,8 +47,10 @@ class Style(NamedTuple):
         return blend + shares * (self.big * shares + self.early * (onward / max(1, onward.max())))
 
 
-# The first hunts for exact fits among small tasks; the second pairs up large ones.
-STYLES = (Style(8000, 0.0, 0.002, 0.001, 0.15), Style(1500, 0.5, 0.1, 0.02))
+# The first two hunt for exact fits among small tasks; the last pairs up large ones.
+PATIENT = Style(5000, 0.0, 0.012, 0.003)
+THRIFTY = Style(8000, 0.0, 0.002, 0.001, thrift=0.15)
+LARGE_FIRST = Style(1500, 0.5, 0.1, 0.02)
 
 
 def bytes_per_width(tasks: int, stations: int, facts: int = 0) -> int:

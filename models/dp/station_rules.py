@@ -71,7 +71,7 @@ def sizes_in_stations(problem: Problem) -> np.ndarray:
     found = packings(problem)
     shares = np.array([sizes * problem.fit.parallel / capacity for sizes, capacity in found])
     loads = shares.sum(axis=1)
-    return np.average(shares, axis=0, weights=(loads / max(1e-9, loads.max())) ** 30 + 1e-12)
+    return np.average(shares, axis=0, weights=(loads / max(1e-9, loads.max())) ** 15 + 1e-12)
 
 
 def work_onward(problem: Problem, waits: Ints | None = None) -> Ints:

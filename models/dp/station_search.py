@@ -25,8 +25,9 @@ from dlbp.models.dp.station_pass import (
     BACKWARD,
     BOTH_SIDES,
     FORWARD,
+    LARGE_FIRST,
     SLICE,
-    STYLES,
+    THRIFTY,
     Style,
     bytes_per_width,
     line_through,
@@ -169,7 +170,7 @@ class StationSearch:
         proves = way == BOTH_SIDES or Trait.U_LINE not in self._scoreboard.problem.traits
         limit = self._memory // directions // bytes_per_width(len(sizes), self.fewest)
         width = 1
-        for style in cycle(STYLES):
+        for style in cycle((THRIFTY, LARGE_FIRST)):
             if width > limit:
                 return
             varied = style.varied(self._rng)
@@ -181,7 +182,7 @@ class StationSearch:
                 return
             elif complete:
                 post_least_stations(self._scoreboard, target + 1, ENGINE)
-            if not line or style is STYLES[-1]:
+            if not line or style is LARGE_FIRST:
                 width *= 2
             yield 0
 
@@ -189,5 +190,5 @@ class StationSearch:
 def warm_up() -> None:
     problem = tiny_problem()
     packing = [Measure(problem.sizes, problem.capacity)]
-    for _ in Direction(problem, problem.sizes, FORWARD).run(1, 1, packing, STYLES[0]):
+    for _ in Direction(problem, problem.sizes, FORWARD).run(1, 1, packing, THRIFTY):
         pass
