@@ -26,11 +26,12 @@ PROGRESS = fields(
 LABEL = fields("low mode high", "bound", small="set next")
 EDGE = fields("", small="before after")
 WINDOW = fields(
-    "left urgent later low mode high least_size least_low most_low least_mode most_mode"
-    " squared_low squared_mode squared_high",
+    "left urgent reserved zone later low mode high least_size least_low most_low least_mode"
+    " most_mode squared_low squared_mode squared_high",
     "value price joint_price",
 )
 _PLACED, _WAITING = -1, 0
+FORCED = -1
 
 
 class LoadGuide(NamedTuple):
@@ -38,12 +39,14 @@ class LoadGuide(NamedTuple):
     `smoothness_joint`, with the surcharge of the station that the pass reaches last.
 
 
+    A task `claims` its size; the leader of a group that of them all, and its others are `FORCED`.
     Beside their bounds, a full layer ranks its sets by the `values` of the tasks that they leave.
     The first layer's station has the `first_number`, and numbers run in the `direction` 1 or -1.
     """
 
     big: Ints
     tails: Ints
+    claims: Ints
     values: Floats
     prices: Floats
     station_price: float
@@ -131,7 +134,8 @@ def _open_window(
     """Sum up what a set leaves, and which times its next station may have."""
     progress, window, line = states.progress, load.window, product.line
     later = window.later = progress.target - progress.stations - 1
-    window.left = window.urgent = window.low = window.mode = window.high = 0
+    window.left = window.urgent = window.reserved = window.zone = 0
+    window.low = window.mode = window.high = 0
     window.least_size, window.value = -later * line.capacity, 0.0
     window.price = later * guide.station_price
     window.joint_price = later * guide.joint_station_price + guide.surcharge
@@ -141,7 +145,11 @@ def _open_window(
             task = product.tasks[number]
             load.position[number] = _WAITING
             window.left += 1
-            window.urgent += guide.tails[number] > later
+            if guide.tails[number] > later:
+                window.urgent += 1
+                window.reserved += task.size
+                if guide.extras.line.restricted:
+                    window.zone = max(window.zone, guide.extras.tasks[number].zone)
             window.low += task.low
             window.mode += task.mode
             window.high += task.high
@@ -189,15 +197,25 @@ def _list_loads(
     later, room = window.later, product.line.capacity
     most_room, most_low, most_mode = room - window.least_size, window.most_low, window.most_mode
     least_low, least_mode, urgent = window.least_low, window.least_mode, window.urgent
+    # Of the room, so much is `reserved` for the tasks that must still come.
+    reserved, restricted = window.reserved, guide.extras.line.restricted
     depth = next_pick = steps = low = mode = high = 0
     while True:
         if next_pick < count:
             number = load.ready[next_pick]
             task = tasks[number]
             next_pick += 1
-            if task.size > room or mode + task.mode > most_mode or low + task.low > most_low:
-                next_pick = count if guide.tails[number] > later else next_pick
+            must_come = _must_come(guide, number, later)
+            claim = 0 if must_come else guide.claims[number]
+            if (
+                max(task.size, claim + reserved) > room
+                or mode + task.mode > most_mode
+                or low + task.low > most_low
+                or (restricted and not _may_join(guide, states, load, parent, depth, number))
+            ):
+                next_pick = count if must_come else next_pick
                 continue
+            reserved += claim - task.size
             load.picked[depth], load.ready_before[depth] = next_pick - 1, count
             load.position[number] = _PLACED
             low, mode, high = low + task.low, mode + task.mode, high + task.high
@@ -231,10 +249,17 @@ def _list_loads(
         while count > load.ready_before[depth]:
             count -= 1
             load.listed[load.ready[count]] = 0
-        # Go on without this task, unless its tail forbids that.
         urgent += guide.tails[number] > later
-        next_pick = count if guide.tails[number] > later else load.picked[depth] + 1
-    progress.work += steps
+        must_come = _must_come(guide, number, later)
+        reserved += task.size - (0 if must_come else guide.claims[number])
+        next_pick = count if must_come else load.picked[depth] + 1
+    progress.work += steps * (1 + restricted)
+
+
+@inlined
+def _must_come(guide: LoadGuide, task: int, later: int) -> bool:
+    """Into the station being filled, once it is ready."""
+    return guide.tails[task] > later or guide.claims[task] == FORCED
 
 
 @inlined
@@ -320,6 +345,33 @@ def _least_smoothness(line: Record, least: Triple, lacking: float, weight: float
     )
 
 
+@helper
+def _may_join(
+    guide: LoadGuide, states: LoadStates, load: LoadScratch, parent: int, depth: int, task: int
+) -> bool:
+    """Whether its rules let it share this station with those picked, and those that are urgent."""
+    extras, own = guide.extras, guide.extras.tasks[task]
+    if stations_off(extras, task, guide.first_number + guide.direction * states.progress.stations):
+        return False
+    if own.zone:
+        zone = load.window.zone
+        for pick in range(depth):
+            zone = max(zone, extras.tasks[load.ready[load.picked[pick]]].zone)
+        if zone and zone != own.zone:
+            return False
+    for link in range(own.apart, own.allowed):
+        other = extras.links[link]
+        is_urgent = load.position[other] == _WAITING and guide.tails[other] > load.window.later
+        if is_urgent or _is_held(states, load, parent, other):
+            return False
+    return True
+
+
+@inlined
+def _is_held(states: LoadStates, load: LoadScratch, parent: int, task: int) -> bool:
+    return load.position[task] == _PLACED and not has(states.bits, parent, task)
+
+
 @inlined
 def _obeys(
     product: Product,
@@ -329,18 +381,12 @@ def _obeys(
     parent: int,
     depth: int,
 ) -> bool:
-    extras, zone = guide.extras, 0
-    number = guide.first_number + guide.direction * states.progress.stations
+    """What only a whole load shows: that its groups are complete, and that all its amounts fit."""
+    extras = guide.extras
     for pick in range(depth):
-        task = load.ready[load.picked[pick]]
-        own = extras.tasks[task]
-        if (own.zone and zone and own.zone != zone) or stations_off(extras, task, number):
-            return False
-        zone = max(zone, own.zone)
-        for link in range(own.together, own.allowed):
-            other = extras.links[link]
-            held = load.position[other] == _PLACED and not has(states.bits, parent, other)
-            if held != (link < own.apart):
+        own = extras.tasks[load.ready[load.picked[pick]]]
+        for link in range(own.together, own.apart):
+            if not _is_held(states, load, parent, extras.links[link]):
                 return False
     for column in range(extras.line.width):
         load.sums[0, column] = 0

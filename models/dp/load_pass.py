@@ -14,6 +14,7 @@ from dlbp.models.dp.label_bounds import guide_for
 from dlbp.models.dp.labels import Cuts, cuts_at
 from dlbp.models.dp.load_kernel import (
     EDGE,
+    FORCED,
     LABEL,
     PROGRESS,
     WINDOW,
@@ -22,10 +23,11 @@ from dlbp.models.dp.load_kernel import (
     LoadStates,
     advance,
 )
+from dlbp.models.dp.ruled_preparation import with_groups_led
 from dlbp.models.dp.sets import as_flags, decisive_lead, slots_for, words_for
 from dlbp.results.goal import Goal
 from dlbp.results.objectives import SMOOTHNESS_TOLERANCE
-from dlbp.search.problem import Line, Problem
+from dlbp.search.problem import Ints, Line, Problem
 
 SLICE = 400_000
 # A step takes this part of the time of one in the other searches.
@@ -37,7 +39,8 @@ _LABELS_A_SET, _EDGES_A_SET = 3, 8
 class Pass:
     """`prices` and the lines are in the problem's own numbering, whichever end it is read from.
 
-    In a longer line, `offset` stations come before these.
+    In a longer line, `offset` stations come before these. A forward pass that need prove nothing
+    may be given earlier `deadlines`, which keep it from running into the true ones.
     """
 
     def __init__(
@@ -48,19 +51,27 @@ class Pass:
         backward: bool,
         offset: int = 0,
         joint: JointPrices | None = None,
+        deadlines: Ints | None = None,
     ) -> None:
         self._problem, self._stations, self._backward = problem, stations, backward
         self._tasks = np.argsort(-problem.sizes, kind="stable")
         turned = replace(problem, precedence=problem.precedence.reversed()) if backward else problem
+        claims = problem.sizes
+        if problem.extras and len(problem.extras.together):
+            turned, reserve, forced = with_groups_led(turned)
+            claims = np.where(forced, FORCED, reserve)
         self._part = turned.part(self._tasks, 0, len(problem))
         self._product, known = pack(self._part), guide_for(self._part, Goal(priority=("stations",)))
         none = Prices(np.zeros(len(problem)), 0.0)
         prices, joint = prices or none, joint or JointPrices(none, 0.0)
         first, direction = (offset + stations, -1) if backward else (offset + 1, 1)
         tails = np.maximum(known.tails, self._stations_after_deadline(first, direction))
+        if deadlines is not None:
+            tails = np.maximum(tails, stations + 1 - deadlines[self._tasks])
         self._guide = LoadGuide(
             known.big,
             tails,
+            claims[self._tasks],
             np.zeros(0),
             prices.tasks[self._tasks],
             prices.station,
@@ -92,11 +103,13 @@ class Pass:
         greed: float | None = None,
         outside: tuple[int, ...] = (0, 0, 0),
         decisive: int = 0,
+        room_price: float = 0,
     ) -> Generator[int, None, Line | None]:
         """The smoothest line found that is no rougher than `ceiling`, with these squares `outside`.
 
         `greed` is what it is worth to be rid of a task that fills a station. Without it, the pass
-        is for a proof, and ends as soon as it drops anything.
+        is for a proof, and ends as soon as it drops anything. `room_price` is what it is worth to
+        keep a station's capacity in hand for later.
         """
         tasks, room = len(self._part), 2 * width + 8
         sets = self._stations * width + room + 2
@@ -122,9 +135,8 @@ class Pass:
             slots_for(room),
         )
         states.labels[0] = (*outside, 0.0, 0, -1)
-        guide = self._guide._replace(
-            values=(greed or 0) * (self._part.sizes / self._part.capacity) ** 2
-        )
+        shares = self._part.sizes / self._part.capacity
+        guide = self._guide._replace(values=shares * ((greed or 0) * shares + room_price))
         sums, over = np.zeros((1, int(guide.extras.line["width"])), np.int64), False
         load = LoadScratch(record(WINDOW), sums, *np.empty((5, tasks + 1), np.int32))
         while not over and (greed is not None or not progress["dropped"]):

@@ -6,6 +6,7 @@ tells the label search through which sets the smoothest lines run.
 
 import math
 from collections.abc import Generator, Iterator
+from functools import cached_property
 from itertools import count
 
 import numpy as np
@@ -21,13 +22,14 @@ from dlbp.models.dp import ENGINE, cut_search
 from dlbp.models.dp.cut_search import CutSearch, with_ties
 from dlbp.models.dp.labels import Cuts
 from dlbp.models.dp.load_pass import SLICE, Pass, widest
+from dlbp.models.dp.ruled_deadlines import spread_deadlines
 from dlbp.models.dp.sets import decisive_lead
 from dlbp.models.twins import with_twin_arcs
 from dlbp.results.goal import Goal
 from dlbp.results.objectives import SMOOTHNESS_TOLERANCE
 from dlbp.search.clock import Clock
 from dlbp.search.posing import tiny_problem
-from dlbp.search.problem import Line, Problem
+from dlbp.search.problem import Ints, Line, Problem
 from dlbp.search.scoreboard import Bound, Scoreboard
 from dlbp.search.slices import Pause, Scheduler, Slice, finish
 from dlbp.search.traits import Trait
@@ -35,7 +37,7 @@ from dlbp.search.traits import Trait
 # These only rule out loads, so the bounds and the dominance of labels still hold.
 _BACKWARD_HOLDS_FOR = Trait.RULES | Trait.TYPES | Trait.LIMITS | Trait.CHANCE
 HOLDS_FOR = _BACKWARD_HOLDS_FOR | Trait.EITHER_OR
-_WAIT_FOR_STATIONS = 50
+_WAIT_FOR_STATIONS, _SHARE_OF_DUE_TASKS = 50, 0.6
 _MOST_TASKS_FOR_A_PROOF, _WIDTH_FOR_A_BOUND = 150, 3000
 # The work in which both ends show how far they get.
 _TRIAL = 600_000
@@ -62,6 +64,10 @@ class LoadSearch:
         self._scoreboard, self._memory, self._rng = scoreboard, memory, rng
         self.cuts: Cuts | None = None
         self._joint: JointPrices | None = None
+
+    @cached_property
+    def _deadlines(self) -> Ints:
+        return spread_deadlines(self._scoreboard.problem, _SHARE_OF_DUE_TASKS)
 
     def _ceiling(self) -> float:
         best = self._scoreboard.best.costs
@@ -111,9 +117,11 @@ class LoadSearch:
                 "smoothness", Bound(bound, ENGINE, assumes_earlier=longer < bound)
             )
 
-    def _pass(self, backward: bool) -> Pass:
+    def _pass(self, backward: bool, deadlines: Ints | None = None) -> Pass:
         prices = self._scoreboard.prices.get(self._stations)
-        return Pass(self._problem, self._stations, prices, backward, joint=self._joint)
+        return Pass(
+            self._problem, self._stations, prices, backward, joint=self._joint, deadlines=deadlines
+        )
 
     def _narrow_passes(self) -> Iterator[int]:
         scoreboard, ends = self._scoreboard, directions(self._problem)
@@ -125,8 +133,15 @@ class LoadSearch:
             yield from self._narrow_pass(ends[number % len(ends)], width)
 
     def _narrow_pass(self, backward: bool, width: int) -> Iterator[int]:
-        greed = greed_for(self._scoreboard.best, self._rng) * (0.1 if self._joint else 1)
-        if line := (yield from self._pass(backward).run(width, self._ceiling, greed)):
+        best, extras = self._scoreboard.best, self._problem.extras
+        greed, room_price = greed_for(best, self._rng) * (0.1 if self._joint else 1), 0.0
+        if Trait.RULES in self._problem.traits:
+            # Some stations cannot be filled, and a pass that has no room left for that ends there.
+            room_price = best.costs.smoothness / best.costs.stations * self._rng.lognormal(1, 0.9)
+        # Station numbers are met only from the line's start, and only with foresight.
+        numbered = extras is not None and bool(extras.allowed)
+        own = self._pass(False, self._deadlines) if numbered else self._pass(backward)
+        if line := (yield from own.run(width, self._ceiling, greed, room_price=room_price)):
             self._scoreboard.offer(line)
 
     def _prove(self) -> Iterator[Slice]:
