@@ -77,7 +77,10 @@ class Scouts(Scheduler):
             prices = features.station_scouts and (worker[0] == 0 or not timed)
             loads = LoadSearch(scoreboard, min(_STATION_MEMORY, memory // 4), generator)
             # On a small product the bees are mostly there before its passes would pay.
-            self.add(loads.steps(price=prices), 1, -3 * _QUICK_WINS if within_reach else head_start)
+            credit = -3 * _QUICK_WINS if within_reach else head_start
+            # Rules leave a walk few moves, while they hardly slow a pass down.
+            is_ruled = Trait.RULES in scoreboard.problem.traits and not within_reach
+            self.add(loads.steps(price=prices), 15 if is_ruled else 1, credit)
         if goal.kind == "pareto" and features.label_scouts and worker[0] == 0:
             # The ends of the front, before any bee flies.
             self.add(search_orders(scoreboard, scoreboard.clock), 0, math.inf)

@@ -104,14 +104,20 @@ class _RuledSearch:
         # On a long line no pass proves anything, and another style helps as much as more width.
         is_long = len(self._problem) > _MOST_TASKS_FOR_A_PROOF and "moves" not in self._names
         priced = self._problem.fit.parallel > 1
-        while keys := [key for key in product(self._topics(), self._ways) if widths[key]]:
+        # A better line changes the question, and a search that had come to its end goes on.
+        ended: dict[Search, Question] = {}
+        while keys := [
+            key
+            for key in product(self._topics(), self._ways)
+            if ended.get(key) != self._question(key[0])
+        ]:
             first = keys[0][0]
             topic, way = key = min(keys, key=lambda one: works[one] * (1 if one[0] == first else 3))
             before = self._question(topic)
             work, is_last = yield from self._pass(topic, way, int(widths[key]))
             works[key] += work
             if is_last and self._question(topic) == before:
-                widths[key] = 0
+                ended[key], widths[key] = before, 1
             elif self._question(topic) == before or before.fewest_moves:
                 widths[key] *= 1.3 if is_long else 2
             if not priced and works.total() > _WORK_BEFORE_PRICES and "stations" in self._topics():

@@ -235,6 +235,11 @@ def test_the_ruled_station_search_alone(seed):
         assert answer(scoreboard.goal, [scoreboard.best.costs]) == answer(scoreboard.goal, every)
 
 
+@pytest.mark.parametrize("seed", [220, 370])
+def test_moves_are_sought_anew_once_a_station_is_saved(seed):
+    test_the_ruled_station_search_alone(seed)
+
+
 @pytest.mark.parametrize("seed", range(30))
 def test_profit_by_choosing_and_placing_in_turns(seed):
     _, _, scoreboard, every = scoreboard_with_a_line(seed, ["partial"], {"priority": "profit"})
