@@ -1,4 +1,4 @@
-"""Posts the bounds of `position_pairs` on a scoreboard, and offers its orders as lines."""
+"""Posts the bounds on hazard and demand on a scoreboard, and offers their orders as lines."""
 
 from collections.abc import Generator, Iterator
 from operator import itemgetter
