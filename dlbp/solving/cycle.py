@@ -30,8 +30,8 @@ from dlbp.solving.request import Constraints
 from dlbp.solving.solve import Solve
 from dlbp.solving.solver import Solver
 
-_FIRST_SECONDS = 0.1
-_SHARE_OF_TIME = 0.6
+_FIRST_SECONDS, _SHARE_OF_A_PROBE = 0.1, 0.09
+_SHARE_OF_TIME, _FEW_CAPACITIES = 0.6, 7
 
 
 def at_capacity(instance: Instance, model: Model, capacity: Exact) -> Instance:
@@ -157,6 +157,11 @@ def _refuse_lines_of_no_time(solve: Solve, solver: Solver, base: Problem, statio
             )
 
 
+def _next_if_hard(untried: int, reached: int) -> int:
+    """Where lines are hard to find, a probe near the best is the likelier to find one."""
+    return reached - (1 if reached - untried <= _FEW_CAPACITIES else (reached - untried) // 3)
+
+
 def shortest_cycle(solve: Solve, stations: int, starts: list[Plan], solver: Solver) -> Line:
     """Sets the solve's instance to the shortest cycle time found; the line meets it."""
     repeatable = solve.budget.iterations is not None
@@ -170,13 +175,12 @@ def shortest_cycle(solve: Solve, stations: int, starts: list[Plan], solver: Solv
     while least < reached and not clock.expired:
         # A capacity that a probe cannot decide is skipped. The one just below the best line's is
         # the easiest to reach and the only one to refute, so it gets all the time that it needs.
-        untried = least
+        untried, is_hard = least, seconds > _FIRST_SECONDS
         while untried < reached and not clock.expired:
-            capacity = (untried + reached) // 2
+            capacity = _next_if_hard(untried, reached) if is_hard else (untried + reached) // 2
             problem = _holding(base, capacity)
-            is_decisive = capacity == reached - 1 and seconds > 0
+            is_decisive = capacity == reached - 1 and is_hard
             own = clock.share(1, most=math.inf if repeatable or is_decisive else seconds)
-            started = clock.elapsed
             found, certain = ask(solve, solver, problem, most, own, [problem.fill(line.sequence)])
             if found:
                 line, reached = found, _capacity_of(base, found, most)
@@ -185,7 +189,8 @@ def shortest_cycle(solve: Solve, stations: int, starts: list[Plan], solver: Solv
                 least = untried if certain else least
         if repeatable:
             break
-        seconds = max(_FIRST_SECONDS, min(2 * seconds, clock.elapsed - started))
+        longer = max(2 * seconds, min(1, clock.left * _SHARE_OF_A_PROBE))
+        seconds = longer if seconds else _FIRST_SECONDS
     if reached == 1 and solve.model.partial:
         _refuse_lines_of_no_time(solve, solver, base, most)
     cycle, bound = reached * base.size_unit, least * base.size_unit
