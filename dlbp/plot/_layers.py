@@ -34,10 +34,10 @@ def _arcs(precedence: Precedence) -> list[tuple[int, int, bool]]:
 def _layer_of(precedence: Precedence, arcs: list[tuple[int, int, bool]]) -> list[int]:
     """Behind every alternative too, except one that waits for the task itself."""
     rank = {task: index for index, task in enumerate(precedence.natural_order)}
-    everything = Precedence.of([] for _ in rank).with_arcs((a, b) for a, b, _ in arcs)
+    everything = Precedence.of_arcs(len(rank), ((a, b) for a, b, _ in arcs))
     if len(everything.natural_order) < len(rank):
-        everything = Precedence.of([] for _ in rank).with_arcs(
-            (a, b) for a, b, _ in arcs if rank[a] < rank[b]
+        everything = Precedence.of_arcs(
+            len(rank), ((a, b) for a, b, _ in arcs if rank[a] < rank[b])
         )
     return list(everything.depths)
 

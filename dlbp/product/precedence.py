@@ -31,6 +31,11 @@ class Precedence:
             choices.append(tuple(g for g in own if len(g) > 1 and firm.keys().isdisjoint(g)))
         return cls(tuple(before), tuple(choices))
 
+    @classmethod
+    def of_arcs(cls, count: int, arcs: Iterable[tuple[int, int]] = ()) -> "Precedence":
+        """So many tasks, with only these firm arcs."""
+        return cls(((),) * count, ((),) * count).with_arcs(arcs)
+
     def __len__(self) -> int:
         return len(self.before)
 

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dlbp.kernels.jit import Floats, Ints
+from dlbp.models.bounds.linear_program import new_linear_solver
 
 _MOST_ROUNDS = 60
 # Of the best prices so far in those that are tried next, which keeps them from swinging.
@@ -36,11 +37,9 @@ class Covering:
     """
 
     def __init__(self, counts: Ints, stations: Sequence[int], guess: Floats, sizes: Ints) -> None:
-        from ortools.linear_solver import pywraplp
 
         self._counts, self._stations, self._guess = counts, stations, guess
-        self._solver = pywraplp.Solver.CreateSolver("GLOP")
-        self._solver.SetSolverSpecificParametersAsString("use_preprocessing: false")
+        self._solver = new_linear_solver()
         self._rows = [self._solver.Constraint(n, n) for n in (*counts.tolist(), *stations)]
         prices = [*guess.tolist(), *(0 for _ in stations)]
         reaches = [*(3.0 * sizes + 10).tolist(), *(1e6 for _ in stations)]

@@ -96,7 +96,7 @@ def _relax(piece: _Piece, weights: Ints, clock: Clock) -> tuple[int, np.ndarray]
     if count > MOST_TASKS_FOR_PAIRS // 2 or weights.min() == weights.max():
         return even
     arcs = zip(piece.earlier.tolist(), piece.later.tolist(), strict=True)
-    inside = Precedence.of([] for _ in range(count)).with_arcs(arcs)
+    inside = Precedence.of_arcs(count, arcs)
     follows = as_matrix(inside.ancestors)
     free = ~(follows | follows.T | np.eye(count, dtype=bool))
     first, second = np.array(inside.direct_arcs(), int).reshape(-1, 2).T

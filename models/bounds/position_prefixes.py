@@ -11,6 +11,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from dlbp.models.bounds.linear_program import new_linear_solver
 from dlbp.models.bounds.position_pairs import Sequencing
 from dlbp.product.precedence import Precedence
 from dlbp.search.clock import Clock
@@ -50,11 +51,7 @@ def order_by_prefixes(
 
 class _Program:
     def __init__(self, precedence: Precedence) -> None:
-        from ortools.linear_solver import pywraplp
-
-        self._solver = solver = pywraplp.Solver.CreateSolver("GLOP")
-        # Without it, each solve starts from the one before.
-        solver.SetSolverSpecificParametersAsString("use_preprocessing: false")
+        self._solver = solver = new_linear_solver()
         solver.Objective().SetMaximization()
         self._done = [solver.NumVar(0, 1, "") for _ in precedence.before]
         self._rows = []

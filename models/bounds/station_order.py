@@ -47,7 +47,7 @@ def merged_groups(problem: Problem) -> tuple[Ints, Precedence]:
         leaders[group] = group[0]
     arcs = ((o, task) for task, own in enumerate(problem.precedence.before) for o in own)
     led = leaders[np.array(list(arcs), int).reshape(-1, 2)].tolist()
-    return leaders, Precedence.of([] for _ in leaders).with_arcs((a, b) for a, b in led if a != b)
+    return leaders, Precedence.of_arcs(len(problem), ((a, b) for a, b in led if a != b))
 
 
 def _no_later(problem: Problem) -> Relation:

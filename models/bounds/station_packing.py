@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dlbp.models.bounds.linear_program import new_linear_solver
 from dlbp.search.clock import Clock
 from dlbp.search.problem import Ints
 
@@ -54,10 +55,8 @@ def linear_measure(sizes: Ints, capacity: int, clock: Clock, rounds: int) -> Mea
     kinds, kind_of, counts = np.unique(sizes, return_inverse=True, return_counts=True)
     if len(kinds) * capacity > _LARGEST_KNAPSACK:
         return None
-    from ortools.linear_solver import pywraplp
 
-    solver = pywraplp.Solver.CreateSolver("GLOP")
-    solver.SetSolverSpecificParametersAsString("use_preprocessing: false use_dual_simplex: true")
+    solver = new_linear_solver("use_dual_simplex: true")
     prices = [solver.NumVar(0, 1 if size else 0, "") for size in kinds]
     for price, count in zip(prices, counts.tolist(), strict=True):
         solver.Objective().SetCoefficient(price, count)

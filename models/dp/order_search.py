@@ -99,9 +99,11 @@ class _Orders:
 
     def _offer_under_rules(self, weights: np.ndarray) -> Iterator[int]:
         problem = self._problem
+        if len(problem) > _MOST_TASKS_RECUT:
+            return
         groups = with_groups_led(problem)
         precedence = with_station_arcs(groups.problem)
-        if len(problem) > _MOST_TASKS_RECUT or len(precedence.natural_order) < len(problem):
+        if len(precedence.natural_order) < len(problem):
             return
         order = precedence.order((yield from self._by_pairs(weights, precedence))[1].tolist())
         for share, lookahead in ruled_order.WAYS:

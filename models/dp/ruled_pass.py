@@ -76,7 +76,7 @@ class RuledDirection:
         extras, self._onward = part.extras, work_onward(part)
         self._shares = sizes_in_stations(part)
         self._deadlines = spread_deadlines(part)
-        self._groups = list(sharing_groups(part))
+        self._groups = sharing_groups(part)
         tied = np.isin(np.arange(len(part)), extras.together)
         self._fixed = pack(part), pack_extras(part)
         self._rules = reserve[tasks], forced[tasks], ~tied

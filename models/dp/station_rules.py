@@ -58,7 +58,7 @@ def station_measures(problem: Problem, most: int) -> list[Measure]:
         assert problem.extras
         return [Measure(sizes, problem.capacity) for sizes in problem.extras.type_sizes.T][:most]
     # On a U, two tasks can share a station without those between them.
-    loose = replace(problem, precedence=Precedence.of([] for _ in problem.sizes))
+    loose = replace(problem, precedence=Precedence.of_arcs(len(problem)))
     lifted = Measure(
         lifted_sizes(loose if Trait.U_LINE in problem.traits else problem), problem.capacity
     )

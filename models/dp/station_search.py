@@ -119,7 +119,7 @@ class StationSearch:
             return
         u_line = Trait.U_LINE in problem.traits
         # On a U, two tasks can share a station without those between them.
-        loose = replace(problem, precedence=Precedence.of([] for _ in problem.sizes))
+        loose = replace(problem, precedence=Precedence.of_arcs(len(problem)))
         sizes = lifted_sizes(loose if u_line else problem)
         for measure in measures(sizes, problem.capacity)[:_MEASURES]:
             self._add(measure)
