@@ -2,7 +2,9 @@
 
 import difflib
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import NamedTuple
 
 MOST_FAULTS_SHOWN = 50
@@ -48,8 +50,26 @@ class FaultyProduct(InputError):
     faults: Sequence[Fault] = ()
 
 
+_caught: ContextVar[list[str] | None] = ContextVar("caught notices", default=None)
+
+
 def notify(text: str) -> None:
-    warnings.warn(text, Notice, stacklevel=3)
+    caught = _caught.get()
+    if caught is None:
+        warnings.warn(text, Notice, stacklevel=3)
+    elif text not in caught:
+        caught.append(text)
+
+
+@contextmanager
+def caught_notices() -> Iterator[list[str]]:
+    """Collects this thread's notices. `warnings.catch_warnings` would take every thread's."""
+    caught: list[str] = []
+    token = _caught.set(caught)
+    try:
+        yield caught
+    finally:
+        _caught.reset(token)
 
 
 def list_faults(subject: str, faults: Sequence[str]) -> str:

@@ -1,33 +1,45 @@
 """The arcs of a Graphviz .dot file, as a sheet of pairs."""
 
-import io
 import re
+import threading
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import redirect_stdout, suppress
 from itertools import chain, product
 from typing import Any
 
 from dlbp.base.errors import InputError
+from dlbp.instances.formats.graphviz_text import with_lists_as_subgraphs, without_comments
 from dlbp.instances.tables.grid import Sheet, sheet_of
 from dlbp.instances.tables.references import write_id
 
+# The parser is one object for all threads.
+_parsing = threading.Lock()
+
 
 def is_dot(text: str) -> bool:
-    return re.search(r"(?im)^\s*(strict\s+)?(di)?graph\b[^{;,]*\{", text[:10_000]) is not None
+    start = without_comments(text[:100_000])[:10_000]
+    return re.search(r"(?im)^\s*(strict\s+)?(di)?graph\b[^{;,]*\{", start) is not None
 
 
 def read_dot(text: str, file: str, is_id: Callable[[str], object]) -> Sheet:
     """A node whose name is no task's id may have one as its label."""
-    import pydot
+    # pydot calls its parser by names that are deprecated, which is nothing to tell a user.
+    warnings.filterwarnings("ignore", module="pydot")
+    from pydot.dot_parser import GraphParser
+    from pyparsing import ParseBaseException
 
-    # The parser prints its complaint, and returns nothing.
-    quietly = warnings.catch_warnings(action="ignore")
-    with quietly, redirect_stdout(io.StringIO()) as complaint, suppress(RecursionError):
-        graphs = pydot.graph_from_dot_data(text)
-        if graphs and graphs[0].get_type() == "digraph" and len(graphs) == 1:
+    cause = "it must hold one digraph"
+    try:
+        with _parsing:
+            graphs = GraphParser.parser.parse_string(
+                with_lists_as_subgraphs(without_comments(text))
+            )
+        if len(graphs) == 1 and graphs[0].get_type() == "digraph":
             return _sheet(graphs[0].obj_dict, is_id)
-    cause = complaint.getvalue().strip().rpartition("\n")[2] or "it must hold one digraph"
+    except ParseBaseException as error:
+        cause = f"{error.msg}, in line {error.lineno}"
+    except RecursionError:
+        cause = "it is nested too deeply"
     raise InputError(f"{file} cannot be read as Graphviz: {cause}")
 
 

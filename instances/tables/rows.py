@@ -28,7 +28,7 @@ from dlbp.instances.tables.marks import flag_of, is_nothing
 from dlbp.instances.tables.quantities import rough_amount
 from dlbp.instances.tables.references import References
 from dlbp.instances.tables.statements import Statement, kind_of, statement_at
-from dlbp.instances.tables.sums import headings_by_outline, sums_among
+from dlbp.instances.tables.sums import headings_by_outline, out_of_series, sums_among
 from dlbp.instances.vocabulary import phrase, without_units
 
 _OF_A_LABEL = {"thing", "time", "unit", "min", "piece", "value"}
@@ -65,10 +65,10 @@ def label_kind(label: str) -> str | None:
 
 
 def _stem(id: str) -> tuple[str, ...]:
-    """The words in an id: none in 7, B or A-1001, and the same in Step 1 and Step 2."""
-    return (
-        () if id.isdigit() else tuple(re.findall(r"[^\W\d_]{3,}|[^\W\x00-\u2fff]{2}", id.lower()))
-    )
+    """The words in an id: none in 7, B, VII or A-1001, and the same in Step 1 and Step 2."""
+    if id.isdigit() or re.fullmatch(r"L?X{0,3}(IX|IV|V?I{0,3})", id):
+        return ()
+    return tuple(re.findall(r"[^\W\d_]{3,}|[^\W\x00-\u2fff]{2}", id.lower()))
 
 
 class Rows:
@@ -141,7 +141,9 @@ class Rows:
         }
         unlinked = set(filter(self._is_unlinked, body.tasks))
         odd = {n for n in unlinked if not self._ids[n] or self._is_odd(self._ids[n])}
-        sums = sums_among(amounts, unlinked, odd)
+        strays = out_of_series({number: self._ids[number] for number in body.tasks})
+        set_apart = {n for n in unlinked if n in strays or self._says_total(n)} | self._after_gaps
+        sums = sums_among(amounts, unlinked, odd, set_apart)
         self._drop(body, sums.certain, "the time is the sum of all others")
         cause = "its time is the sum of the rows next to it, and no precedence names it"
         if sums.likely and not self._extent_given:
@@ -151,6 +153,11 @@ class Rows:
                 body.conflicts[number] = self._conflict(number, self._ids[number], cause)
         elif doubtful := sums.likely or sums.possible:
             notify(f"{self._reading.file}: read as a task, though {cause}: row {some(doubtful)}")
+
+    def _says_total(self, number: int) -> bool:
+        description = at(self._rows[number], self._layout.single.get("description"))
+        labels = self._ids[number], text_of(description)
+        return any(label_kind(label) == "total" for label in labels)
 
     def _repeats_header(self, cells: Row) -> bool:
         columns, titles = (self._layout.id, self._layout.times[0]), self._header.titles
@@ -236,7 +243,7 @@ class Rows:
         if self._is_extreme(cells, id):
             return self._conflict(number, id, "it names an extreme, and no precedence names it")
         worded = "total" in phrase(id).kinds
-        if self._is_sum(cells, 2 if worded or odd else 3):
+        if (worded or odd) and self._is_sum(cells, 2):
             return self._conflict(number, id, "its time is the sum, and no precedence names it")
         if odd and self._last_firm_row:
             return self._conflict(number, id, "it is unlike the ids, and no precedence names it")
@@ -331,8 +338,8 @@ class Rows:
         return next(totals, 0)
 
     @cached_property
-    def _first_row_apart(self) -> float:
-        """After an empty row that no linked task follows, unless empty rows are usual here."""
+    def _after_gaps(self) -> set[int]:
+        """The rows below an empty one, unless empty rows are usual here."""
         timed = [n for n in self._in_table if is_figure(self._layout.time_in(self._rows[n]))]
         gaps = [
             b
@@ -342,9 +349,13 @@ class Rows:
             and b > a + 1
             and not self._sheet.rules.issuperset(range(a + 1, b))
         ]
-        if self._extent_given or not gaps or len(gaps) == len(self._in_table) - 1 > 1:
-            return math.inf
-        return next((row for row in gaps if row > self._last_firm_row), math.inf)
+        are_usual = len(gaps) == len(self._in_table) - 1 > 1
+        return set() if self._extent_given or are_usual else set(gaps)
+
+    @cached_property
+    def _first_row_apart(self) -> float:
+        """After an empty row that no linked task follows."""
+        return min((row for row in self._after_gaps if row > self._last_firm_row), default=math.inf)
 
     @cached_property
     def _footer_is_known(self) -> bool:
