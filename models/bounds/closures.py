@@ -1,10 +1,12 @@
 """The heaviest set that holds all that its members need, by one maximum flow."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from dlbp.models.bounds.max_flow import maximum_flow
 from dlbp.search.problem import Ints
 
 
@@ -16,21 +18,16 @@ class Closure(NamedTuple):
     residues: Ints
 
 
-def heaviest_closure(weights: Ints, needing: Ints, needed: Ints) -> Closure:
+def heaviest_closure(
+    weights: Ints, needing: Ints, needed: Ints, is_wanted: Callable[[], bool] = lambda: True
+) -> Closure:
     """The smallest of the heaviest. Node `needing[k]` may be a member only with `needed[k]`."""
-    from ortools.graph.python import max_flow
-
     count, gain = len(weights), int(weights[weights > 0].sum())
     source, sink, nodes = count, count + 1, np.arange(count)
-    flow = max_flow.SimpleMaxFlow()
-    own = flow.add_arcs_with_capacity(
-        np.where(weights > 0, source, nodes), np.where(weights > 0, nodes, sink), abs(weights)
-    )
-    flow.add_arc_with_capacity(source, sink, 0)
-    flow.add_arcs_with_capacity(needing, needed, np.full(len(needing), gain + 1))
-    if flow.solve(source, sink) != flow.OPTIMAL:
-        raise OverflowError("the weights of a closure are too large")
+    tails = np.concatenate((np.where(weights > 0, source, nodes), [source], needing))
+    heads = np.concatenate((np.where(weights > 0, nodes, sink), [sink], needed))
+    capacities = np.concatenate((abs(weights), [0], np.full(len(needing), gain + 1)))
+    value, cut, flows = maximum_flow((tails, heads, capacities, source, sink, count), is_wanted)
     members = np.zeros(count + 2, bool)
-    members[flow.get_source_side_min_cut()] = True
-    residues = weights - np.sign(weights) * flow.flows(own)
-    return Closure(members[:count], gain - flow.optimal_flow(), residues)
+    members[cut] = True
+    return Closure(members[:count], gain - value, weights - np.sign(weights) * flows)

@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dlbp.models.bounds.closures import heaviest_closure
+from dlbp.models.bounds.max_flow import Abandoned
 from dlbp.models.bounds.station_windows import MOST_TASKS_FOR_PAIRS, as_matrix
 from dlbp.product.precedence import Precedence
 from dlbp.search.clock import Clock
@@ -21,7 +22,7 @@ from dlbp.search.traits import SUMMED_CAPACITY
 # Any line has an order of the needed tasks, and further tasks only make those come later.
 ORDER_HOLDS_FOR = SUMMED_CAPACITY
 _NOT_WORTH_SPLITTING = 20
-# A flow cannot be interrupted, so none is begun that might take seconds, or outlast the limit.
+# No flow is begun that might take many seconds, or outlast the limit.
 _MOST_IMPLICATIONS, _IMPLICATIONS_A_SECOND = 2_000_000, 400_000
 _LARGEST_WEIGHT = 10**6
 
@@ -109,7 +110,11 @@ def _relax(piece: _Piece, weights: Ints, clock: Clock) -> tuple[int, np.ndarray]
     first, second = first[arc], second[arc]
     needing = np.concatenate((node[third, first], node[second, third]))
     needed = np.concatenate((node[third, second], node[first, third]))
-    closure = heaviest_closure((weights[:, None] - weights)[free], needing, needed)
+    gains = (weights[:, None] - weights)[free]
+    try:
+        closure = heaviest_closure(gains, needing, needed, lambda: not clock.expired)
+    except Abandoned:
+        return even
     before = np.zeros((count, count))
     before[free] = closure.members
     places = follows.sum(axis=1) + ((before + 1 - before.T) * free).sum(axis=0) / 2

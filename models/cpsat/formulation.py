@@ -58,7 +58,11 @@ class Formulation:
             self._variables.order()
         if problem.extras and problem.extras.constraints:
             problem.extras.constraints(LineModel(self.model, self._variables, problem.extras.ids))
-            self.model.clear_objective()
+            if self.model.has_objective():
+                raise InputError(
+                    "constraints= may only add constraints, and this function sets an objective "
+                    "on line.model; state the goal with priority=, within= or weights="
+                )
         Constraints(self.model, self._variables).add_all()
         self.objective = Objective(self.model, self._variables, goal)
 
