@@ -20,7 +20,7 @@ from dlbp.instances.tables.references import References
 from dlbp.instances.tables.reshaping import in_one_piece
 from dlbp.instances.tables.rows import label_kind
 from dlbp.instances.vocabulary import words
-from dlbp.instances.work_plan import EXIT, FORMERLY, LEFT, NEW, PLAN_SHEET
+from dlbp.instances.work_plan import EXIT, FORMERLY, LEFT, NEW, PLAN_SHEET, commonest
 from dlbp.product.current import CurrentLine
 from dlbp.product.documents import check_header
 from dlbp.product.instance import Instance
@@ -204,11 +204,10 @@ def _names_kept_by_a_plan(
     """A work plan numbers its stations, and has the plant's own names beside them."""
     if FORMERLY not in header.titles:
         return None
-    column, said = header.titles.index(FORMERLY), dict[str, Counter[str]]()
+    column, said = header.titles.index(FORMERLY), dict[str, list[str]]()
     for number, station in station_at.items():
-        said.setdefault(station, Counter())[text_of(sheet.cell(number, column))] += 1
-    # A task that was moved by hand still has the name of the station that it left.
-    names = [said[station].most_common(1)[0][0] for station in order]
+        said.setdefault(station, []).append(text_of(sheet.cell(number, column)))
+    names = [commonest(said[station]) for station in order]
     return names if len(set(names) - {"", NEW}) == len(order) else None
 
 

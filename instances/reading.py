@@ -2,14 +2,13 @@
 
 import os
 import re
-import warnings
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypedDict
 
-from dlbp.base.errors import InputError, nearest, quoted
+from dlbp.base.errors import InputError, caught_notices, nearest, quoted
 from dlbp.base.exact_numbers import Number
 from dlbp.base.files import PathLike, exists, name_of, parse_json, read_bytes
 from dlbp.instances import generators
@@ -148,7 +147,7 @@ def parse(content: bytes, reading: Reading) -> Instance:
     tries = iter(range(min(_MOST_TRIES, max(2, _MOST_BYTES_TRIED // (1 + len(content))))))
 
     def works(other: Reading) -> bool:
-        with warnings.catch_warnings(action="ignore"), suppress(InputError, StopIteration):
+        with caught_notices(), suppress(InputError, StopIteration):
             next(tries)
             _parse(
                 content, replace(other, works=None, on_read=None, on_table=None, check_fit=False)

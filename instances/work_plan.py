@@ -1,7 +1,8 @@
 """A line as a table that a person can edit, and that reads back."""
 
 import re
-from collections.abc import Callable, Collection, Sequence
+from collections import Counter
+from collections.abc import Callable, Collection, Iterable, Sequence
 from functools import partial
 from itertools import compress
 from typing import NamedTuple
@@ -21,7 +22,7 @@ from dlbp.product.station_limits import show_limits
 from dlbp.product.task import Task
 from dlbp.results.placement import Placement, Workload
 from dlbp.results.solution import Solution
-from dlbp.results.today import moves_to
+from dlbp.results.today import moves_to, names_after
 
 _NUMBER = re.compile(
     r"(?:(?:work)?station|ws|s)?\s*(\d{1,9}(?:[.,]\d{1,9})?)", re.IGNORECASE | re.ASCII
@@ -48,6 +49,8 @@ class WorkPlan(NamedTuple):
     model: Model | None
     settings: dict[str, str]
     leaves_tasks: bool
+    # The plant's own for the stations; empty if the plan has none.
+    names: Sequence[str] = ()
 
 
 class _Entry(NamedTuple):
@@ -55,6 +58,7 @@ class _Entry(NamedTuple):
     side: str
     position: float
     task: str
+    formerly: str
 
 
 def task_rows(
@@ -191,7 +195,19 @@ def read_work_plan(content: bytes, name: str) -> WorkPlan:
     }
     back = [entry.task for held in ordered.values() for entry in held if entry.side == EXIT]
     placement = Placement([[entry.task for entry in held] for held in ordered.values()], back)
-    return WorkPlan(placement, model, settings, any(entry.station is None for entry in entries))
+    leaves_tasks = any(entry.station is None for entry in entries)
+    return WorkPlan(placement, model, settings, leaves_tasks, _names(list(ordered.values())))
+
+
+def commonest(names: Iterable[str]) -> str:
+    """A task that was moved by hand still has the name of the station that it left."""
+    return Counter(names).most_common(1)[0][0]
+
+
+def _names(stations: Sequence[Sequence[_Entry]]) -> list[str]:
+    said = [commonest(entry.formerly for entry in held) for held in stations]
+    names = names_after(None if name == NEW else name for name in said)
+    return names if len(set(names) - {""}) == len(stations) else []
 
 
 def _stated(rows: dict[int, Row], column: int | None, role: str, name: str) -> str | None:
@@ -215,6 +231,7 @@ def _entries(
 ) -> list[_Entry]:
     task_column = header.first("task") if header.has("task") else header.first("label")
     entries, faults, side_column = list[_Entry](), [], _side_column(header, rows, model)
+    formerly = header.titles.index(FORMERLY) if FORMERLY in header.titles else None
     # An empty cell continues the row above, as merged cells do.
     last: dict[str, float | None] = {"station": None, "position": 0.0}
     for number, cells in rows.items():
@@ -242,9 +259,8 @@ def _entries(
             )
         try:
             task = id_of(at(cells, task_column))
-            entries.append(
-                _Entry(last["station"], _SIDES.get(side, ENTRANCE), last["position"] or 0.0, task)
-            )
+            place = last["station"], _SIDES.get(side, ENTRANCE), last["position"] or 0.0
+            entries.append(_Entry(*place, task, text_of(at(cells, formerly))))
         except InputError as error:
             faults.append(f"{sheet.place(number, task_column, 'task')}: {error}")
     if faults:

@@ -1,12 +1,11 @@
 """Writes an instance in the format that a file's name asks for."""
 
-import warnings
 from collections.abc import Callable, Collection
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from dlbp.base.errors import InputError, notify, quoted, some
+from dlbp.base.errors import InputError, caught_notices, notify, quoted, some
 from dlbp.base.exact_numbers import plain
 from dlbp.base.files import PathLike, to_json, write_atomically
 from dlbp.instances.assembly import Reading
@@ -106,8 +105,7 @@ def render(instance: Instance, format: str) -> bytes:
 
 def _changed_in_table(instance: Instance, content: bytes) -> list[str]:
     """Reading the table back finds every loss, the unforeseen too."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
+    with caught_notices():
         try:
             again = parse(content, Reading("the table", "", check_fit=False))
         except InputError as error:

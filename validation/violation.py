@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 # What a message calls the station of this number.
 Naming = Callable[[int], str]
+OF_THE_FRONT = "front line"
 
 
 @dataclass(frozen=True)
@@ -19,6 +20,11 @@ class Violation:
     station: int | None = None
     rule: str | None = None
     others: tuple[str, ...] = ()
+
+    @property
+    def concerns_the_line(self) -> bool:
+        """Rather than a figure that was stated for it, or another line of its front."""
+        return bool(self.constraint or self.rule) and not self.message.startswith(OF_THE_FRONT)
 
     @property
     def breaks_order(self) -> bool:

@@ -20,7 +20,7 @@ def _line(opened: OpenProduct, which: str) -> tuple[ShownLine, dict[str, str]]:
     line = question.shown(step.line)
     values = line.solution.objectives.named()
     return line, {
-        "Valid": "no" if question.violations(line) else "yes",
+        "Valid": "no" if line.violations else "yes",
         **{name.capitalize(): show(v, 3) for name, v in values.items() if name != "stations"},
     }
 

@@ -5,9 +5,7 @@ from collections.abc import Callable
 from dlbp.base.files import to_json
 from dlbp.base.text import counted
 from dlbp.board.open_product import OpenProduct
-from dlbp.instances.formats.delimited import write_delimited
 from dlbp.instances.formats.workbook import write_workbook
-from dlbp.instances.work_plan import plan_rows
 from dlbp.instances.writing import render
 from dlbp.product.instance import Instance
 from dlbp.report import figures
@@ -17,7 +15,7 @@ from dlbp.report.pages import to_html
 from dlbp.report.station_sheets import station_sheets
 from dlbp.results.result import Result
 from dlbp.solving.appraisal import appraise
-from dlbp.storage.saving import plan_sheets
+from dlbp.storage.saving import plan_sheets, plan_text
 from dlbp.studies.validate import Validation
 
 
@@ -42,14 +40,12 @@ def _workbook(opened: OpenProduct) -> bytes:
 
 
 def _plan(opened: OpenProduct) -> str:
-    line = opened.question.shown(opened.step.line)
-    rows = plan_rows(line.instance, opened.step.line, line.model, _given(opened), line.solution)
-    return write_delimited(rows)
+    return plan_text(opened.question.shown(opened.step.line), _given(opened))
 
 
 def _report(opened: OpenProduct) -> str:
     question, line = opened.question, opened.step.line
-    if violations := question.checker.violations(line, question.shown(line).names):
+    if violations := question.shown(line).violations:
         model = question.request.model
         return to_html(Validation(question.instance, model, tuple(violations), None, 1, line))
     return to_html(_result(opened))
@@ -57,10 +53,10 @@ def _report(opened: OpenProduct) -> str:
 
 def sheets_page(opened: OpenProduct) -> str:
     line = opened.question.shown(opened.step.line)
-    faults = opened.question.violations(line)
-    answer = f"This line is not valid: {faults[0].message}." if faults else "This line is valid."
     subtitle = f"Station sheets, {counted(len(line.stations), 'page')}"
-    return to_html(Document(line.instance.name, subtitle, [answer], sheets=station_sheets(line)))
+    document = Document(line.instance.name, subtitle, [line.warning or "This line is valid."])
+    document.sheets, document.alarming = station_sheets(line), bool(line.violations)
+    return to_html(document)
 
 
 def graph_picture(instance: Instance) -> bytes:

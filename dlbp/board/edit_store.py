@@ -3,6 +3,7 @@
 import hashlib
 import json
 import os
+from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import replace
 from itertools import count
@@ -12,7 +13,14 @@ from typing import Any, NamedTuple
 from platformdirs import user_state_path
 
 from dlbp.base.errors import InputError
-from dlbp.base.files import check_writable, exists, make_folder, place_of, write_atomically
+from dlbp.base.files import (
+    check_writable,
+    exists,
+    make_folder,
+    place_of,
+    read_bytes,
+    write_atomically,
+)
 from dlbp.base.locks import NoLocks, try_lock
 from dlbp.instances.bundled import SOURCES
 from dlbp.product.documents import REMARKS, instance_to_dict
@@ -22,6 +30,10 @@ from dlbp.storage.results import load_document
 
 VARIABLE = "DLBP_BOARD_DIR"
 STEPS, _ABOUT = "steps.json", "about.json"
+# The file that the product was read from, and how.
+_FILE, _READING = "file.bin", "reading.json"
+_DAMAGE = (InputError, OSError, LookupError, TypeError, AttributeError)
+_EDITABLE = ("description", "time", "demand", "hazardous", "predecessors", *SPREADS)
 _MOST_BOARDS, _MOST_COMPARED = 50, 40
 # How much two products must share to be one: ids under the same name, else whole tasks.
 _SHARE_OF_IDS, _SHARE_OF_TASKS = 0.5, 0.7
@@ -65,22 +77,85 @@ def _content(product: Instance) -> dict[str, Any]:
     return {key: value for key, value in document.items() if key not in REMARKS}
 
 
+def _newest_first(pattern: str) -> list[Path]:
+    return sorted(boards_folder().glob(pattern), key=_changed_at, reverse=True)[:_MOST_COMPARED]
+
+
+def _described(product: Instance) -> dict[str, Any]:
+    """Digests of each task, and of each field that the board can edit."""
+    whole = {task["id"]: task for task in instance_to_dict(product)["tasks"]}
+    fields = {
+        id: {name: _digest(task.get(name))[:6] for name in _EDITABLE} for id, task in whole.items()
+    }
+    tasks = {task["id"]: _digest(task)[:8] for task in _content(product)["tasks"]}
+    return {"name": product.name, "tasks": tasks, "fields": fields}
+
+
+def _is_same_product(own: dict[str, Any], other: dict[str, Any]) -> bool:
+    tasks, theirs = own["tasks"], other["tasks"]
+    shared, most = tasks.keys() & theirs.keys(), max(len(tasks), len(theirs))
+    if own["name"] == other["name"]:
+        return len(shared) >= _SHARE_OF_IDS * most
+    unchanged = sum(tasks[id] == theirs[id] for id in shared)
+    return unchanged >= _SHARE_OF_TASKS * most and other["name"] not in SOURCES
+
+
+def _corrections(own: dict[str, Any], other: dict[str, Any]) -> dict[str, Collection[str]]:
+    """A board of an earlier release tells only which tasks differ, not which of their fields."""
+    shared = own["tasks"].keys() & other["tasks"].keys()
+    if "fields" not in other:
+        return {id: _EDITABLE for id in shared if own["tasks"][id] != other["tasks"][id]}
+    return {
+        id: [name for name in _EDITABLE if own["fields"][id][name] != other["fields"][id][name]]
+        for id in shared
+    }
+
+
 class Earlier(NamedTuple):
-    """The board of another version of a product, and the tasks that differ between the two."""
+    """The board of another version of a product, and the fields that differ between the two."""
 
     name: str
     folder: Path
-    corrected: set[str]
+    corrected: dict[str, Collection[str]]
+    family: str
+
+
+class StoredFile(NamedTuple):
+    """The file of a board, and how it was read."""
+
+    folder: Path
+    reading: dict[str, Any]
+
+    @classmethod
+    def in_folder(cls, folder: Path) -> "StoredFile | None":
+        with suppress(*_DAMAGE):
+            return cls(folder, dict(load_document(folder / _READING)))
+        return None
+
+    @property
+    def content(self) -> bytes:
+        return read_bytes(self.folder / _FILE)
+
+    def is_of(self, product: Instance) -> bool:
+        """Whether this product is the one that was read then, or a revision of it."""
+        with suppress(*_DAMAGE):
+            return _is_same_product(_described(product), load_document(self.folder / _ABOUT))
+        return False
+
+
+def stored_files(product: Instance | None = None) -> list[StoredFile]:
+    """The newest first: of all boards, or of those of just this product."""
+    pattern = f"{_digest(_content(product))}-*" if product else "*"
+    found = (StoredFile.in_folder(path.parent) for path in _newest_first(f"{pattern}/{_READING}"))
+    return list(filter(None, found))
 
 
 class EditStore:
     """A folder that is named by the product's content. A second board on it gets its own."""
 
     def __init__(self, product: Instance) -> None:
-        content = _content(product)
-        self._mark = mark = _digest(content)
-        tasks = {task["id"]: _digest(task)[:8] for task in content["tasks"]}
-        self._about: dict[str, Any] = {"name": product.name, "tasks": tasks, "from": None}
+        self._mark = mark = _digest(_content(product))
+        self._about: dict[str, Any] = _described(product) | {"from": None, "family": mark}
         try:
             for number in range(1, _MOST_BOARDS + 1):
                 self.folder = make_folder(boards_folder() / f"{mark}-{number}")
@@ -97,20 +172,25 @@ class EditStore:
     def earlier(self) -> Earlier | None:
         """The last board whose product this may be, corrected or under another name.
 
-        Once this one has edits, that is only a board which took them over, and went on later.
+        Once this one has edits, that is only a board of its family which went on later. A family
+        is the boards that took their edits over from one another.
         """
-        own, found = self.folder / STEPS, []
-        with suppress(InputError, OSError, LookupError, TypeError):
-            self._about["from"] = self.read(_ABOUT)["from"]
-        stored = sorted(boards_folder().glob(f"*/{STEPS}"), key=_changed_at, reverse=True)
-        for path in stored[:_MOST_COMPARED]:
-            with suppress(InputError, OSError, LookupError, TypeError, AttributeError):
-                if path == own:
-                    break
-                if not path.parent.name.startswith(self._mark) and (about := self._about_of(path)):
-                    is_heir = not exists(own) or about["from"] == self._mark
-                    found += [self._as_earlier(path.parent, about)] if is_heir else []
-        return next(filter(None, found), None)
+        own = self.folder / STEPS
+        with suppress(*_DAMAGE):
+            stored = self.read(_ABOUT)
+            self._about |= {key: stored[key] for key in ("from", "family") if key in stored}
+        for path in _newest_first(f"*/{STEPS}"):
+            if path == own:
+                break
+            with suppress(*_DAMAGE):
+                if path.parent.name.startswith(self._mark) or not (about := self._about_of(path)):
+                    continue
+                family = about.get("family", path.parent.name.partition("-")[0])
+                is_related = family == self._about["family"] or about["from"] == self._mark
+                if (is_related or not exists(own)) and _is_same_product(self._about, about):
+                    corrected = _corrections(self._about, about)
+                    return Earlier(about["name"], path.parent, corrected, family)
+        return None
 
     def _about_of(self, steps: Path) -> dict[str, Any] | None:
         if exists(steps.with_name(_ABOUT)):
@@ -120,28 +200,20 @@ class EditStore:
         is_telling = ids != set(map(str, range(1, len(ids) + 1)))
         return self._about if is_telling and ids == self._about["tasks"].keys() else None
 
-    def _as_earlier(self, folder: Path, about: dict[str, Any]) -> Earlier | None:
-        tasks, theirs = self._about["tasks"], about["tasks"]
-        shared = tasks.keys() & theirs.keys()
-        corrected = {id for id in shared if tasks[id] != theirs[id]}
-        most = max(len(tasks), len(theirs))
-        if about["name"] == self._about["name"]:
-            is_same = len(shared) >= _SHARE_OF_IDS * most
-        else:
-            is_same = (
-                len(shared - corrected) >= _SHARE_OF_TASKS * most and about["name"] not in SOURCES
-            )
-        return Earlier(about["name"], folder, corrected) if is_same else None
-
     def describe(self, earlier: Earlier | None) -> None:
         """For `earlier` to find this board later."""
-        origin = earlier.folder.name.partition("-")[0] if earlier else self._about["from"]
-        self.write(_ABOUT, json.dumps(self._about | {"from": origin}))
+        if earlier:
+            self._about |= {"from": earlier.folder.name.partition("-")[0], "family": earlier.family}
+        self.write(_ABOUT, json.dumps(self._about))
+
+    def keep_file(self, content: bytes, reading: dict[str, Any]) -> None:
+        self.write(_FILE, content)
+        self.write(_READING, json.dumps(reading))
 
     def read(self, name: str) -> Any:
         return load_document(self.folder / name) if exists(self.folder / name) else None
 
-    def write(self, name: str, text: str) -> None:
+    def write(self, name: str, text: str | bytes) -> None:
         write_atomically(self.folder / name, text, exactly_there=True)
 
     def set_aside(self, name: str) -> Path:

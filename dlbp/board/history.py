@@ -43,7 +43,8 @@ class History:
     def text(self) -> str:
         """Each step keeps its own text, since every edit stores them all."""
         scenarios = {name: step.stored for name, step in self.scenarios.items()}
-        head = {**header("dlbp-board", 2), "opened": self.opened.stored, "at": self.at}
+        version = max(step.version for step in (*self.steps, *self.scenarios.values()))
+        head = {**header("dlbp-board", version), "opened": self.opened.stored, "at": self.at}
         steps = ", ".join(step.text for step in self.steps)
         return f'{json.dumps(head | {"scenarios": scenarios})[:-1]}, "steps": [{steps}]}}'
 

@@ -8,14 +8,22 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-from dlbp.base.errors import DlbpError, InputError, check_choice, check_whole, quoted, some
+from dlbp.base.errors import (
+    DlbpError,
+    InputError,
+    caught_notices,
+    check_choice,
+    check_whole,
+    quoted,
+    some,
+)
 from dlbp.base.text import counted
 from dlbp.board import line_edits, product_edits
-from dlbp.board.carrying import carried
-from dlbp.board.edit_store import STEPS, Earlier, EditStore
+from dlbp.board.carrying import carried, discarded, restored, with_later_edits
+from dlbp.board.edit_store import STEPS, Earlier, EditStore, StoredFile
 from dlbp.board.history import DAMAGE, History
 from dlbp.board.job import Job, Outcome
-from dlbp.board.question import Question, caught_notices
+from dlbp.board.question import Question
 from dlbp.board.settings import SETTINGS, with_settings
 from dlbp.board.source import Source
 from dlbp.board.steps import Edit, Step, line_among
@@ -43,6 +51,10 @@ _EDITS = {
     "change": product_edits.change,
     "remove": product_edits.remove,
 }
+
+
+def _no_longer(lost: list[str]) -> str:
+    return f"No longer applies: {some(lost)}. What you set is kept, and can come back."
 
 
 class OpenProduct:
@@ -129,13 +141,15 @@ class OpenProduct:
         """What the command says anew becomes a further step, so it is neither lost nor ignored."""
         fresh = self.history
         earlier = None if self.product.name in SOURCES else self._edits.earlier()
-        history = self._stored() or fresh
+        history, last = self._stored() or fresh, StoredFile.in_folder(self._edits.folder)
         if earlier and (taken := self._taken_over(history, earlier)):
-            history = taken
+            history, last = taken, StoredFile.in_folder(earlier.folder)
         elif len(history.steps) > 1:
             self.notices.append(
                 "Your earlier edits are back. Undo leads through them; Start over leaves them."
             )
+        if last and self.source and self.source.today:
+            history = self._following_the_file(history, last.reading.get("today"))
         if history.opened.text != fresh.opened.text:
             history = self._then(history, self._as_asked(history.step, fresh))
         # The last result only saves a solve, so one that cannot be read is passed over.
@@ -144,6 +158,28 @@ class OpenProduct:
             self._know(Step.of(solved["step"]), result_from_dict(solved["result"], _RESULT))
         self._edits.describe(earlier)
         self._commit(replace(history, opened=fresh.opened))
+        if self.source:
+            self._edits.keep_file(self.source.content, self.source.stored)
+
+    def _following_the_file(self, history: History, before: object) -> History:
+        """Today's line changes with the file, wherever it was the file's."""
+        assert self.source and self.source.today
+        now = self.source.today.to_dict()
+        if before in (None, now):
+            return history
+
+        def updated(step: Step) -> Step:
+            return replace(step, today=now) if step.today == before else step
+
+        step = updated(history.step)
+        if step is not history.step:
+            stations = counted(self.source.today.station_count, "station")
+            self.notices.append(f"Today's line has changed with the file, and has {stations}.")
+            was = self.question_of(history.step).today
+            if was and was.solution.placement.sides == step.line.sides:
+                step = self._with_a_line(replace(step, line=Placement([])))
+        scenarios = {name: updated(own) for name, own in history.scenarios.items()}
+        return self._then(replace(history, scenarios=scenarios), step)
 
     def _as_asked(self, step: Step, fresh: History) -> Step:
         asked = fresh.opened
@@ -151,8 +187,9 @@ class OpenProduct:
         step = replace(step, today=asked.today or step.today)
         step = with_settings(step, self.product, {"options": asked.options})
         # Those of the command come first, so it is an earlier setting that gives way.
-        step, lost = carried(replace(step, options=asked.options | step.options), self.product, ())
-        self.notices += [f"No longer applies: {some(lost)}."] * bool(lost)
+        step, lost = carried(replace(step, options=asked.options | step.options), self.product, {})
+        if lost:
+            self.notices.append(_no_longer(lost))
         return step
 
     def _taken_over(self, history: History, earlier: Earlier) -> History | None:
@@ -164,12 +201,11 @@ class OpenProduct:
                     name: carried(own, self.product, earlier.corrected)[0]
                     for name, own in theirs.scenarios.items()
                 }
-                self.notices.append(
+                told = (
                     f"The line, edits and settings of the earlier version of {earlier.name} are "
                     "carried over; Undo leaves them."
-                    + f" No longer applies: {some(lost)}."
-                    * bool(lost)
                 )
+                self.notices.append(f"{told} {_no_longer(lost)}" if lost else told)
                 history = replace(
                     history, opened=theirs.opened, scenarios=history.scenarios | scenarios
                 )
@@ -187,11 +223,14 @@ class OpenProduct:
         self.history, self.revision = history, secrets.token_hex(6)
 
     def apply(self, edit: Edit) -> None:
+        told: list[str] = []
         steps: dict[str, Callable[[Edit], Step]] = {
             "add": self._add,
             "today": self._today,
             "pick": self._pick,
-            "load": lambda edit: self.scenario(edit.get("name")),
+            "load": lambda edit: self._load(edit, told),
+            "restore": lambda edit: restored(self.step, self.product, self._aside_in(edit)),
+            "discard": lambda edit: discarded(self.step, self._aside_in(edit)),
             "restart": lambda _: self._with_a_line(self.history.opened),
         }
         others = ("undo", "redo", "keep", "forget", "solve", "stop")
@@ -211,9 +250,25 @@ class OpenProduct:
         elif action in ("keep", "forget"):
             history = replace(history, scenarios=self._scenarios(action, edit.get("name")))
         self._commit(history)
-        self.failure, self.notices = None, []
+        self.failure, self.notices = None, told
         if action == "solve":
             self.job = Job(self._solve, self._solved)
+
+    def _aside_in(self, edit: Edit) -> int:
+        check_whole("the entry", edit.get("entry"), 0, len(self.step.aside) - 1)
+        return edit["entry"]
+
+    def _load(self, edit: Edit, told: list[str]) -> Step:
+        scenario = self.scenario(edit.get("name"))
+        if edit.get("as_kept"):
+            return scenario
+        step, edited = with_later_edits(scenario, self.step, self.product)
+        if edited:
+            told.append(
+                f"Your later edits to the product are kept: task {some(edited)}. "
+                "\u201cAs kept\u201d loads the scenario without them."
+            )
+        return step
 
     def _add(self, edit: Edit) -> Step:
         step = product_edits.add(self.step, self.question.instance, edit)
@@ -277,7 +332,7 @@ class OpenProduct:
         faults = question.checker.violations(step.line)
         in_order = step.line.stations and not any(fault.breaks_order for fault in faults)
         starts = [step.line._asdict()] if in_order else []
-        options = {"time_limit": HDABC_SECONDS, **step.options, **self._machine}
+        options = {"time_limit": HDABC_SECONDS, **step.options_in_force, **self._machine}
         start: Any = starts + [question.result] * bool(question.result)
         return exact(question.instance, start=start or None, progress=progress, **options)
 
@@ -289,7 +344,7 @@ class OpenProduct:
                 step = replace(self.step, line=outcome.best.placement)
                 if outcome.cycle_search:
                     cycle = ",".join(map(str, write_time(outcome.instance.cycle_time)))
-                    step = replace(step, options=step.options | {"cycle_time": cycle})
+                    step = replace(step, found_cycle=cycle)
                 self._know(step, outcome)
                 self._commit(self._then(self.history, step))
                 solved = {"step": step.stored, "result": outcome.to_dict()}

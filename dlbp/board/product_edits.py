@@ -83,7 +83,9 @@ def add(step: Step, instance: Instance, edit: Edit) -> Step:
     id = to_id(edit.get("task") or next(free))
     if id in instance.numbers:
         raise InputError(f"there is a task {quoted(id)} already")
-    fields = {"time": 0} | _fields(instance, id, edit.get("fields", {}))
+    fields = _fields(instance, id, edit.get("fields", {}))
+    if not fields.get("time"):
+        raise InputError(f"the new task {id} needs a time; type 0 if it takes none")
     return replace(step, added=[*step.added, id]).setting(id, **fields)
 
 

@@ -1,12 +1,10 @@
 """The product under one set of edits and settings, and the best that is known of it."""
 
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 
-from dlbp.base.errors import InputError, Notice
+from dlbp.base.errors import InputError, caught_notices
 from dlbp.base.text import counted
 from dlbp.board.steps import Step
 from dlbp.product.instance import Instance
@@ -27,17 +25,6 @@ from dlbp.validation.violation import Violation
 _MOST_TASKS_PLACED = 50
 
 
-@contextmanager
-def caught_notices() -> Iterator[list[str]]:
-    texts: list[str] = []
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", Notice)
-        try:
-            yield texts
-        finally:
-            texts += dict.fromkeys(str(one.message) for one in caught if one.category is Notice)
-
-
 @dataclass
 class Question:
     instance: Instance
@@ -54,7 +41,7 @@ class Question:
         with caught_notices():
             edited = step.applied_to(product)
         with caught_notices() as notices:
-            instance, request = Request.of(step.options, HDABC_SECONDS).on(edited)
+            instance, request = Request.of(step.options_in_force, HDABC_SECONDS).on(edited)
             # A cycle time that is too short is for the validator to show.
             with suppress(InputError):
                 bounds = bounds_of(instance, request.model)
@@ -62,8 +49,16 @@ class Question:
         return cls(instance, request, Checker(instance, request.model), bounds, notices)
 
     def shown(self, line: Placement) -> ShownLine:
+        """With all that is wrong with it."""
         solution = self.checker.measure(line)
-        return ShownLine(self.instance, self.request.model, solution, station_names(solution))
+        names = station_names(solution)
+        violations = self.checker.violations(solution.placement, names)
+        stations = solution.objectives.stations
+        most = self.request.stations or self.request.goal.most_stations
+        if most is not None and stations > most:
+            text = f"it has {counted(stations, 'station')}, and Most stations allows {most}"
+            violations.append(Violation(None, text, rule="most_stations"))
+        return ShownLine(self.instance, self.request.model, solution, names, violations)
 
     @cached_property
     def today(self) -> ShownLine | None:
@@ -72,15 +67,6 @@ class Question:
     @cached_property
     def figures_of_today(self) -> dict[str, str]:
         return key_figures(self.today) if self.today else {}
-
-    def violations(self, line: ShownLine) -> list[Violation]:
-        found = self.checker.violations(line.solution.placement, line.names)
-        stations = sum(line.parallel)
-        most = self.request.stations or self.request.goal.most_stations
-        if most is not None and stations > most:
-            text = f"it has {counted(stations, 'station')}, and Most stations allows {most}"
-            found.append(Violation(None, text, rule="most_stations"))
-        return found
 
     def completed(self, line: Placement) -> Placement:
         """With every task that must be done."""

@@ -3,10 +3,6 @@
 import os
 import secrets
 import socket
-import tempfile
-from collections.abc import Iterator
-from contextlib import contextmanager
-from pathlib import Path
 
 import uvicorn
 
@@ -14,10 +10,6 @@ from dlbp.base.errors import InputError, check_whole
 from dlbp.board.guard import Guard
 from dlbp.board.routes import application
 from dlbp.board.workspace import Workspace
-
-_LAUNCHER = """<!doctype html><title>dlbp board</title>
-<meta http-equiv="refresh" content="0; url={0}"><a href="{0}">Open the board</a>
-"""
 
 
 class Server:
@@ -37,9 +29,9 @@ class Server:
         port, token = self._socket.getsockname()[1], secrets.token_urlsafe(24)
         host = "127.0.0.1" + f":{port}" * (port != 80)
         self.address, self._workspace = f"http://{host}/{token}/", workspace
-        app = Guard(application(workspace, token), token)
+        self._host, self._guard = host, Guard(application(workspace, token), token)
         config = uvicorn.Config(
-            app,
+            self._guard,
             lifespan="off",
             ws="none",
             log_level="error",
@@ -48,16 +40,9 @@ class Server:
         )
         self._server = uvicorn.Server(config)
 
-    @contextmanager
-    def launcher(self) -> Iterator[str]:
-        """The address of a file that leads on to the board, and that only this user can read.
-
-        The board's own would show its token to all who can list the browser's command line.
-        """
-        with tempfile.TemporaryDirectory(prefix="dlbp-board-") as folder:
-            path = Path(folder) / "board.html"
-            path.write_text(_LAUNCHER.format(self.address), encoding="utf-8")
-            yield path.as_uri()
+    def address_for_once(self) -> str:
+        """The board's own would show its token to all who can list the browser's command line."""
+        return f"http://{self._host}/{self._guard.ticket()}"
 
     def run(self) -> None:
         """Until Ctrl-C or SIGTERM."""

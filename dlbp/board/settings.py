@@ -13,6 +13,7 @@ from dlbp.results.placement import Placement
 
 # They are keywords of `exact`, and none names a file.
 SETTINGS = (*MODEL, *(name for name in CHANGES if name != "current"), *CYCLE, *GOAL, "time_limit")
+_OF_THE_CYCLE = ("cycle_time", "stations", "most_stations")
 # In seconds, since JSON has no infinity.
 _ENDLESS = 10**9
 
@@ -75,4 +76,6 @@ def with_settings(step: Step, instance: Instance, edit: Edit) -> Step:
         options["time_limit"] = _ENDLESS
     u_line = str(options.get("layout")).lower() == "u"
     line = step.line if u_line else Placement(step.line.stations, [])
-    return replace(step, options=options, line=line)
+    is_asked_anew = any(options.get(name) != step.options.get(name) for name in _OF_THE_CYCLE)
+    found_cycle = None if is_asked_anew else step.found_cycle
+    return replace(step, options=options, line=line, found_cycle=found_cycle)

@@ -4,12 +4,11 @@ import secrets
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
-from pathlib import PurePosixPath
+from pathlib import Path, PurePosixPath
 from typing import Any
 
-from dlbp.base.errors import InputError, check_choice, check_whole
+from dlbp.base.errors import InputError, caught_notices, check_choice, check_whole
 from dlbp.base.text import shortened
-from dlbp.board.question import caught_notices
 from dlbp.instances.assembly import Reading, TableFound
 from dlbp.instances.current import current_in
 from dlbp.instances.reading import parse, sheets_of
@@ -22,17 +21,23 @@ from dlbp.product.current import CurrentLine
 from dlbp.product.instance import Instance
 
 ROLES = (*NAMEABLE, "station", "own")
+# In place of a title: the user said that no column has today's stations.
+NO_STATIONS = "-"
 _FIRST_ROWS, _LAST_ROWS, _MOST_COLUMNS = 250, 30, 60
 
 
 @dataclass
 class Source:
-    """`choices` has the reading options, and `stations` the title of today's column, if chosen."""
+    """`choices` has the reading options, and `stations` the title of today's column, if chosen.
+
+    `aside` has the roles that the user gave to columns which this version lacks, with their titles.
+    """
 
     content: bytes
     file: str
     choices: dict[str, Any]
     stations: str = ""
+    aside: list[tuple[str, str]] = field(default_factory=list)
     key: str = field(init=False, default_factory=lambda: secrets.token_hex(6))
     table: TableFound | None = field(init=False, default=None)
     product: Instance | None = field(init=False, default=None)
@@ -51,7 +56,7 @@ class Source:
         """What was found stays known, also if this fails."""
         with caught_notices() as self.notices:
             reading = self._reading(
-                on_read=lambda account: self.notices.append(f"Read {account}"),
+                on_read=lambda account: self.notices.insert(0, f"Read {account}"),
                 on_table=lambda table: setattr(self, "table", table),
                 # A column of stations is offered, and so is not unused.
                 current=self.file,
@@ -64,6 +69,27 @@ class Source:
                 raise
         return self.product
 
+    def has_choices_beyond(self, other: "Source") -> bool:
+        own = {key for key, value in self.choices.items() if value}
+        return bool(own - other.choices.keys() or self.stations != other.stations)
+
+    @property
+    def stored(self) -> dict[str, Any]:
+        """What it takes to read this file again, or a later version of it."""
+        choices = dict(self.choices)
+        if choices.get("precedence"):
+            choices["precedence"] = str(Path(choices["precedence"]).resolve())
+        return {
+            "file": self.file,
+            "choices": choices,
+            "stations": self.stations,
+            "aside": self.aside,
+            "titles": self._titles,
+            "header_row": self._header_row,
+            "last_row": max(self._sheet.rows, default=0),
+            "today": self.today and self.today.to_dict(),
+        }
+
     @cached_property
     def today(self) -> CurrentLine | None:
         with caught_notices(), suppress(InputError):
@@ -73,7 +99,7 @@ class Source:
         return None
 
     @cached_property
-    def _sheets(self) -> list[Sheet]:
+    def sheets(self) -> list[Sheet]:
         with caught_notices(), suppress(InputError):
             return sheets_of(self.content, self._reading())
         return []
@@ -82,16 +108,20 @@ class Source:
     def _sheet(self) -> Sheet:
         with suppress(InputError):
             if name := self.table.sheet if self.table else self.choices.get("sheet"):
-                return choose_sheet(self._sheets, name, self.file)
-        return max(self._sheets, key=lambda one: (not one.hidden, len(one.rows)), default=Sheet({}))
+                return choose_sheet(self.sheets, name, self.file)
+        return max(self.sheets, key=lambda one: (not one.hidden, len(one.rows)), default=Sheet({}))
 
     @cached_property
-    def _titles(self) -> list[str]:
+    def _header_row(self) -> int:
         sheet = self._sheet
         likeliest = set(likeliest_row(sheet))
         likely = (number for number, row in sheet.rows.items() if likeliest <= set(row))
-        row = next(iter(self.table.header_rows) if self.table else likely, 0)
-        return [" ".join(text_of(cell).split()) for cell in sheet.rows.get(row, [])]
+        return next(iter(self.table.header_rows) if self.table else likely, 0)
+
+    @cached_property
+    def _titles(self) -> list[str]:
+        cells = self._sheet.rows.get(self._header_row, [])
+        return [" ".join(text_of(cell).split()) for cell in cells]
 
     def _roles(self, width: int) -> list[str]:
         named = parse_columns(self.choices.get("columns"))
@@ -147,13 +177,18 @@ class Source:
             stations = (
                 title
                 if role == "station"
-                else "-"
+                else NO_STATIONS
                 if self._roles(width)[column] == "station"
                 else stations
             )
-        if len(self._sheets) > 1 and "sheet" not in change and not change.get("reset"):
+        if len(self.sheets) > 1 and "sheet" not in change and not change.get("reset"):
             choices["sheet"] = self._sheet.name
-        return Source(self.content, self.file, choices, stations)
+        # A role that is given to another column, or given up, no longer waits for its own.
+        given_anew = change.get("role") if change.get("role") != "own" else None
+        aside = [one for one in self.aside if one[0] != given_anew and [*one] != change.get("drop")]
+        if "sheet" in change or change.get("reset"):
+            aside = []
+        return Source(self.content, self.file, choices, stations, aside)
 
     def _named_with(self, column: int, role: str, width: int) -> dict[str, str]:
         named, before = parse_columns(self.choices.get("columns")), self._roles(width)[column]
@@ -178,7 +213,7 @@ class Source:
             "file": self.file,
             "error": self.error,
             "notices": self.notices,
-            "sheets": [one.name for one in self._sheets if one.name and one.rows],
+            "sheets": [one.name for one in self.sheets if one.name and one.rows],
             "sheet": sheet.name,
             "range": self.choices.get("range") or "",
             "encoding": None if sheet.name else self.choices.get("encoding") or "",
@@ -200,5 +235,5 @@ class Source:
             "hiddenRows": len(numbers) - len(shown),
             "tasks": len(product) if product else None,
             "takt": product and not product.cycle_guessed and product.timed(product.cycle_time),
-            "today": self.today and len(self.today.names),
+            "today": self.today and self.today.station_count,
         }

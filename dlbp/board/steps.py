@@ -4,15 +4,35 @@ import json
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 from dlbp.base.errors import InputError, quoted
 from dlbp.instances.reading import with_changes
 from dlbp.product.instance import Instance
-from dlbp.product.task import Task
+from dlbp.product.task import STATION_RULES, Task
 from dlbp.results.placement import Placement
 
 Edit = dict[str, Any]
+
+
+class Aside(NamedTuple):
+    """Something that the user set, and that does not apply to the product as it is now.
+
+    `kind` is "task", "removal", "setting" or "today", and `name` the task or the setting. What the
+    file `overruled` would apply, and comes back only when the user says so.
+    """
+
+    kind: str
+    name: str
+    value: Any = None
+    overruled: bool = False
+
+    def __str__(self) -> str:
+        if self.kind == "setting":
+            return f"the setting {self.name.replace('_', ' ')} {self.value}"
+        if self.kind == "today":
+            return "today's line"
+        return f"{'edits' if self.kind == 'task' else 'the removal'} of task {self.name}"
 
 
 @dataclass(frozen=True)
@@ -20,7 +40,8 @@ class Step:
     """`rules` has, for a task, the fields that differ from the product's own; all, if it is
     `added`.
 
-    `today` is a `CurrentLine` as a document.
+    `today` is a `CurrentLine` as a document. `found_cycle` is the shortest cycle time that a solve
+    found for the setting `stations`; the user's own stays in `options`.
     """
 
     line: Placement
@@ -29,18 +50,37 @@ class Step:
     added: list[str] = field(default_factory=list)
     removed: list[str] = field(default_factory=list)
     today: dict[str, Any] | None = None
+    aside: list[Aside] = field(default_factory=list)
+    found_cycle: str | None = None
+
+    @property
+    def options_in_force(self) -> dict[str, Any]:
+        return self.options | ({"cycle_time": self.found_cycle} if self.found_cycle else {})
 
     @cached_property
     def question(self) -> str:
         """Equal for steps whose lines can be compared."""
-        options = {name: value for name, value in self.options.items() if name != "time_limit"}
-        return json.dumps([options, *self.stored[3:]], sort_keys=True)
+        options = {k: value for k, value in self.options_in_force.items() if k != "time_limit"}
+        edits = [self.rules, self.added, self.removed, self.today]
+        return json.dumps([options, *edits], sort_keys=True)
+
+    @cached_property
+    def product_edits(self) -> tuple[list[str], dict[tuple[str, str], Any]]:
+        """What was changed in the product itself, as against the rules for its line."""
+        fields = {(id, name): v for id, own in self.rules.items() for name, v in own.items()}
+        return self.removed, {key: v for key, v in fields.items() if key[1] not in STATION_RULES}
+
+    @property
+    def version(self) -> int:
+        return 3 if self.aside or self.found_cycle else 2
 
     @property
     def stored(self) -> list[Any]:
-        """Version 1 of the format ends after the rules."""
-        more = [self.added, self.removed, self.today]
-        return [*self.line, self.options, self.rules, *more * any(more)]
+        """Version 1 of the format ends after the rules, and version 2 after today's line."""
+        more: list[Any] = [self.added, self.removed, self.today]
+        if self.version == 3:
+            more += [self.aside, self.found_cycle]
+        return [*self.line, self.options, self.rules, *(more if any(more) else ())]
 
     @cached_property
     def text(self) -> str:
@@ -53,7 +93,8 @@ class Step:
         if not all(isinstance(id, str) for id in ids) or not all(stations):
             raise ValueError("a line is lists of ids")
         fields = {task: dict(own) for task, own in dict(rules).items()}
-        return cls(Placement(stations, exit_side), dict(options), fields, *more)
+        step = cls(Placement(stations, exit_side), dict(options), fields, *more)
+        return replace(step, aside=[Aside(*entry) for entry in step.aside])
 
     def _tasks(self, product: Instance) -> Iterator[Task]:
         removed = set(self.removed)

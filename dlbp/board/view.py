@@ -6,6 +6,8 @@ from dlbp.base.exact_numbers import plain, show
 from dlbp.board.open_product import OpenProduct
 from dlbp.board.question import Question
 from dlbp.board.settings_view import settings_of
+from dlbp.board.source import Source
+from dlbp.board.steps import Aside, Step
 from dlbp.board.wording import in_page_words
 from dlbp.product.confidence import show_chance
 from dlbp.product.fuzzy import Triangular
@@ -25,7 +27,7 @@ def view_of(opened: OpenProduct) -> dict[str, Any]:
     question, history, placement = opened.question, opened.history, opened.step.line
     instance, model, result = question.instance, question.request.model, question.result
     line = question.shown(placement)
-    violations, source = question.violations(line), opened.source
+    violations, source = line.violations, opened.source
     # An overrun or a broken rule leaves the objectives well defined, though they do not count.
     objectives = line.solution.objectives if line.stations else None
     if objectives and not violations:
@@ -61,12 +63,13 @@ def view_of(opened: OpenProduct) -> dict[str, Any]:
             {"name": name, "value": value, "today": today.get(name)}
             for name, value in key_figures(line).items()
         ],
-        "today": instance.current and len(instance.current.names),
-        "source": source and {"key": source.key, "hasToday": source.today is not None},
-        "scenarios": [
-            {"name": name, "shown": step.text == opened.step.text}
-            for name, step in history.scenarios.items()
+        "today": instance.current and instance.current.station_count,
+        "source": source and _source(source, opened.step),
+        "aside": [
+            {"text": str(one), "overruled": one.overruled, "value": _typed(one)}
+            for one in opened.step.aside
         ],
+        "scenarios": [_scenario(name, own, opened.step) for name, own in history.scenarios.items()],
         "rules": [
             {"kind": r.kind, "task": r.task.id, "other": r.other, "text": str(r)}
             for r in instance.rules
@@ -89,6 +92,34 @@ def view_of(opened: OpenProduct) -> dict[str, Any]:
         "solving": opened.job.progress if opened.job else None,
         "canUndo": history.at > 0,
         "canRedo": history.at < len(history.steps) - 1,
+    }
+
+
+def _source(source: Source, step: Step) -> dict[str, Any]:
+    today = source.today
+    return {
+        "key": source.key,
+        "hasToday": today is not None,
+        "otherToday": today.station_count if today and today.to_dict() != step.today else None,
+        "aside": source.aside,
+    }
+
+
+def _typed(entry: Aside) -> str:
+    if entry.kind != "task":
+        return ""
+    values = {
+        name: "/".join(dict.fromkeys(map(str, value))) if isinstance(value, list) else value
+        for name, value in entry.value.items()
+    }
+    return ", ".join(f"{name.replace('_', ' ')} {value}" for name, value in values.items())
+
+
+def _scenario(name: str, kept: Step, now: Step) -> dict[str, Any]:
+    return {
+        "name": name,
+        "shown": (kept.line.sides, kept.options) == (now.line.sides, now.options),
+        "hasOtherProduct": kept.product_edits != now.product_edits,
     }
 
 
@@ -126,28 +157,38 @@ def _station(line: ShownLine, number: int) -> dict[str, Any]:
     by_type, capacity = workload.by_type(held), workload.capacity
     chance = line.model.name == "chance"
 
-    def bar(time: Triangular, needed: Any, text: str) -> dict[str, Any]:
+    uses = [
+        f"{limit.column} {show(limit.use(map(line.instance.task, held)))} of {show(limit.most)}"
+        for limit in line.instance.limits
+    ]
+
+    def bar(time: Triangular, needed: Any, text: str, in_time: float | None) -> dict[str, Any]:
         low, high = (line.model.size(time), needed * parallel) if chance else (time.low, time.high)
         ends = {"low": float(low) / parallel, "high": float(high) / parallel}
-        return ends | {"load": float(needed / capacity.size), "time": text}
+        facts = uses if in_time is None else [f"in time {show_chance(in_time)}", *uses]
+        return ends | {
+            "load": float(needed / capacity.size),
+            "time": text,
+            "facts": ", ".join(facts),
+        }
 
     def text(kind: str) -> str:
         time = line.model.time(by_type[kind]) if chance else by_type[kind]
         return f"{kind} {time.show(3)}".strip()
 
     loads = workload.loads(held) if line.instance.mix else {}
-    types = [bar(by_type[k], capacity.needed(*own) / parallel, text(k)) for k, own in loads.items()]
-    facts = [f"in time {show_chance(workload.chance(held))}"] if chance else []
-    for limit in line.instance.limits:
-        use = limit.use(map(line.instance.task, held))
-        facts.append(f"{limit.column} {show(use)} of {show(limit.most)}")
+    chances = workload.chances(held) if chance else {}
+    types = [
+        bar(by_type[kind], capacity.needed(*load) / parallel, text(kind), chances.get(kind))
+        for kind, load in loads.items()
+    ]
+    of_all = "; ".join(map(text, by_type)), workload.chance(held) if chance else None
     return {
         "name": line.names[number],
         "parallel": parallel,
-        **bar(workload.mean(held), workload.needed(held), "; ".join(map(text, by_type))),
+        **bar(workload.mean(held), workload.needed(held), *of_all),
         "types": types,
         "worst": max(range(len(types)), key=lambda kind: types[kind]["load"], default=None),
-        "facts": ", ".join(facts),
     }
 
 

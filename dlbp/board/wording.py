@@ -17,7 +17,7 @@ _FIELDS = {
     "most-kinds": "Limits",
     "current": "Today's line",
     "most-moves": "Most moves",
-    "stations": "Most stations",
+    "stations": "Shortest cycle for",
     "most-stations": "Most stations",
     "objective": "Goal",
     "priority": "Priority",

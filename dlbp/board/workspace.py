@@ -6,12 +6,14 @@ from contextlib import suppress
 from pathlib import PurePosixPath
 from typing import Any
 
-from dlbp.base.errors import InputError, check_choice, list_faults
+from dlbp.base.errors import InputError, caught_notices, check_choice, list_faults
 from dlbp.base.files import exists, name_of, read_bytes
 from dlbp.base.text import shortened
-from dlbp.board.edit_store import last_product
+from dlbp.board.edit_store import last_product, stored_files
+from dlbp.board.history import DAMAGE
 from dlbp.board.open_product import OpenProduct
-from dlbp.board.question import Question, caught_notices
+from dlbp.board.question import Question
+from dlbp.board.rereading import read_as_before
 from dlbp.board.settings import SETTINGS, with_settings
 from dlbp.board.source import Source
 from dlbp.board.steps import Step, line_among
@@ -61,7 +63,10 @@ class Workspace:
                 product = load(source, **self._how(options), **self._reading)
             else:
                 file = Source(read_bytes(source), name_of(source), self._reading)
-                product = file.read(**self._how(options))
+                file = read_as_before(file, **self._how(options))
+                if file.product is None and file.has_choices_beyond(Source(b"", "", self._reading)):
+                    raise InputError(f"{file.error} To change that, open it in `dlbp board`")
+                product = self._product_in(file, options)
             today = current if current is not None or not plan else plan.changes.get("current")
             first = Step(
                 _start(product, plan) if plan else Placement([]),
@@ -73,9 +78,22 @@ class Workspace:
         if exists(last_product()):
             # Under other options it may not open, and the page then offers the choice.
             with suppress(InputError):
-                self._open(
-                    load(last_product(), check_fit=False), Step(Placement([])), self._options
-                )
+                product = load(last_product(), check_fit=False)
+                self._open(product, Step(Placement([])), self._options, (), self._file_of(product))
+
+    def _file_of(self, product: Instance) -> Source | None:
+        for stored in stored_files(product) if product.name not in SOURCES else ():
+            with suppress(*DAMAGE):
+                how = {key: stored.reading[key] for key in ("file", "choices", "stations", "aside")}
+                file = Source(stored.content, **how)
+                file.read(**self._how(self._options))
+                return file
+        return None
+
+    def _product_in(self, file: Source, options: dict[str, Any]) -> Instance:
+        if file.error:
+            raise InputError(file.error)
+        return file.product or file.read(**self._how(options))
 
     def open_bundled(self, name: Any) -> None:
         check_choice("bundled product", name, list(SOURCES))
@@ -93,11 +111,12 @@ class Workspace:
     def open_upload(self, content: bytes, name: str, reading: dict[str, str]) -> None:
         """The name is only ever shown."""
         file = shortened(PurePosixPath(name.replace("\\", "/")).name, 100) or "upload"
-        self.open_file(Source(content, file, self._reading | reading))
+        given = Source(content, file, self._reading | reading)
+        self.open_file(read_as_before(given, **self._how(self._options)))
 
     def open_file(self, file: Source) -> None:
         self.tried = file
-        self._open_chosen(file.read(**self._how(self._options)), [], file)
+        self._open_chosen(self._product_in(file, self._options), [], file)
 
     def file(self, key: object) -> Source:
         for file in (self.tried, self.opened and self.opened.source):

@@ -50,8 +50,9 @@ def run(
     notify("the board runs until Ctrl-C, and keeps your edits")
     # One core stays free for the page.
     workers, modules = max(1, Budget.of(given).workers - 1), [*PLAIN, *FOR_EXTRAS]
-    with suppress(KeyboardInterrupt), Compiler(modules, workers), server.launcher() as launcher:
+    with suppress(KeyboardInterrupt), Compiler(modules, workers):
         if not given.get("no_browser"):
             # A browser in the terminal would not return until it is closed.
-            threading.Thread(target=webbrowser.open, args=[launcher], daemon=True).start()
+            address = server.address_for_once()
+            threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
         server.run()

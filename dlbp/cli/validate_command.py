@@ -34,7 +34,9 @@ def run(
     plan = plan_from(result, read_once)
     reading = plan.changes | given
     cycle_time = given.get("cycle_time") or plan.chosen_cycle_time
-    product = read_once() if plan.names else read(instance, reading, cycle_time)
+    # A plant's own table needed the product already, and says nothing of how to read it.
+    was_read = read_once.cache_info().currsize > 0
+    product = read_once() if was_read else read(instance, reading, cycle_time)
     o.take(given, READING)
     given |= {"current": product.current} if "current" in given else {}
     validation = validate(product, plan, **given)

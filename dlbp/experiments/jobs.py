@@ -1,10 +1,9 @@
 """One run of a campaign, as it travels to a worker and back."""
 
 import json
-import warnings
 from typing import NamedTuple
 
-from dlbp.base.errors import DlbpError
+from dlbp.base.errors import DlbpError, caught_notices
 from dlbp.product.instance import Instance
 from dlbp.search.posing import tiny_problem
 from dlbp.solving import compilation
@@ -65,8 +64,7 @@ def perform(job: Job) -> Outcome:
             iterations=None, seconds=EXACT_SECONDS if seconds is None else seconds
         )
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
+        with caught_notices():
             # All of the campaign's code at once, so that no compiler competes with a timed run
             # later.
             compilation.prepare(job.modules, workers=1)

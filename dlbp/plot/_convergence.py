@@ -1,6 +1,6 @@
 """The best line over time, against the bound."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,7 @@ from dlbp.base.exact_numbers import show
 from dlbp.plot._style import INK, axis, label, legend, series
 from dlbp.results.objectives import TABLE, compare_merits
 from dlbp.results.result import Result
+from dlbp.results.solution import check_kind
 
 _EARLIEST = 1e-3
 
@@ -34,7 +35,9 @@ def convergence(
     objective: str | None = None,
 ) -> Axes:
     """How far each run's best line is above the optimum or bound of `reference`, or its own."""
-    ax, runs = axis(ax), [results] if isinstance(results, Result) else list(results)
+    ax, runs = axis(ax), list(results) if isinstance(results, Iterable) else [results]
+    for run in runs:
+        check_kind(run, Result, "one or more Results")
     reference = reference or runs[0]
     name = objective or telling_criterion(runs, reference)
     bound, sign = reference.bounds[name] or 0, TABLE[name].sign

@@ -10,10 +10,12 @@ from dlbp.base.exact_numbers import show
 from dlbp.plot._style import BLUE, GREY, axis
 from dlbp.results.objectives import ALL_OBJECTIVES, PROFIT, STATIONS, TABLE, costs
 from dlbp.results.result import Result
+from dlbp.results.solution import check_kind
 
 
 def front(result: Result, ax: Axes | None = None, shown: Sequence[int] | None = None) -> Axes:
     """A line for each point, or for the indices `shown`. Lower on an axis is better."""
+    check_kind(result, Result, "a Result")
     ax = axis(ax)
     used, lines = result.goal.compared, result.front or [result.best]
     points = np.array([costs(one.objectives) for one in lines], float)[:, used]

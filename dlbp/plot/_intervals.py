@@ -7,6 +7,7 @@ from matplotlib.ticker import MaxNLocator
 
 from dlbp.base.exact_numbers import show
 from dlbp.plot._style import BLUE, INK, axis, label, legend
+from dlbp.results.solution import check_kind
 
 
 def intervals(
@@ -19,6 +20,7 @@ def intervals(
 
     `marks` are lines to compare with.
     """
+    check_kind(means, Mapping, "a mapping of names to means")
     ax = axis(ax)
     for row, (mean, half) in enumerate(means.values()):
         ax.errorbar(mean, row, xerr=half, marker="o", color=BLUE, capsize=3, ms=4)

@@ -7,18 +7,16 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
 from dlbp.base.exact_numbers import show
-from dlbp.plot._style import INK, axis, label, legend, series
+from dlbp.plot._style import INK, axis, label, legend, mark_if_invalid, series
 from dlbp.report.of_line import MOST_BARS
-from dlbp.report.shown_line import ShownLine
-from dlbp.results.result import Result
+from dlbp.report.shown_line import HasLine, ShownLine
 from dlbp.results.solution import Solution
 
 
-def limits(
-    result: Result | ShownLine, ax: Axes | None = None, solution: Solution | None = None
-) -> Axes:
+def limits(result: HasLine, ax: Axes | None = None, solution: Solution | None = None) -> Axes:
     """As shares of the limits, so that all have one scale."""
     ax, line = axis(ax), ShownLine.of(result, solution)
+    mark_if_invalid(ax, line)
     instance, numbers = line.instance, np.arange(1, len(line.stations) + 1)
     width, entries = 0.8 / max(1, len(instance.limits)), dict[str, Any]()
     for index, (limit, (colour, _, _)) in enumerate(zip(instance.limits, series(), strict=False)):

@@ -1,6 +1,6 @@
 """The precedence graph."""
 
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from matplotlib import colormaps
@@ -12,19 +12,29 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from dlbp.plot._layers import lay_out
-from dlbp.plot._style import GREY, INK, PALE, VERMILION, axis, inches, label, legend
+from dlbp.plot._style import (
+    GREY,
+    INK,
+    PALE,
+    VERMILION,
+    axis,
+    inches,
+    label,
+    legend,
+    mark_if_invalid,
+)
 from dlbp.product.instance import Instance
-from dlbp.report.shown_line import ShownLine
-from dlbp.results.result import Result
+from dlbp.report.shown_line import HasLine, ShownLine
 
 _MOST_DRAWN_AS_VECTORS = 1500
 
 
-def precedence(subject: Instance | Result | ShownLine, ax: Axes | None = None) -> Axes:
+def precedence(subject: Instance | HasLine, ax: Axes | None = None) -> Axes:
     """Tasks in layers from left to right; for a result, coloured by station."""
     ax = axis(ax)
     line = None if isinstance(subject, Instance) else ShownLine.of(subject)
-    instance = subject if isinstance(subject, Instance) else subject.instance
+    instance = line.instance if line else cast(Instance, subject)
+    mark_if_invalid(ax, line)
     layers = lay_out(instance.precedence)
     places, rasterized = layers.places[: len(instance)], len(instance) > _MOST_DRAWN_AS_VECTORS
     room = 72 * np.array(inches(ax)) / layers.extent

@@ -7,10 +7,12 @@ from matplotlib.ticker import PercentFormatter
 
 from dlbp.base.exact_numbers import show
 from dlbp.plot._style import INK, axis, label, legend, series
+from dlbp.results.solution import check_kind
 from dlbp.studies.simulate import Simulation
 
 
 def risk(simulation: Simulation, ax: Axes | None = None) -> Axes:
+    check_kind(simulation, Simulation, "a Simulation")
     ax, entries = axis(ax), dict[str, Any]()
     for number, (line, (colour, _, dashes)) in enumerate(
         zip(simulation.lines, series(), strict=False), 1

@@ -7,11 +7,13 @@ from matplotlib.ticker import MaxNLocator
 
 from dlbp.base.exact_numbers import show
 from dlbp.plot._style import INK, axis, label, legend, series
+from dlbp.results.solution import check_kind
 from dlbp.studies.gap import GapReport
 
 
 def runs(report: GapReport, ax: Axes | None = None, objective: str | None = None) -> Axes:
     """By default in the first criterion that any run misses; for fronts, in hypervolume."""
+    check_kind(report, GapReport, "a GapReport")
     ax, exact, groups = axis(ax), report.exact, report.groups
     missed = {report.run_gap(run).criterion for group in groups.values() for run in group}
     name = objective or next(

@@ -6,16 +6,26 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from dlbp.base.exact_numbers import show
-from dlbp.plot._style import BLUE, GREY, INK, ORANGE, PALE, VERMILION, axis, label, legend
+from dlbp.plot._style import (
+    BLUE,
+    GREY,
+    INK,
+    ORANGE,
+    PALE,
+    VERMILION,
+    axis,
+    label,
+    legend,
+    mark_if_invalid,
+)
 from dlbp.plot._tasks import draw_boxes, stacked
 from dlbp.report.of_line import MOST_BARS
-from dlbp.report.shown_line import ShownLine
-from dlbp.results.result import Result
+from dlbp.report.shown_line import HasLine, ShownLine
 from dlbp.results.solution import Solution
 
 
 def stations(
-    result: Result | ShownLine,
+    result: HasLine,
     ax: Axes | None = None,
     solution: Solution | None = None,
     *,
@@ -40,12 +50,16 @@ def stations(
     else:
         entries[f"cycle time {show(capacity, 2)}"] = rule(capacity, color=INK, lw=1.2)
     name = line.instance.titled(model.drawn_name.capitalize())
-    name += ", divided among stations in parallel" * (max(line.parallel) > 1)
+    if line.instance.mix:
+        name += " of the slowest type" if model.fit == "each" else ", mean of the mix"
+    if max(line.parallel) > 1:
+        name += ", divided among stations in parallel"
     if barred:
         ax.set(xlim=(0, longest), xlabel=name, ylabel="Station")
     else:
         ax.set(ylim=(0, longest), ylabel=name, xlabel="Station")
     legend(ax, entries)
+    mark_if_invalid(ax, line)
     return ax
 
 
@@ -53,7 +67,7 @@ def _times(line: ShownLine) -> np.ndarray:
     """For each station the low end of its range, the time that is drawn, and the high end."""
     rows = []
     for held, parallel in zip(line.stations, line.parallel, strict=True):
-        time = line.workload.mean(held)
+        time = line.workload.deciding_time(held, held)
         drawn = line.model.drawn(time) / parallel
         with_margin = drawn, drawn, line.workload.needed(held)
         whole = time.low / parallel, drawn, time.high / parallel
@@ -76,8 +90,8 @@ def _bars(line: ShownLine, ax: Axes, times: np.ndarray, longest: float) -> dict[
             numbers + 0.34, times[:, 0], times[:, 2], color=BLUE, lw=2
         )
     ax.set_yticks(numbers, map(label, line.labels))
-    for tick, held in zip(ax.get_yticklabels(), line.stations, strict=True):
-        if not line.workload.fits(held):
+    for index, tick in enumerate(ax.get_yticklabels()):
+        if index in line.violations_at or not line.workload.fits(line.stations[index]):
             tick.set(color=VERMILION, weight="bold")
     ax.tick_params(axis="y", length=0, labelsize=8)
     ax.set_ylim(len(times) + 0.6, 0.4)

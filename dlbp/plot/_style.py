@@ -11,6 +11,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from dlbp.base.text import shortened
+from dlbp.report.shown_line import ShownLine
 
 BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY = (
     "#0072B2",
@@ -63,3 +64,8 @@ def legend(ax: Axes, entries: dict[str, Any]) -> None:
         borderaxespad=0.2,
         columnspacing=1.2,
     )
+
+
+def mark_if_invalid(ax: Axes, line: ShownLine | None) -> None:
+    if line and line.violations:
+        ax.set_title("NOT VALID", loc="right", color=VERMILION, weight="bold", pad=30)

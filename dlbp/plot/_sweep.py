@@ -6,12 +6,14 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from dlbp.plot._style import BLUE, ORANGE, axis, legend
+from dlbp.results.solution import check_kind
 from dlbp.studies.sweep import Sweep
 
 
 def sweep(
     swept: Sweep, ax: Axes | None = None, efficiency: bool = False, profit: bool = False
 ) -> Axes:
+    check_kind(swept, Sweep, "a Sweep")
     ax = axis(ax)
     points = [(point, point.result.best) for point in swept.points if point.result]
     values = [float(point.value) for point, _ in points]

@@ -34,7 +34,8 @@ def stacked(
     """From 0 on, or backwards from an `end`. Stations in parallel share a task's time."""
     edge = end or 0.0
     for id in held:
-        width = float(line.model.drawn(line.workload.mean([id]))) / line.parallel[station - 1]
+        time = line.workload.deciding_time([id], line.stations[station - 1])
+        width = float(line.model.drawn(time)) / line.parallel[station - 1]
         before, edge = edge, edge + width if end is None else edge - width
         ends = min(before, edge), max(before, edge)
         yield Box(line.instance.task(id), station, *ends, id in line.moves)

@@ -9,6 +9,7 @@ from matplotlib.ticker import FuncFormatter, PercentFormatter
 
 from dlbp.base.exact_numbers import show
 from dlbp.plot._style import axis, label, legend, series
+from dlbp.results.solution import check_kind
 
 _EARLIEST = 1e-3
 
@@ -17,6 +18,7 @@ def time_to_target(
     seconds: Mapping[str, Sequence[float | None]], ax: Axes | None = None, until: float = 0.0
 ) -> Axes:
     """From each algorithm's times, with None for a run that missed."""
+    check_kind(seconds, Mapping, "a mapping of names to times")
     ax, entries = axis(ax), dict[str, Any]()
     hits = {
         name: np.sort([max(_EARLIEST, t) for t in times if t is not None])

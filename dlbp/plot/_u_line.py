@@ -3,20 +3,18 @@
 import numpy as np
 from matplotlib.axes import Axes
 
-from dlbp.plot._style import GREEN, GREY, axis, label, legend
+from dlbp.plot._style import GREEN, GREY, axis, label, legend, mark_if_invalid
 from dlbp.plot._tasks import Box, draw_boxes, stacked
-from dlbp.report.shown_line import ShownLine
-from dlbp.results.result import Result
+from dlbp.report.shown_line import HasLine, ShownLine
 from dlbp.results.solution import Solution
 
 _RAIL = 0.05
 
 
-def u_line(
-    result: Result | ShownLine, ax: Axes | None = None, solution: Solution | None = None
-) -> Axes:
+def u_line(result: HasLine, ax: Axes | None = None, solution: Solution | None = None) -> Axes:
     """The product goes down the left and comes back up the right. Each station lies between."""
     ax, line = axis(ax), ShownLine.of(result, solution)
+    mark_if_invalid(ax, line)
     count, fullest = len(line.stations), max(map(line.workload.load, line.stations))
     # A little wider than a station, so that the two sides never touch.
     width = 1.12 * float(line.workload.capacity.size * max(1, fullest))

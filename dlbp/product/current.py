@@ -25,6 +25,11 @@ class CurrentLine:
         """Counted from 0."""
         return {task: index for index, held in enumerate(self.stations) for task in held}
 
+    @property
+    def station_count(self) -> int:
+        """With those that stand in parallel."""
+        return sum(self.parallel) or len(self.stations)
+
     def among(self, ids: Container[str]) -> "CurrentLine":
         """Without the tasks that are gone. A station that this empties is still there today."""
         stations = tuple(tuple(t for t in held if t in ids) for held in self.stations)

@@ -21,7 +21,7 @@ VERSIONS = {
     "dlbp-sweep": 1,
     "dlbp-simulation": 1,
     "dlbp-campaign": 1,
-    "dlbp-board": 2,
+    "dlbp-board": 3,
 }
 _TASK_KEYS: tuple[str, ...] = (
     "id",

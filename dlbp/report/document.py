@@ -48,7 +48,10 @@ class Chart(NamedTuple):
 
 @dataclass
 class Section:
-    """`chooser` is the data from which the page shows a chosen point's line."""
+    """`chooser` is the data from which the page shows a chosen point's line.
+
+    `alerts` stand above all else on a station's sheet.
+    """
 
     title: str
     text: Sequence[str] = ()
@@ -56,6 +59,7 @@ class Section:
     table: Table | None = None
     notes: Sequence[str] = ()
     chooser: dict[str, Any] | None = None
+    alerts: Sequence[str] = ()
 
     @property
     def lines(self) -> int:
@@ -66,7 +70,7 @@ class Section:
 
 @dataclass
 class Document:
-    """Each of the `sheets` is printed on a page of its own."""
+    """Each of the `sheets` is printed on a page of its own. An `alarming` answer stands out."""
 
     title: str
     subtitle: str
@@ -74,6 +78,7 @@ class Document:
     sections: list[Section] = field(default_factory=list)
     footer: Sequence[str] = ()
     sheets: Sequence[Section] = ()
+    alarming: bool = False
 
 
 def cell_text(cell: Any) -> str:

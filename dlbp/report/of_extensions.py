@@ -54,6 +54,8 @@ def chance_sections(line: ShownLine) -> list[Section]:
         "The confidence holds for each station, not for the whole line. It takes task times as "
         "independent, and a station's time as normal."
     ]
+    if instance.mix:
+        notes.append("A chance is over all products of the mix; each type meets the confidence.")
     if not all(task.is_crisp for task in instance.tasks):
         products, simulated = chances_of_finishing(instance, line.model, line.solution.placement)
         chances, titles = [*chances, simulated], ["Station", "Chance, if normal", "Simulated"]

@@ -51,6 +51,8 @@ def stations_table(line: ShownLine) -> Table:
         if model.fit == "average":
             row.append(("Overrun by", ", ".join(workload.overrunning(held))))
         row += limit_cells(line, held).items()
+        if line.violations:
+            row.append(("Violations", "; ".join(line.violations_at.get(number, ()))))
         sides = [("Entrance side", listed(entrance)), ("Exit side", listed(back))]
         rows.append(row + (sides if model.layout == "u" else [("Tasks", listed(held))]))
     titles = [title for title, _ in rows[0]] if rows else ["Station"]
@@ -118,10 +120,10 @@ def _station_section(line: ShownLine) -> Section:
         )
     if instance.limits:
         charts.append(Chart("limits", lambda plot, ax: plot.limits(line, ax)))
-    if not (instance.mix or instance.limits or instance.current or line.model.parallel > 1):
+    has_more_to_say = instance.mix or instance.limits or instance.current or line.violations
+    if not (has_more_to_say or line.model.parallel > 1):
         return Section("Stations", charts=charts)
-    text = ["The bars are the means of the mix."] * bool(instance.mix)
-    return Section("Stations", text, charts, stations_table(line), [load_note(line)])
+    return Section("Stations", (), charts, stations_table(line), [load_note(line)])
 
 
 def line_sections(line: ShownLine, whole: bool = False) -> list[Section]:

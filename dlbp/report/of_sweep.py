@@ -63,7 +63,7 @@ def _tables(swept: Sweep, with_lines: bool) -> Document:
     headers = (
         name.capitalize() + " (%)" * (name == "confidence"),
         "Stations",
-        "Proved",
+        "Proved fewest",
         "Efficiency",
         "Smoothness",
         "",
@@ -87,8 +87,12 @@ def _tables(swept: Sweep, with_lines: bool) -> Document:
         if point.result
     ]
     if lines:
-        table = Table("breakpoints", (*headers[:3], *["Line"] * with_lines), lines)
-        notes = [f"Proved means that just beyond this {name}, the line needs more stations."]
+        titles = (*headers[:2], "Exact point", *["Line"] * with_lines)
+        table = Table("breakpoints", titles, lines)
+        notes = [
+            f"A point is exact if it is proved that just beyond this {name}, the line needs more "
+            "stations."
+        ]
         notes += ["The lines are in the files of --output and --html."] * (not with_lines)
         sections.append(Section("Where a station is saved", table=table, notes=notes))
     notes = [*_prices_of_safety(swept), *_still_open(swept)]

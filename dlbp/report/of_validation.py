@@ -1,7 +1,5 @@
 """The report on a line from outside, valid or not."""
 
-from dataclasses import replace
-
 from dlbp.base.exact_numbers import show
 from dlbp.base.text import counted
 from dlbp.report.document import Document, Section, Table
@@ -42,13 +40,12 @@ def brief(validation: Validation) -> Document:
 def page(validation: Validation, whole: bool = False) -> Document:
     instance = validation.instance
     document = Document(instance.name, _setting(validation), _verdict(validation))
+    document.alarming = not validation
     if rows := [(one.message,) for one in validation.violations]:
         document.sections = [Section("Violations", table=Table("violations", ("Violation",), rows))]
     if validation.placement is None:
         return document
-    line = ShownLine.unchecked(instance, validation.model, validation.placement)
-    if validation.names and not instance.current:
-        line = replace(line, names=validation.names)
+    line = ShownLine.of(validation)
     if line.solution.sequence:
         alone = Section("Key figures", table=side_by_side({"This line": line}))
         document.sections += [*(today_sections(line) or [alone]), *line_sections(line, whole)]

@@ -4,13 +4,17 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from dlbp.base.errors import InputError
+from dlbp.base.text import counted
 from dlbp.product.instance import Instance
 from dlbp.product.model import Model
 from dlbp.results.placement import Placement, Workload
 from dlbp.results.result import Result
-from dlbp.results.solution import Solution
+from dlbp.results.solution import Solution, check_kind
 from dlbp.results.today import Move, as_it_runs, moves_to, station_names
+from dlbp.studies.validate import Validation
 from dlbp.validation.checker import Checker
+from dlbp.validation.violation import Violation
 
 
 @dataclass(frozen=True)
@@ -19,13 +23,27 @@ class ShownLine:
     model: Model
     solution: Solution
     names: Sequence[str]
+    violations: Sequence[Violation] = ()
 
     @classmethod
-    def of(cls, subject: "Result | ShownLine", solution: Solution | None = None) -> "ShownLine":
+    def of(cls, subject: "HasLine", solution: Solution | None = None) -> "ShownLine":
         if isinstance(subject, ShownLine):
             return subject
+        if isinstance(subject, Validation):
+            return cls._validated(subject)
+        check_kind(subject, Result, "a Result or a Validation")
         line = solution or subject.best
         return cls(subject.instance, subject.model, line, station_names(line))
+
+    @classmethod
+    def _validated(cls, validation: Validation) -> "ShownLine":
+        if validation.placement is None:
+            raise InputError("this Validation holds no line")
+        line = cls.unchecked(validation.instance, validation.model, validation.placement)
+        if validation.names and not validation.instance.current:
+            line = replace(line, names=validation.names)
+        own = [one for one in validation.violations if one.concerns_the_line]
+        return replace(line, violations=own)
 
     @classmethod
     def unchecked(cls, instance: Instance, model: Model, placement: Placement) -> "ShownLine":
@@ -71,3 +89,26 @@ class ShownLine:
         """Also of the tasks that have no station today."""
         current = self.instance.current
         return {move.task: move for move in moves_to(current, self.solution)} if current else {}
+
+    @property
+    def warning(self) -> str:
+        """What stands at the top of every sheet and plan; "" for a valid line."""
+        if not self.violations:
+            return ""
+        count = counted(len(self.violations), "violation")
+        return f"This line is NOT VALID, and must not be worked to. It has {count}."
+
+    @cached_property
+    def violations_at(self) -> dict[int | None, list[str]]:
+        """By each station concerned, counted from 0. None has those of the whole line."""
+        found: dict[int | None, list[str]] = {}
+        station_of = self.solution.placement.station_of
+        for violation in self.violations:
+            numbers = {violation.station, *map(station_of.get, violation.others)}
+            concerned: list[int | None] = [number - 1 for number in numbers if number]
+            for index in concerned if violation.station else [None]:
+                found.setdefault(index, []).append(violation.message)
+        return found
+
+
+HasLine = Result | Validation | ShownLine

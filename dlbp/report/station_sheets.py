@@ -3,12 +3,15 @@
 from collections.abc import Sequence
 from typing import Any
 
+from dlbp.base.errors import some
 from dlbp.base.exact_numbers import plain, show, to_precision
 from dlbp.instances.cells import attribute_cell, time_cells
 from dlbp.product.confidence import show_chance
 from dlbp.report.document import Section, Table
 from dlbp.report.of_line import MOST_PLAN_ROWS, limit_cells, time_cell
 from dlbp.report.shown_line import ShownLine
+
+_MOST_ALERTS = 6
 
 
 def _times(line: ShownLine, held: Sequence[str]) -> dict[str, Any]:
@@ -57,11 +60,23 @@ def _sheet(line: ShownLine, number: int) -> Section:
         * (not workload.fits(held))
     ]
     if line.model.name == "chance":
-        notes.append(f"It finishes in time with a chance of {show_chance(workload.chance(held))}.")
+        chances = workload.chances(held)
+        lowest = min(chances, key=chances.__getitem__)
+        whose = f" for type {lowest}, the least sure" if instance.mix else ""
+        notes.append(f"It finishes in time with a chance of {show_chance(chances[lowest])}{whose}.")
     notes += [f"{title}: {show(use)}." for title, use in limit_cells(line, held).items()]
     name = line.names[number]
     title = name if name.casefold().startswith("station") else f"Station {name}"
-    return Section(title, text, table=_task_table(line, number), notes=notes)
+    table = _task_table(line, number)
+    return Section(title, text, table=table, notes=notes, alerts=_alerts(line, number))
+
+
+def _alerts(line: ShownLine, number: int) -> list[str]:
+    if not line.violations:
+        return []
+    if here := line.violations_at.get(number):
+        return [line.warning, f"At this station: {some(here, _MOST_ALERTS, '; ')}."]
+    return [line.warning, f"None is at this station. The first: {line.violations[0].message}."]
 
 
 def sheets_for_a_report(line: ShownLine) -> list[Section]:
@@ -97,5 +112,7 @@ def station_totals(line: ShownLine) -> list[list[Any]]:
         row["load (%)"] = round(100 * float(workload.load(held)), 1)
         if model.name == "chance":
             row["chance (%)"] = round(100 * workload.chance(held), 4)
+        if line.violations:
+            row["violations"] = "; ".join(line.violations_at.get(number, ()))
         rows.append(row | limit_cells(line, held))
     return [list(rows[0]), *(list(row.values()) for row in rows)] if rows else [["station"]]

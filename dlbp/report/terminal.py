@@ -27,6 +27,9 @@ def print_document(document: Document) -> None:
             print(printable(text))
 
     say(f"{document.title}: {document.subtitle}", "bold")
+    warnings = document.answer if document.alarming else ()
+    for warning in warnings:
+        say(warning, "bold red")
     for section in document.sections:
         print()
         if section.title:
@@ -37,7 +40,7 @@ def print_document(document: Document) -> None:
             print(plain(section.table))
         for note in section.notes:
             say(note, "dim")
-    if closing := [*document.answer, *document.footer]:
+    if closing := [*document.answer[len(warnings) :], *document.footer]:
         print()
         for line in closing:
             say(line)

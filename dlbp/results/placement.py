@@ -99,6 +99,13 @@ class Workload:
             return next(iter(times.values()))
         return total(time.scaled(self.shares[kind]) for kind, time in times.items())
 
+    def deciding_time(self, tasks: Sequence[str], station: Sequence[str]) -> Triangular:
+        """Of some of a station's tasks, for the type that sets its load; or else the mean."""
+        if self._model.fit != "each" or len(self.shares) == 1:
+            return self.mean(tasks)
+        loads = self.loads(station)
+        return self.by_type(tasks)[max(loads, key=lambda kind: self.capacity.needed(*loads[kind]))]
+
     def binding(self, tasks: Sequence[str]) -> list[Triangular]:
         """The times that must fit."""
         return (

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
+from dlbp.base.errors import InputError
 from dlbp.base.exact_numbers import plain
 from dlbp.product.fuzzy import Triangular
 from dlbp.results.objectives import Objectives
@@ -65,3 +66,13 @@ class Solution:
             "objectives": self.objectives.named(),
             **{name: [plain(part) for part in getattr(self, name)] for name in MEASURES},
         }
+
+
+def check_kind(subject: object, kind: type, wanted: str) -> None:
+    """For what is saved or drawn."""
+    if isinstance(subject, kind):
+        return
+    remedy = ""
+    if isinstance(subject, Solution) and "Validation" in wanted:
+        remedy = ", which does not know its product; give dlbp.validate(instance, solution)"
+    raise InputError(f"this takes {wanted}, and was given a {type(subject).__name__}{remedy}")

@@ -83,7 +83,7 @@ def _copies_and_moves(result: Findings) -> list[str]:
         proof, moved = result.proofs["moves"], counted(best.moves, "task")
         least = "the fewest" + (" for such a line" if proof.assumes_earlier else " possible")
         sentences.append(
-            f"From today's {counted(len(current.stations), 'station')}, "
+            f"From today's {counted(current.station_count, 'station')}, "
             + (f"{moved} must move" if best.moves else "no task has to move")
             + f", proved {least}"
             * bool(proof.proved and best.moves and result.goal.kind != "pareto")
@@ -94,13 +94,15 @@ def _copies_and_moves(result: Findings) -> list[str]:
 
 def _overruns(result: Findings) -> list[str]:
     """Where only the average must fit."""
-    workload, stations = result.workload(), dict[str, list[int]]()
-    for number, held in enumerate(result.best.stations * (result.model.fit == "average"), 1):
+    if result.model.fit != "average":
+        return []
+    workload, stations = result.workload(), dict[str, list[str]]()
+    for name, held in zip(station_names(result.best), result.best.stations, strict=True):
         for kind in workload.overrunning(held):
-            stations.setdefault(kind, []).append(number)
+            stations.setdefault(kind, []).append(name)
     return [
-        f"It fits on average only: type {kind} overruns the cycle time at station {some(numbers)}."
-        for kind, numbers in stations.items()
+        f"It fits on average only: type {kind} overruns the cycle time at station {some(names)}."
+        for kind, names in stations.items()
     ]
 
 
@@ -153,6 +155,8 @@ def _rest(result: Findings) -> str:
         return ""
     distance = percent(excess / abs(bound)) if bound and name != "profit" else show(excess)
     side = "below" if TABLE[name].sign < 0 else "above"
+    if name in ("moves", "copies", "stations"):
+        subject = f"number of {name}"
     return (
         f"Its {subject} is not proved optimal, and is at most {distance} {side} the best possible."
     )

@@ -19,7 +19,7 @@ from dlbp.results.objectives import ALL_OBJECTIVES
 from dlbp.results.placement import Placement
 from dlbp.results.result import Result
 from dlbp.results.solution import Solution
-from dlbp.results.today import as_it_runs
+from dlbp.results.today import as_it_runs, names_after
 
 _OF_TODAY = ("current", "most_moves")
 
@@ -72,15 +72,14 @@ def plan_from(source: Any, product: Callable[[], Instance] | None = None) -> Pla
         if document is not None:
             return plan_from_document(document, name)
         try:
-            placement, model, stated, leaves = read_work_plan(content, name)
+            placement, model, stated, leaves, names = read_work_plan(content, name)
         except NamedStations:
             if product is None:
                 raise
             return _plants_own(content, name, product())
         implied = {"layout": "u" * bool(placement.exit_side), "partial": leaves}
-        return Plan(
-            name, [placement], [], model, stated.pop("cycle_time", None), True, stated, implied
-        )
+        cycle_time = stated.pop("cycle_time", None)
+        return Plan(name, [placement], [], model, cycle_time, True, stated, implied, names)
     if isinstance(source, Result):
         return plan_from_document(source.to_dict(), f"{source.model}, {source.label}")
     return plan_from_document(source.to_dict() if isinstance(source, Solution) else source, "line")
@@ -114,6 +113,9 @@ def plan_from_document(document: Any, name: str) -> Plan:
         [placement_in(entry, name) for entry in entries],
         [_stated(entry, name) for entry in entries],
     )
+    formerly = entries[0].get("formerly")
+    if isinstance(formerly, list) and len(formerly) == len(plan.best.stations):
+        plan.names = names_after(None if one is None else str(one) for one in formerly)
     problem, settings = document.get("problem"), document.get("settings")
     if isinstance(problem, Mapping):
         plan.model = Model.among(problem)

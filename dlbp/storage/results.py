@@ -1,13 +1,12 @@
 """Opens saved results."""
 
 import json
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
-from dlbp.base.errors import InputError, list_faults
+from dlbp.base.errors import InputError, caught_notices, list_faults
 from dlbp.base.files import PathLike, name_of, read_bytes
 from dlbp.base.limits import MOST_RESULT_BYTES
 from dlbp.instances.assembly import Reading
@@ -59,13 +58,12 @@ def result_from_dict(document: Any, name: str) -> Result:
 
 
 def _result(document: dict[str, Any], name: str) -> Result:
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
+    with caught_notices():
         instance = read_native(document["instance"], Reading(name, "product", check_fit=False))
     plan, asked = plan_from_document(document, name), document["goal"]
     model = Model.among({"model": document["problem"]["model"], **document["problem"]})
     today = {key: document["problem"].get(key) for key in ("current", "most_moves")}
-    with warnings.catch_warnings(action="ignore"):
+    with caught_notices():
         instance = with_changes(instance, **today)
     model = model.on(instance)
     checker, solutions = Checker(instance, model), []

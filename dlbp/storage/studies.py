@@ -91,6 +91,8 @@ def _simulation(document: dict[str, Any], _name: str) -> Simulation:
             _estimate(line["takt_95"]),
             [(float(takt), float(share)) for takt, share in line["curve"]],
             tuple(map(int, line.get("parallel", ()))),
+            tuple(map(str, line.get("names", ()))),
+            tuple(map(str, line.get("violations", ()))),
         )
         for line in document["lines"]
     )

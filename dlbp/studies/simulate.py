@@ -37,6 +37,7 @@ _Z = NormalDist().inv_cdf((1 + _LEVEL) / 2)
 _DRAWS_AT_ONCE = 250_000
 _MOST_PRODUCTS = 20_000_000
 _PRODUCTS, _DRAWS_FOR_A_REPORT = 100_000, 10_000_000
+_OPTIONAL = ("parallel", "names", "violations")
 OnDrawn = Callable[[int, int], None]
 
 
@@ -52,6 +53,8 @@ class LineRisk(NamedTuple):
     """`curve` holds (takt time, chance that a product overruns it) for drawing.
 
     `parallel` is empty unless a place has several stations; it then has so many takts' time.
+    `names` are the plant's own for the stations, if it has any. `violations` are those of the line
+    at the cycle time that it was made for.
     """
 
     name: str
@@ -62,6 +65,8 @@ class LineRisk(NamedTuple):
     takt_95: Estimate
     curve: list[tuple[float, float]]
     parallel: tuple[int, ...] = ()
+    names: tuple[str, ...] = ()
+    violations: tuple[str, ...] = ()
 
     @property
     def station_count(self) -> int:
@@ -87,8 +92,8 @@ class Simulation:
             "seed": self.seed,
             "lines": [
                 {
-                    **{key: value for key, value in line._asdict().items() if key != "parallel"},
-                    **({"parallel": list(line.parallel)} if line.parallel else {}),
+                    **{k: value for k, value in line._asdict().items() if k not in _OPTIONAL},
+                    **{key: list(value) for key in _OPTIONAL if (value := getattr(line, key))},
                     "station_overruns": [one._asdict() for one in line.station_overruns],
                     "overrun": line.overrun._asdict(),
                     "takt_95": line.takt_95._asdict(),
@@ -220,14 +225,16 @@ def _threshold(takt: float) -> float:
     return takt * (1 + 1e-12)
 
 
-def _check(instance: Instance, plan: Plan) -> None:
-    """An overloaded station is what the simulation measures, so only the rest must hold."""
-    violations = Checker(instance, plan.setting.on(instance)).violations(plan.best)
+def _violations(instance: Instance, plan: Plan) -> tuple[str, ...]:
+    """An overloaded station is what the simulation measures, so only the order must hold."""
+    product = instance.with_cycle_time(plan.cycle_time)
+    violations = Checker(product, plan.setting.on(product)).violations(plan.best, plan.names)
     faults = [
         str(one) for one in violations if one.breaks_order or (one.constraint == 6 and one.station)
     ]
     if faults:
         raise InputError(list_faults(f"{plan.name}, as a line for {instance.name},", faults))
+    return tuple(one.message for one in violations)
 
 
 def simulate(
@@ -252,8 +259,7 @@ def simulate(
     product = instance_from(instance, mix=plans[0].changes.get("mix") if mix is None else mix)
     if product.unread_spreads:
         raise InputError(list_faults(product.name, list(product.unread_spreads)))
-    for plan in plans:
-        _check(product, plan)
+    violations = [_violations(product, plan) for plan in plans]
     if takt is None:
         cycle = product.with_cycle_time(plans[0].chosen_cycle_time).cycle_time
         takt = cycle.mode
@@ -287,8 +293,10 @@ def simulate(
                 )
             ),
             tuple(_parallel(product, plan)) if plan.setting.parallel > 1 else (),
+            tuple(plan.names),
+            faults,
         )
-        for plan, counts, ordered in zip(plans, overruns, slowest, strict=True)
+        for plan, counts, ordered, faults in zip(plans, overruns, slowest, violations, strict=True)
     )
     is_normal = any(task.stated_variance is not None for task in product.tasks)
     assumption = _NORMAL_ASSUMPTION if is_normal else ASSUMPTION

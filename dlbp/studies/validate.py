@@ -20,7 +20,7 @@ from dlbp.solving.plans import OneLine, Plan, plan_from
 from dlbp.solving.request import Source, changes_among, check_suits, instance_from
 from dlbp.validation.checker import Checker, misstated
 from dlbp.validation.moves import matched
-from dlbp.validation.violation import Violation
+from dlbp.validation.violation import OF_THE_FRONT, Violation
 
 
 @dataclass(frozen=True)
@@ -117,7 +117,7 @@ def validate(
             best = solution if number == 0 else best
             if plan.stated and comparable:
                 found = misstated(plan.stated[number], solution.objectives)
-        where = f"front line {number}: " if number else ""
+        where = f"{OF_THE_FRONT} {number}: " if number else ""
         violations += [replace(one, message=where + one.message) for one in found]
     return Validation(
         product, used, tuple(violations), best, len(plan.lines), plan.best, plan.names

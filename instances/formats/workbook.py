@@ -135,6 +135,10 @@ def _check_xml(part: bytes) -> None:
     expat.ParserCreate().Parse(part, True)
 
 
+class Alert(str):
+    """A first row that warns of what follows. The titles then stand below it."""
+
+
 def write_workbook(sheets: Mapping[str, Sequence[Sequence[object]]], header_row: int = 0) -> bytes:
     """Text is written as text, so nothing that a user typed can become a formula or a link."""
     import xlsxwriter
@@ -143,17 +147,23 @@ def write_workbook(sheets: Mapping[str, Sequence[Sequence[object]]], header_row:
     with xlsxwriter.Workbook(output, {"in_memory": True}) as workbook:
         bold = workbook.add_format({"bold": True, "bottom": 1})
         text = workbook.add_format({"num_format": "@"})
+        alarming = workbook.add_format({"bold": True, "font_color": "#C43C00", "font_size": 14})
         for title, rows in sheets.items():
             sheet = workbook.add_worksheet(title)
+            has_alert = any(isinstance(cell, Alert) for cell in rows[0])
+            titles_at = header_row + 1 if has_alert else header_row
+            if has_alert:
+                sheet.repeat_rows(0, titles_at)
             for column in range(max(map(len, rows))):
-                cells = [row[column] for row in rows[header_row:] if column < len(row)]
+                cells = [row[column] for row in rows[titles_at:] if column < len(row)]
                 # A text format keeps a spreadsheet from turning a typed "4,5" into a number.
                 is_text = all(isinstance(cell, str) for cell in cells)
                 width = min(60, max([8, *(len(str(cell)) for cell in cells)])) + 3
                 sheet.set_column(column, column, width, text if is_text else None)
             for number, row in enumerate(rows):
                 for column, cell in enumerate(row):
-                    style = bold if number == header_row else None
+                    style = bold if number == titles_at else None
+                    style = alarming if isinstance(cell, Alert) else style
                     if not isinstance(cell, str):
                         sheet.write_number(number, column, cell, style)
                     elif cell.startswith("<r>") and cell.endswith("</r>"):
@@ -163,5 +173,5 @@ def write_workbook(sheets: Mapping[str, Sequence[Sequence[object]]], header_row:
                         )
                     elif cell:
                         sheet.write_string(number, column, cell[:_LONGEST_TEXT], style)
-            sheet.freeze_panes(header_row + 1, 0)
+            sheet.freeze_panes(titles_at + 1, 0)
     return output.getvalue()

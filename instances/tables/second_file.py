@@ -1,9 +1,8 @@
 """Precedence from a file of its own: pairs, a matrix, a table of predecessors, or Graphviz."""
 
-import warnings
 from dataclasses import replace
 
-from dlbp.base.errors import InputError, quoted, some
+from dlbp.base.errors import InputError, caught_notices, quoted, some
 from dlbp.base.files import name_of, read_bytes
 from dlbp.instances.assembly import Reading
 from dlbp.instances.decoding import decode
@@ -25,7 +24,7 @@ def read_precedence(reading: Reading, references: References) -> Block:
         return blocks_on([sheet], references, reading.file)
 
     def holds_arcs(sheet: Sheet) -> bool:
-        with warnings.catch_warnings(action="ignore"):
+        with caught_notices():
             return bool(blocks(sheet))
 
     if is_workbook(content):

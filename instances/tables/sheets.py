@@ -1,10 +1,9 @@
 """Finds the table of tasks among a file's sheets, or says why there is none."""
 
-import warnings
 from dataclasses import replace
 from itertools import islice
 
-from dlbp.base.errors import InputError, notify, quoted, some
+from dlbp.base.errors import InputError, caught_notices, notify, quoted, some
 from dlbp.instances.assembly import Reading, TableFound, assemble
 from dlbp.instances.tables.choices import Area
 from dlbp.instances.tables.grid import (
@@ -130,7 +129,7 @@ def _made_plain(sheet: Sheet, reading: Reading) -> tuple[Sheet, Header, Reading]
         roles = {column: role for role, own in header.roles.items() for column in own}
         reading.on_table(TableFound(sheet.name, header.rows, roles))
     check_named(inside, header, reading)
-    with warnings.catch_warnings(action="ignore"):
+    with caught_notices():
         has_ids = id_column(inside, header, reading) is not None
     if has_ids and reading.columns.get("task") != "":
         plain = in_one_piece(sheet, header, area)

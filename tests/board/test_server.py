@@ -1,7 +1,6 @@
 import json
 import shutil
 import time
-from pathlib import Path
 from urllib.parse import urlsplit
 
 import httpx
@@ -60,9 +59,11 @@ def test_the_browser_is_not_told_the_token(board, tmp_path, monkeypatch):
     address = board("phone25", browser=True)
     for _ in range(600):
         time.sleep(0 if (tmp_path / "said").exists() else 0.05)
-    launcher = Path(urlsplit((tmp_path / "said").read_text().strip()).path)
-    assert urlsplit(address).path not in str(launcher) and address in launcher.read_text()
-    assert launcher.parent.stat().st_mode & 0o077 == 0
+    once = (tmp_path / "said").read_text().strip()
+    assert urlsplit(address).path not in once
+    first, second = (httpx.get(once, trust_env=False) for _ in range(2))
+    assert (first.status_code, first.headers["location"]) == (303, urlsplit(address).path)
+    assert second.status_code == 403
 
 
 def test_bad_requests_are_refused_and_change_nothing(board, tmp_path):

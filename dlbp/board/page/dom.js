@@ -2,7 +2,7 @@
 export function element(tag, className = "", ...children) {
   const node = document.createElement(tag);
   if (className) node.className = className;
-  node.append(...children.filter((child) => child !== null && child !== false && child !== ""));
+  node.append(...children.filter((child) => ![null, undefined, false, ""].includes(child)));
   return node;
 }
 

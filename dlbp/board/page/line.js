@@ -57,13 +57,13 @@ function stationNode(station, index, messages) {
   if (state.view.turns) {
     track.append(lane(exit, index, 1, entrance.reduce((sum, id) => sum + widthAt(station, id), 0)));
   }
-  const { low, high, time, load: part } = barOf(station);
+  const { low, high, time, load: part, facts: own } = barOf(station);
   if (low < high) {
     const range = element("i", "range");
     Object.assign(range.style, { marginLeft: share(low), width: share(high - low) });
     track.append(range);
   }
-  const facts = [typeAt(station) === null && station.types.length ? "mean" : time, station.facts].filter(Boolean).join(", ");
+  const facts = [typeAt(station) === null && station.types.length ? "mean" : time, own].filter(Boolean).join(", ");
   const load = element("div", "load", element("b", "", `${Math.round(100 * part)}%`), element("span", "", facts));
   load.title = [station.time, station.facts].filter(Boolean).join(", ");
   const name = element("b", "", station.name, station.parallel > 1 && element("i", "copies", `×${station.parallel}`));

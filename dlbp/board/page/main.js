@@ -1,5 +1,6 @@
 import { byId } from "./dom.js";
 import "./screens.js";
+import "./aside.js";
 import "./line.js";
 import "./drag.js";
 import "./files.js";

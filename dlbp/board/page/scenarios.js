@@ -10,17 +10,20 @@ function drawToday({ today, source }) {
   const take = (text, from) => button(text, () => edit({ do: "today", from }));
   byId("today").replaceChildren(
     element("p", "note", today ? `It has ${today} stations. Tasks that leave their station count as moves.` : "None is set, so moves are not counted."),
+    element("p", "note", today && source?.otherToday ? `The file has another line, of ${source.otherToday} stations.` : ""),
     element("div", "buttons", source?.hasToday && take("Take the file's", "file"), take("Take this line", "board"), Boolean(today) && take("Forget it", "none")),
   );
 }
 
-function scenarioNode({ name, shown }) {
+function scenarioNode({ name, shown, hasOtherProduct }) {
   const forget = button("×", () => confirm(`Remove the scenario “${name}”? Undo does not bring it back.`) && edit({ do: "forget", name }), "lift");
   forget.setAttribute("aria-label", `Remove the scenario ${name}`);
   const load = button(name, () => edit({ do: "load", name }));
   load.title = "Put it on the board";
   load.setAttribute("aria-pressed", shown);
-  return element("li", "", load, forget);
+  const asKept = hasOtherProduct && button("As kept", () => edit({ do: "load", name, as_kept: true }));
+  if (asKept) asKept.title = "Load it without your later edits to the product";
+  return element("li", "", load, asKept, forget);
 }
 
 function lineNode({ limit, stations }) {

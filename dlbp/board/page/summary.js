@@ -34,13 +34,14 @@ function showProgress({ text, share }) {
   byId("status").replaceChildren(element("p", "busy", bar, text));
 }
 
-function standing({ failure, violations, verdict, solved }) {
+function standing({ failure, violations, verdict, solved, aside, source }) {
   const best = solved && button("Show the solver's line", () => edit({ do: "pick" }));
   if (failure) return element("p", "bad", failure.text);
   if (violations.length) {
     const count = violations.length > 1 ? `${violations.length} faults, the first` : "1 fault";
     return element("p", "bad", element("span", "", `This line is not valid. ${count}: ${violations[0].message}.`), best);
   }
+  if (aside.length || source?.aside.length) return element("p", "plain", element("span", "", "This line is valid only without what is set aside above."), best);
   if (verdict.length) return element("p", "good", verdict.join(" "));
   return element("p", "plain", element("span", "", "This line is valid.", !solved && " Solve looks for the best one under your rules."), best);
 }
