@@ -1,18 +1,24 @@
-"""What each part of the tuned HDABC, and a warm start, is worth at equal time on two cores."""
+"""What each search, each part of the tuned HDABC, and a warm start is worth, on two cores."""
 
 import argparse
+import tempfile
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 from statistics import fmean
+from typing import Any
 
 from common import main, row
+from planted import write
 
 import dlbp
 from dlbp.heuristics.tuned.vns import Features
 from dlbp.results.goal import Goal
 from dlbp.solving.colonies import Colonies
+from dlbp.solving.engines import Engines
 from dlbp.solving.path import run
+from dlbp.solving.portfolio import NAMES
 from dlbp.solving.request import Request
 from dlbp.studies.gap import GapReport
 
@@ -32,6 +38,55 @@ def products() -> list[dlbp.Instance]:
 def without(feature: str | None, instance: dlbp.Instance, seed: int) -> dlbp.Result:
     request = Request.of({"time_limit": SECONDS, "workers": 2, "seed": seed})
     return run(instance, request, Colonies(tuning={feature: False} if feature else {}))
+
+
+def _cases(arguments: argparse.Namespace, folder: Path) -> dict[str, tuple[Any, dict[str, Any]]]:
+    """A few products for each kind of work, each with its options."""
+
+    def planted(tasks: int, features: str) -> tuple[Path, dict[str, Any]]:
+        return write(tasks, {*features.split(",")}, 7, folder / f"{tasks}-{features}.csv")[:2]
+
+    made = partial(dlbp.generate, order_strength=0.4, seed=200)
+    cases = {
+        "laptop47": ("laptop47", {}),
+        "n50": (made(50), {}),
+        "n300": (made(300), {}),
+        "n300 weighted": (made(300), {"objective": "weighted"}),
+        "n120 partial": planted(120, "partial"),
+        "n300 rules": planted(300, "rules,pins"),
+        "n300 slowed": planted(300, "slowed,or"),
+        "n60 today": planted(60, "current,limits"),
+        "n400 all": planted(400, "mix,rules,parallel,limits,current,chance"),
+    }
+    if arguments.salbp:
+        arc83 = next(Path(arguments.salbp).glob("scholl/P83_*"))
+        cases["ARC83, 12 stations"] = arc83, {"stations": 12, "priority": "stations"}
+        cases["ARC83, smoothness"] = arc83, {"cycle_time": 7571, "priority": "stations,smoothness"}
+    return cases
+
+
+def portfolio(arguments: argparse.Namespace) -> None:
+    """`exact` without each search. Only the cases whose outcome changes are listed."""
+
+    def outcome(source: Any, options: dict[str, Any], name: str | None) -> tuple[str, float]:
+        request = Request.of({"time_limit": 3, "workers": 2, **options})
+        try:
+            result = run(source, request.with_budget(without=frozenset({name})), Engines())
+        except dlbp.InfeasibleError:
+            return "no line", 3
+        values = [f"{result.value(one):.5g}" for one in result.goal.criteria[:3]]
+        values += [f"cycle {result.cycle_search.capacity}"] if result.cycle_search else []
+        proved = sum(proof.proved for proof in result.proofs.values())
+        return f"{', '.join(values)}; {proved} proved; {result.status}", result.seconds
+
+    with tempfile.TemporaryDirectory() as folder:
+        for title, (source, options) in _cases(arguments, Path(folder)).items():
+            usual, seconds = outcome(source, options, None)
+            row(title, "everything", usual, seconds)
+            for name in arguments.without.split(",") if arguments.without else NAMES:
+                own, taken = outcome(source, options, name)
+                if own != usual or abs(taken - seconds) > 0.2 + seconds / 2:
+                    row("", f"without {name}", own, taken)
 
 
 def tournament(solvers: dict[str, Solver], seeds: int = 2) -> None:
@@ -92,4 +147,9 @@ def warm(_: argparse.Namespace) -> None:
 
 
 if __name__ == "__main__":
-    main({"features": features, "times": times, "warm": warm}, __doc__)
+    main(
+        {"portfolio": portfolio, "features": features, "times": times, "warm": warm},
+        __doc__,
+        salbp="a folder with the public SALBP sets",
+        without="the searches to switch off in turn (default: all)",
+    )

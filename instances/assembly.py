@@ -50,6 +50,8 @@ class Reading:
     keep: str | Iterable[str] | None = None
     current: Any = None
     parallel: int = 1
+    # Reads the file of `precedence`, whatever its format.
+    read_precedence: Callable[["Reading", Any], Any] | None = None
     # Told more than once, as more is known, so that it hears something even of a faulty table.
     on_table: Callable[[TableFound], None] | None = None
     # Whether the same file can be read in another way. A try has none, so it tries nothing itself.

@@ -1,7 +1,7 @@
 """A task's fields as the cells of a table that is written."""
 
 from dlbp.base.exact_numbers import plain, to_precision
-from dlbp.instances.tables.references import write_id, write_references
+from dlbp.instances.tables.cells.references import write_id, write_references
 from dlbp.product.fuzzy import Triangular
 from dlbp.product.task import ECONOMICS, PAIR_RULES, SPREADS, Task
 

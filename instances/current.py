@@ -12,13 +12,13 @@ from dlbp.base.files import PathLike, name_of, read_bytes
 from dlbp.base.limits import MOST_RESULT_BYTES
 from dlbp.instances.formats.lines import placement_in, read_document
 from dlbp.instances.formats.sheets import sheets_in
-from dlbp.instances.tables.grid import Sheet, at, id_of, is_empty, is_figure, text_of
-from dlbp.instances.tables.headers import NAMES, Header, find_header, likeliest_titles
-from dlbp.instances.tables.marks import is_absent
-from dlbp.instances.tables.quantities import rough_amount
-from dlbp.instances.tables.references import References
-from dlbp.instances.tables.reshaping import in_one_piece
-from dlbp.instances.tables.rows import label_kind
+from dlbp.instances.tables.cells.grid import Sheet, at, id_of, is_empty, is_figure, text_of
+from dlbp.instances.tables.cells.marks import is_absent
+from dlbp.instances.tables.cells.quantities import rough_amount
+from dlbp.instances.tables.cells.references import References
+from dlbp.instances.tables.columns.headers import NAMES, Header, find_header, likeliest_titles
+from dlbp.instances.tables.rows.judging import label_kind
+from dlbp.instances.tables.rows.reshaping import in_one_piece
 from dlbp.instances.vocabulary import words
 from dlbp.instances.work_plan import EXIT, FORMERLY, LEFT, NEW, PLAN_SHEET, commonest
 from dlbp.product.current import CurrentLine

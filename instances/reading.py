@@ -20,8 +20,9 @@ from dlbp.instances.formats import in2, tagged
 from dlbp.instances.formats.delimited import read_delimited
 from dlbp.instances.formats.native import read_native
 from dlbp.instances.formats.workbook import is_workbook, read_workbook
-from dlbp.instances.tables.choices import parse_columns
-from dlbp.instances.tables.grid import Sheet, sheet_of
+from dlbp.instances.second_file import read_precedence
+from dlbp.instances.tables.cells.grid import Sheet, sheet_of
+from dlbp.instances.tables.columns.choices import parse_columns
 from dlbp.instances.tables.sheets import has_table, read_table
 from dlbp.options import READING
 from dlbp.product.fuzzy import Time
@@ -155,7 +156,7 @@ def parse(content: bytes, reading: Reading) -> Instance:
             return True
         return False
 
-    return _parse(content, replace(reading, works=works))
+    return _parse(content, replace(reading, works=works, read_precedence=read_precedence))
 
 
 def sheets_of(content: bytes, reading: Reading) -> list[Sheet]:

@@ -11,9 +11,9 @@ from dlbp.base.errors import InputError, list_faults, notify, quoted, some
 from dlbp.base.exact_numbers import plain
 from dlbp.instances.cells import TIME_TITLES, attribute_cell, time_cells
 from dlbp.instances.formats.sheets import sheets_in
-from dlbp.instances.tables.grid import Row, Sheet, at, id_of, is_empty, text_of
-from dlbp.instances.tables.headers import Header, find_header, likeliest_titles
-from dlbp.instances.tables.titles import title_of
+from dlbp.instances.tables.cells.grid import Row, Sheet, at, id_of, is_empty, text_of
+from dlbp.instances.tables.columns.headers import Header, find_header, likeliest_titles
+from dlbp.instances.tables.columns.titles import title_of
 from dlbp.instances.vocabulary import words
 from dlbp.product.instance import LIMITS, Instance, check_size
 from dlbp.product.mix import show_mix

@@ -14,7 +14,7 @@ from dlbp.instances.formats import in2, tagged
 from dlbp.instances.formats.delimited import write_delimited
 from dlbp.instances.formats.workbook import write_workbook
 from dlbp.instances.reading import parse
-from dlbp.instances.tables.references import write_references
+from dlbp.instances.tables.cells.references import write_references
 from dlbp.product.documents import instance_to_dict
 from dlbp.product.instance import LIMITS, Instance
 from dlbp.product.mix import show_mix

@@ -5,12 +5,12 @@ Each choice that needs more stations than it counted on is ruled out, until one 
 
 import numpy as np
 
-from dlbp.models.bounds.station_packing import linear_measure, measures
+from dlbp.models.bounds.stations.packing import linear_measure, measures
 from dlbp.models.cpsat.formulation import Run
 from dlbp.models.cpsat.selection import Choice, Selection
-from dlbp.models.dp.station_rules import lifted_sizes
-from dlbp.models.dp.station_search import StationSearch
-from dlbp.models.relaxation import STATIONS_ONLY, Relaxation
+from dlbp.models.dp.stations.search import search_stations
+from dlbp.models.preprocessing.raised_sizes import raised_sizes
+from dlbp.models.preprocessing.relaxations import STATIONS_ONLY, Relaxation
 from dlbp.search.scoreboard import Scoreboard
 from dlbp.search.slices import work_on
 
@@ -19,7 +19,7 @@ _SHARE_OF_A_CHECK = 0.3
 
 def search_selections(scoreboard: Scoreboard, run: Run, memory: int) -> None:
     problem, selection = scoreboard.problem, Selection(scoreboard)
-    sizes = lifted_sizes(problem.padded)
+    sizes = raised_sizes(problem.padded)
     unused = measures(sizes, problem.capacity)
     if priced := linear_measure(sizes, problem.capacity, run.clock.share(0.1), 100):
         unused.append(priced)
@@ -46,5 +46,5 @@ def _fits(scoreboard: Scoreboard, choice: Choice, run: Run, memory: int) -> bool
     def is_open() -> bool:
         return plain.least_stations <= choice.stations < plain.best.costs.stations
 
-    work_on(StationSearch(plain, memory, rng).steps(), lambda: is_open() and not clock.expired)
+    work_on(search_stations(plain, memory, rng), lambda: is_open() and not clock.expired)
     return None if is_open() else plain.best.costs.stations <= choice.stations

@@ -14,7 +14,7 @@ from playwright.sync_api import sync_playwright
 import dlbp
 from dlbp import cli
 from dlbp.base.stopping import Stop
-from dlbp.solving import compilation
+from dlbp.solving.runtime import compilation
 
 # A shell starts a background job with Ctrl-C ignored, which the commands under test would inherit.
 signal.signal(signal.SIGINT, signal.default_int_handler)

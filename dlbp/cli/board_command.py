@@ -29,11 +29,11 @@ def run(
     from contextlib import suppress
 
     from dlbp.base.errors import InputError, notify
-    from dlbp.board.server import Server
-    from dlbp.board.workspace import Workspace
-    from dlbp.solving.compilation import FOR_EXTRAS, PLAIN
-    from dlbp.solving.compiler import Compiler
+    from dlbp.board.http.server import Server
+    from dlbp.board.state.workspace import Workspace
     from dlbp.solving.request import Budget
+    from dlbp.solving.runtime.compilation import FOR_EXTRAS, PLAIN
+    from dlbp.solving.runtime.compiler import Compiler
 
     start, workspace = given.pop("start", None), Workspace(given)
     for name, line in (("start", start), ("current", given.get("current"))):

@@ -8,8 +8,8 @@ def run(given: o.Given) -> None:
     """Compile all searches now, as for an image or a cluster."""
     from dlbp.base.errors import InputError
     from dlbp.kernels.cache import VARIABLE, cache_folder, is_temporary
-    from dlbp.solving import compilation
     from dlbp.solving.request import Budget
+    from dlbp.solving.runtime import compilation
 
     workers = Budget.of(given).workers
     if is_temporary():

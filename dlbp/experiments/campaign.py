@@ -31,8 +31,8 @@ from dlbp.product.takt import is_plain_time, to_cycle_time
 from dlbp.results.goal import Goal
 from dlbp.results.tolerances import Within
 from dlbp.search.extras import is_extended
-from dlbp.solving import compilation
 from dlbp.solving.request import HDABC_SECONDS, Request, Source, default_memory, refuse_constraints
+from dlbp.solving.runtime import compilation
 
 
 class Tally(NamedTuple):

@@ -6,11 +6,11 @@ from typing import NamedTuple
 from dlbp.base.errors import DlbpError, caught_notices
 from dlbp.product.instance import Instance
 from dlbp.search.posing import tiny_problem
-from dlbp.solving import compilation
 from dlbp.solving.colonies import VARIANTS, Colonies
 from dlbp.solving.engines import Engines
 from dlbp.solving.path import run
 from dlbp.solving.request import EXACT_SECONDS, Request
+from dlbp.solving.runtime import compilation
 
 EXACT, WARM = "exact", "+warm"
 ATTEMPTS = 3

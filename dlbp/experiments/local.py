@@ -8,7 +8,7 @@ from typing import Any
 
 from dlbp.base.errors import InputError
 from dlbp.experiments.jobs import ATTEMPTS, Job, Key, Outcome, died, perform
-from dlbp.solving.compilation import solver_process
+from dlbp.solving.runtime.compilation import solver_process
 
 
 def run_locally(jobs: Sequence[Job], processes: int) -> Generator[tuple[Job, Outcome], None, None]:

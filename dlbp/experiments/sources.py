@@ -13,8 +13,8 @@ from dlbp.base.files import PathLike, is_folder, name_of, place_of, read_bytes
 from dlbp.instances.bundled import SOURCES
 from dlbp.instances.formats.sheets import sheets_in
 from dlbp.instances.reading import UnsuitedOption, load, with_changes
-from dlbp.instances.tables.grid import Sheet, at, is_empty, text_of
-from dlbp.instances.tables.quantities import Quantities
+from dlbp.instances.tables.cells.grid import Sheet, at, is_empty, text_of
+from dlbp.instances.tables.cells.quantities import Quantities
 from dlbp.product.instance import Instance
 
 _ENDINGS = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods", ".json", ".alb", ".in2")

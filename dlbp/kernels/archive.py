@@ -6,23 +6,25 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dlbp.kernels.jit import Floats, Ints, Record, fields, helper, inlined, kernel, record
+from dlbp.kernels.jit import Floats, Record, fields, helper, inlined, kernel, record
 from dlbp.kernels.scoring import (
-    Aim,
+    PackedGoal,
     Score,
-    aim_of,
     as_floats,
     covers,
     each_cost,
     exceeds,
+    pack_goal,
     row,
     set_row,
 )
 from dlbp.results.goal import Goal
 from dlbp.results.objectives import COSTS
-from dlbp.search.problem import Line, Problem
+from dlbp.search.arrays import Ints
+from dlbp.search.line import Line
+from dlbp.search.problem import Problem
 
-_STATE = fields("count last_cover", "grain")
+_STATE = fields("count last_cover", floats="grain")
 _MOST_LINES = 1000
 # Every line that leaves is validated and stored, which must not outlast the search.
 _MOST_TASK_ENTRIES = 100_000
@@ -31,12 +33,12 @@ _MOST_TASK_ENTRIES = 100_000
 class Archive(NamedTuple):
     """Each time it fills up, `grain` grows: lines that close to a member are not told apart."""
 
-    aim: Aim
+    aim: PackedGoal
     state: Record
     points: Floats
     margins: Floats
     sequences: Ints
-    labels: Ints
+    station_ids: Ints
 
 
 def new_archive(problem: Problem, goal: Goal) -> Archive:
@@ -45,25 +47,27 @@ def new_archive(problem: Problem, goal: Goal) -> Archive:
     room = int(np.clip(_MOST_TASK_ENTRIES // len(problem), 8, _MOST_LINES)) // (1 if wanted else 4)
     room = max(room, 4)
     lines = [np.empty((room, len(problem)), np.int32) for _ in range(2)]
-    aim = aim_of(
+    aim = pack_goal(
         goal if wanted else replace(goal, kind="pareto", priority=goal.objectives, within=())
     )
     return Archive(aim, record(_STATE), np.empty((room, COSTS)), np.zeros(COSTS), *lines)
 
 
-def line_of(problem: Problem, sequence: Ints, labels: Ints, score: Floats) -> Line:
-    """A kernel's line: a station ends wherever the label of the next task differs.
+def line_of(problem: Problem, sequence: Ints, station_ids: Ints, score: Floats) -> Line:
+    """A kernel's line: a station ends wherever the station id of the next task differs.
 
-    With extras, the labels are sides as `Line.sides` has them.
+    With extras, the station_ids are sides as `Line.sides` has them.
     """
     if problem.extras:
-        return problem.line_at(sequence, labels, claimed=score)
-    ends = np.flatnonzero(np.diff(labels[sequence], append=-1)) + 1
+        return problem.line_at(sequence, station_ids, claimed=score)
+    ends = np.flatnonzero(np.diff(station_ids[sequence], append=-1)) + 1
     return problem.line(sequence, ends, claimed=score)
 
 
 def member(problem: Problem, archive: Archive, index: int) -> Line:
-    return line_of(problem, archive.sequences[index], archive.labels[index], archive.points[index])
+    return line_of(
+        problem, archive.sequences[index], archive.station_ids[index], archive.points[index]
+    )
 
 
 def members(problem: Problem, archive: Archive) -> Iterator[Line]:
@@ -77,9 +81,9 @@ def deposit(archive: Archive, line: Line) -> None:
 
 
 @kernel
-def _deposit(archive: Archive, score: Score, sequence: Ints, labels: Ints) -> None:
+def _deposit(archive: Archive, score: Score, sequence: Ints, station_ids: Ints) -> None:
     if is_new(archive, score):
-        store(archive, score, sequence, labels)
+        store(archive, score, sequence, station_ids)
 
 
 @inlined
@@ -99,7 +103,7 @@ def is_new(archive: Archive, score: Score) -> bool:
 
 
 @helper
-def store(archive: Archive, score: Score, sequence: Ints, labels: Ints) -> None:
+def store(archive: Archive, score: Score, sequence: Ints, station_ids: Ints) -> None:
     """Add a line that `is_new`, in place of those that it dominates."""
     state = archive.state
     before = state.count
@@ -108,7 +112,7 @@ def store(archive: Archive, score: Score, sequence: Ints, labels: Ints) -> None:
             _remove(archive, index)
     if state.count == before and state.grain > 0 and _is_crowded(archive, score, before):
         return
-    _write(archive, state.count, score, sequence, labels)
+    _write(archive, state.count, score, sequence, station_ids)
     state.count += 1
     while state.count == len(archive.points):
         state.grain = max(0.002, 1.2 * state.grain)
@@ -142,12 +146,12 @@ def _remove(archive: Archive, index: int) -> None:
     archive.state.count -= 1
     last = archive.state.count
     score = row(archive.points, last)
-    _write(archive, index, score, archive.sequences[last], archive.labels[last])
+    _write(archive, index, score, archive.sequences[last], archive.station_ids[last])
 
 
 @helper
-def _write(archive: Archive, index: int, score: Score, sequence: Ints, labels: Ints) -> None:
+def _write(archive: Archive, index: int, score: Score, sequence: Ints, station_ids: Ints) -> None:
     set_row(archive.points, index, score)
     for position in range(len(sequence)):
         archive.sequences[index, position] = sequence[position]
-        archive.labels[index, position] = labels[position]
+        archive.station_ids[index, position] = station_ids[position]

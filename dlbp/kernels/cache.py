@@ -1,7 +1,8 @@
 """Where compiled code is kept.
 
-numba notices a change only in the file that defines a function, so the folder is named after
-all kernel sources together: an edit or an upgrade can never meet a stale kernel.
+numba notices a change only in the file that defines a function. So each module has a folder that is
+named after all the sources of its kernels: an edit or an upgrade can never meet a stale kernel, and
+recompiles only what it touches.
 """
 
 import atexit
@@ -37,28 +38,56 @@ def _processor() -> str:
     return platform.processor()
 
 
-def source_digest(files: list[Path]) -> str:
-    versions = (sys.version, platform.machine(), metadata.version("numba"), _processor())
-    digest = hashlib.sha256(repr(versions).encode())
-    for file in files:
-        # numba keys its files by the source's place and time, so these belong in the name too.
-        digest.update(f"{file}{file.stat().st_mtime}".encode(errors="replace") + file.read_bytes())
-    return digest.hexdigest()[:16]
+def is_switched_off() -> bool:
+    """Then the kernels run as plain Python, in which a debugger and coverage work."""
+    return os.environ.get("NUMBA_DISABLE_JIT", "0") not in ("", "0")
 
 
-def kernel_sources() -> list[Path]:
-    """The files with compiled functions, and all from which a constant can reach those."""
-    folders = [Path(import_module(package).__path__[0]).resolve() for package in _PACKAGES]
-    files = [file for folder in folders for file in sorted(folder.rglob("*.py"))]
-    found = [file for file in files if _COMPILED.search(file.read_text("utf-8"))]
-    found += [folders[0] / "jit.py", folders[0] / "internals.py"]
-    for file in found:
-        for module, names in _IMPORT.findall(file.read_text("utf-8")):
-            if _CONSTANT.search(names) and (source := _source_of(module)) not in found:
-                found.append(source)
-    return found
+def installation_digest() -> str:
+    """All but the sources that compiled code depends on."""
+    versions = sys.version, platform.machine(), metadata.version("numba"), _processor()
+    checks = [os.environ.get(f"NUMBA_{name}", "0") for name in ("BOUNDSCHECK", "DEBUGINFO", "OPT")]
+    return hashlib.sha256(repr((versions, checks, __file__)).encode()).hexdigest()[:16]
 
 
+@cache
+def _text_of(module: str) -> str:
+    return _source_of(module).read_text("utf-8")
+
+
+@cache
+def _imports_of(module: str) -> list[tuple[str, str]]:
+    return _IMPORT.findall(_text_of(module))
+
+
+def kernel_sources(module: str) -> list[Path]:
+    """The files with compiled functions that it reaches, and all that give those a constant."""
+    reached = [module]
+    for one in reached:
+        imported = (other for other, _ in _imports_of(one) if other.startswith(_PACKAGES))
+        reached += [other for other in dict.fromkeys(imported) if other not in reached]
+    found = ["dlbp.kernels.jit", "dlbp.kernels.internals"]
+    found += [one for one in reached if _COMPILED.search(_text_of(one))]
+    for one in found:
+        giving = (other for other, names in _imports_of(one) if _CONSTANT.search(names))
+        found += [other for other in dict.fromkeys(giving) if other not in found]
+    return list(map(_source_of, found))
+
+
+@cache
+def _sources_digest(module: str) -> str:
+    digest = hashlib.sha256()
+    for file in kernel_sources(module):
+        # numba keys its files by the source's time, so that belongs in the name too.
+        digest.update(f"{file.stat().st_mtime}".encode() + file.read_bytes())
+    return digest.hexdigest()[:12]
+
+
+def folder_of(module: str) -> Path:
+    return cache_folder() / f"{module}-{_sources_digest(module)}"
+
+
+@cache
 def _source_of(module: str) -> Path:
     """Without importing it, since it may be the very module that is being compiled."""
     places = (Path(root, *module.split(".")[1:]) for root in import_module("dlbp").__path__)
@@ -78,7 +107,7 @@ def is_temporary() -> bool:
 @cache
 def cache_folder() -> Path:
     """In the user's cache; where that cannot be written, a folder for this process alone."""
-    name = source_digest(kernel_sources())
+    name = installation_digest()
     folder = _root() / name
     try:
         folder.mkdir(parents=True, exist_ok=True)
@@ -104,3 +133,16 @@ def remove_old_folders() -> None:
             unused = time.time() - folder.stat().st_mtime > _DAYS_KEPT * 86_400
             if unused and any(folder.glob("dlbp.*.compiled")):
                 shutil.rmtree(folder)
+    for path in cache_folder().glob("dlbp.*-*"):
+        with suppress(OSError):
+            if _is_outdated(path) and time.time() - path.stat().st_mtime > 86_400:
+                shutil.rmtree(path) if path.is_dir() else path.unlink()
+
+
+def _is_outdated(path: Path) -> bool:
+    """Whether a module's folder or marker is of sources that have changed since."""
+    module = path.name.partition("-")[0]
+    try:
+        return not path.name.startswith(folder_of(module).name)
+    except StopIteration:
+        return True

@@ -1,24 +1,36 @@
-"""A problem's extras as arrays, and the station rules in compiled code."""
+"""A problem's extras as arrays, for compiled code."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from dlbp.kernels.jit import Ints, Record, Records, fields, inlined, record
+from dlbp.kernels.jit import Record, Records, fields, record
 from dlbp.product.station_numbers import ONWARD
+from dlbp.search.arrays import Ints
 from dlbp.search.problem import Problem
 from dlbp.search.traits import Trait
 
-# Neighbouring offsets delimit a task's runs in `links`: the tasks that it must be with, and apart
-# from; its allowed stations as pairs (first, last); the increments that it pays, and causes;
-# its kinds. Its `home` is its station today, or -1.
-TASK = fields("together apart allowed pays causes kinds end zone needed gain home")
-# A station's load is a row: a size for each of the `types`, their variances, from `uses` on its use
-# of each limit, and from `counts` to `width` its tasks of each kind.
-LINE = fields(
-    "restricted numbered partial u_line slowed station_cost parallel most_moves"
-    " types uses counts width safety_above safety_below",
-    "profit_scale safety",
+TASK = fields(
+    # Offsets of its runs in `links`, each of which ends where the next begins: the tasks that it
+    # must be with, and apart from; its allowed stations as pairs (first, last); the increments
+    # that it pays, and that it causes; its kinds.
+    "together apart allowed pays causes kinds end",
+    # Its zone or 0; whether it must be done; what it earns; its station today or -1.
+    "zone needed gain home",
+    # Its bit among the `held` words of a station, if it has a partner; else -1.
+    "bit",
+)
+CONSTANTS = fields(
+    # Whether more than the first size decides what a station takes.
+    "restricted",
+    # The last station number that a rule tells apart from those after it.
+    "numbered",
+    "partial u_line slowed station_cost parallel most_moves",
+    # Where the parts of a station's row begin; see `open_station`.
+    "types uses counts zones zoned unpaired held width",
+    # The squared z as a ratio of whole numbers, modulo 2**64.
+    "safety_above safety_below",
+    floats="profit_scale safety",
 )
 # The columns of `increments`. Its amounts come last.
 PAYER, OBSTACLE, LOW, MODE, HIGH, AMOUNTS = range(6)
@@ -26,7 +38,7 @@ NO_LIMIT = 1 << 30
 
 
 class PackedExtras(NamedTuple):
-    """`line.numbered` is the last station number that a rule tells apart from those after it."""
+    """`most` has each limit's value, and `limit_of` the limit that each kind counts against."""
 
     tasks: Records
     links: Ints
@@ -34,14 +46,14 @@ class PackedExtras(NamedTuple):
     increments: Ints
     most: Ints
     limit_of: Ints
-    line: Record
+    constants: Record
 
 
 def pack_extras(problem: Problem) -> PackedExtras:
     if not (extras := problem.extras):
         table, row = np.zeros((0, 1), np.int64), np.zeros(0, np.int64)
         return PackedExtras(
-            np.zeros(0, TASK), np.zeros(0, np.int32), table, table, row, row, record(LINE)
+            np.zeros(0, TASK), np.zeros(0, np.int32), table, table, row, row, record(CONSTANTS)
         )
     limits = extras.limits
     runs: list[list[list[int]]] = [[[], [], [], [], [], list(own), []] for own in limits.kinds]
@@ -57,15 +69,19 @@ def pack_extras(problem: Problem) -> PackedExtras:
     lengths = np.array([list(map(len, own)) for own in runs])
     offsets = (lengths.cumsum() - lengths.ravel()).reshape(-1, 7)
     homes = extras.today.homes if extras.today else np.full(len(problem), -1)
-    tasks = np.column_stack((offsets, extras.zones, extras.needed, extras.gains, homes))
+    paired, bits = np.unique(np.vstack((extras.together, extras.apart))), np.full(len(problem), -1)
+    bits[paired] = np.arange(len(paired))
+    tasks = np.column_stack((offsets, extras.zones, extras.needed, extras.gains, homes, bits))
     types = extras.type_sizes.shape[1]
     uses = types + extras.variances.shape[1]
+    zones = uses + len(limits.most) + len(limits.limit_of)
+    zoned = zones + int(extras.zones.max())
     above, below = np.array(
         [part % 2**64 for part in extras.safety.as_integer_ratio()], np.uint64
     ).view(np.int64)
     links = [link for own in runs for run in own for link in run]
-    line = record(
-        LINE,
+    constants = record(
+        CONSTANTS,
         restricted=bool(problem.traits & (Trait.RULES | Trait.TYPES | Trait.LIMITS | Trait.CHANCE)),
         numbered=max((end for own in runs for end in own[2] if end < ONWARD), default=0),
         partial=extras.partial,
@@ -78,7 +94,11 @@ def pack_extras(problem: Problem) -> PackedExtras:
         types=types,
         uses=uses,
         counts=uses + len(limits.most),
-        width=uses + len(limits.most) + len(limits.limit_of),
+        zones=zones,
+        zoned=zoned,
+        unpaired=zoned + 1,
+        held=zoned + 2,
+        width=zoned + 2 + (len(paired) + 63) // 64,
         safety=float(extras.safety),
         safety_above=above,
         safety_below=below,
@@ -90,15 +110,5 @@ def pack_extras(problem: Problem) -> PackedExtras:
         np.ascontiguousarray(np.hstack((extras.slowed, extras.extra_times, extras.extra_amounts))),
         np.array(limits.most, np.int64),
         np.array(limits.limit_of, np.int64),
-        line,
+        constants,
     )
-
-
-@inlined
-def stations_off(extras: PackedExtras, task: int, number: int) -> int:
-    """How far the station `number`, counted from 1, is from the nearest that `task` may be in."""
-    own = extras.tasks[task]
-    nearest = 0 if own.allowed == own.pays else ONWARD
-    for link in range(own.allowed, own.pays, 2):
-        nearest = min(nearest, max(0, extras.links[link] - number, number - extras.links[link + 1]))
-    return nearest

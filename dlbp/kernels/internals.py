@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from functools import cache
 from importlib import import_module
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any
 
 import numba
@@ -51,3 +52,43 @@ def compiled_once(function: Any) -> Any:
     elif hasattr(function, "py_func"):
         _lacking("get_call_template")
     return function
+
+
+_LIBRARY_PARTS = ("_optimize_final_module", "_finalize_final_module", "get_pointer_to_function")
+
+
+@cache
+def linked_only() -> dict[str, Any]:
+    """The option with which a helper is only translated, to be linked into the kernels.
+
+    numba would optimise each helper together with all that it calls, and make machine code of
+    it that nobody runs. That would take two thirds of the time of compiling.
+    """
+    try:
+        library = import_module("numba.core.codegen").JITCodeLibrary
+        compiler = import_module("numba.core.compiler").Compiler
+        for part in _LIBRARY_PARTS:
+            getattr(library, part)
+    except (ImportError, AttributeError):
+        _lacking("JITCodeLibrary")
+        return {}
+
+    class Library(library):  # type: ignore[valid-type, misc]
+        # Nothing of it is loaded, so it has no environment to be told of.
+        codegen = SimpleNamespace(set_env=lambda *_: None)
+
+        def _optimize_final_module(self) -> None:
+            pass
+
+        def _finalize_final_module(self) -> None:
+            self._finalized = True
+
+        def get_pointer_to_function(self, _name: str) -> int:
+            return 0
+
+    class Compiler(compiler):  # type: ignore[valid-type, misc]
+        def __init__(self, *arguments: Any) -> None:
+            super().__init__(*arguments)
+            self.state.library = Library(self.state.targetctx.codegen(), "helper")
+
+    return {"pipeline_class": Compiler}

@@ -13,8 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dlbp.kernels import internals
-from dlbp.kernels.cache import cache_folder
-from dlbp.search.problem import Ints as Ints
+from dlbp.kernels.cache import folder_of, is_switched_off
+from dlbp.search.arrays import Ints as Ints
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -32,10 +32,27 @@ class Record(Protocol):
     def __setitem__(self, field: str, value: Any) -> None: ...
 
 
-def fields(integers: str, floats: str = "", small: str = "", tiny: str = "") -> np.dtype:
+class _Attributes(np.void):  # type: ignore[misc]
+    """Without the compiler, a record's fields must be attributes all the same, and 64 bits wide."""
+
+    def __getattribute__(self, name: str) -> Any:
+        if name not in (super().__getattribute__("dtype").names or ()):
+            return super().__getattribute__(name)
+        value = self[name]
+        return np.int64(value) if isinstance(value, np.signedinteger) else value
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        self[name] = value
+
+
+def fields(
+    *integers: str, floats: str = "", small: str = "", tiny: str = "", unsigned: str = ""
+) -> np.dtype:
     """A record type: 64-bit integers and floats, `small` integers of 32 bits and `tiny` of 16."""
-    kinds = ((integers, np.int64), (floats, np.float64), (small, np.int32), (tiny, np.int16))
-    return np.dtype([(name, kind) for names, kind in kinds for name in names.split()], align=True)
+    kinds: list[Any] = [(" ".join(integers), np.int64), (unsigned, np.uint64), (floats, np.float64)]
+    kinds += [(small, np.int32), (tiny, np.int16)]
+    plain = np.dtype([(name, kind) for names, kind in kinds for name in names.split()], align=True)
+    return np.dtype((_Attributes, plain)) if is_switched_off() else plain
 
 
 def record(dtype: np.dtype, **values: float) -> Record:
@@ -48,14 +65,20 @@ def record(dtype: np.dtype, **values: float) -> Record:
 
 def kernel(function: Function) -> Function:
     """Called from Python: cached on disk, and lets other threads run."""
-    with internals.cached_in(cache_folder()):
+    if is_switched_off():
+        # Hashes wrap round on purpose.
+        return np.errstate(all="ignore")(function)
+    with internals.cached_in(folder_of(function.__module__)):
         options = internals.options("no_cfunc_wrapper")
         return numba.njit(cache=True, nogil=True, error_model="numpy", **options)(function)
 
 
 def helper(function: Function, *more: str) -> Function:
     """Called from compiled code only."""
+    if is_switched_off():
+        return function
     options = internals.options("no_cfunc_wrapper", "no_cpython_wrapper", *more)
+    options |= internals.linked_only()
     return internals.compiled_once(numba.njit(error_model="numpy", **options)(function))
 
 

@@ -4,20 +4,30 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dlbp.kernels.jit import Ints, Record, Records, fields, inlined, record
+from dlbp.kernels.jit import Record, Records, fields, inlined, record
+from dlbp.search.arrays import Ints
 from dlbp.search.problem import Problem
 
-# Neighbouring offsets delimit a task's runs in `links`: its firm predecessors, its firm
-# successors, the owners of the either-or groups it stands in, and its own groups, each of which
-# ends with -1.
-TASK = fields("low mode high size hazard demand before after serves groups end")
-LINE = fields("low mode high capacity has_choices", "time_scale demand_scale station_cost")
+TASK = fields(
+    # Its time, the room that it takes, and its weights in the two sums of positions.
+    "low mode high size hazard demand",
+    # Offsets of its runs in `links`, each of which ends where the next begins: its firm
+    # predecessors, its firm successors, the owners of the either-or groups that it stands in, and
+    # its own groups, each of which ends with -1.
+    "before after serves groups end",
+)
+CONSTANTS = fields(
+    # The cycle time, the room of a station, and whether any task has an either-or group.
+    "low mode high capacity has_choices",
+    # How many steps make one unit of time, and of demand; and the cost of a station in profit.
+    floats="time_scale demand_scale station_cost",
+)
 
 
 class Product(NamedTuple):
     tasks: Records
     links: Ints
-    line: Record
+    constants: Record
 
 
 def pack(problem: Problem) -> Product:
@@ -37,8 +47,8 @@ def pack(problem: Problem) -> Product:
     columns = (problem.sizes, problem.hazards, problem.demands, np.reshape(offsets, (-1, 5)))
     tasks = np.ascontiguousarray(np.column_stack((problem.times, *columns)), np.int64)
     low, mode, high = problem.cycle
-    line = record(
-        LINE,
+    constants = record(
+        CONSTANTS,
         low=low,
         mode=mode,
         high=high,
@@ -48,7 +58,7 @@ def pack(problem: Problem) -> Product:
         demand_scale=problem.demand_scale,
         station_cost=extras.station_cost / extras.profit_scale if (extras := problem.extras) else 0,
     )
-    return Product(tasks.view(TASK).ravel(), np.array(links, np.int32), line)
+    return Product(tasks.view(TASK).ravel(), np.array(links, np.int32), constants)
 
 
 @inlined
@@ -58,7 +68,7 @@ def earliest(product: Product, position: Ints, task: int) -> int:
     first = 0
     for link in range(own.before, own.after):
         first = max(first, position[product.links[link]] + 1)
-    if product.line.has_choices:
+    if product.constants.has_choices:
         soonest = 1 << 30
         for link in range(own.groups, own.end):
             if product.links[link] >= 0:
@@ -76,7 +86,7 @@ def latest(product: Product, position: Ints, task: int) -> int:
     last = len(product.tasks) - 1
     for link in range(own.after, own.serves):
         last = min(last, position[product.links[link]] - 1)
-    if product.line.has_choices:
+    if product.constants.has_choices:
         present = position[task]
         position[task] = len(product.tasks)
         for link in range(own.serves, own.groups):

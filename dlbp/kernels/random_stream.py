@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from dlbp.kernels.jit import Record, inlined, record
+from dlbp.kernels.jit import Record, fields, inlined, record
 
-_STATE = np.dtype([("state", np.uint64)], align=True)
+_STATE = fields(unsigned="state")
 
 
 def stream(generator: np.random.Generator) -> Record:

@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from dlbp.kernels.jit import Floats, Ints, inlined, kernel
+from dlbp.kernels.jit import Floats, inlined, kernel
+from dlbp.search.arrays import Ints
 
 
 @kernel

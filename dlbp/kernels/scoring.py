@@ -32,7 +32,7 @@ _SLACK = tuple(1 + TABLE[name].tolerance for name in ALL_OBJECTIVES)
 _TELLING = (DEMAND, SMOOTHNESS, HAZARD, STATIONS, *range(PROFIT, COSTS))
 
 
-class Aim(NamedTuple):
+class PackedGoal(NamedTuple):
     """A goal. `order` lists the `used` objectives first; `weights` is 0 where one is ignored."""
 
     weighted: bool
@@ -44,14 +44,16 @@ class Aim(NamedTuple):
     caps: tuple[float, ...]
 
 
-def aim_of(goal: Goal) -> Aim:
+def pack_goal(goal: Goal) -> PackedGoal:
     weighted = goal.kind == "weighted"
     order = (*goal.used, *(index for index in range(COSTS) if index not in goal.used))
     weights = as_floats(
         goal.cost_weights if weighted else [i in goal.counted for i in range(COSTS)]
     )
     capped = min(goal.caps) < math.inf
-    return Aim(weighted, goal.kind == "pareto", capped, len(goal.used), order, weights, goal.caps)
+    return PackedGoal(
+        weighted, goal.kind == "pareto", capped, len(goal.used), order, weights, goal.caps
+    )
 
 
 def as_floats(values: Sequence[float] | Floats) -> Score:
@@ -68,16 +70,19 @@ def extent_of(points: Floats) -> Floats:
 
 
 @inlined
-def squared_idle(line: Record, low: int, mode: int, high: int, stations: int) -> Triple:
+def squared_idle(constants: Record, low: int, mode: int, high: int, stations: int) -> Triple:
     """Of a place with this time. Its longest time leaves the least idle time."""
-    least, likely = max(0, stations * line.low - high), max(0, stations * line.mode - mode)
-    most = max(0, stations * line.high - low)
+    least, likely = (
+        max(0, stations * constants.low - high),
+        max(0, stations * constants.mode - mode),
+    )
+    most = max(0, stations * constants.high - low)
     return least * least, likely * likely, most * most
 
 
 @inlined
-def smoothness(line: Record, low: float, mode: float, high: float) -> float:
-    return (math.sqrt(low) + 2 * math.sqrt(mode) + math.sqrt(high)) / (4 * line.time_scale)
+def smoothness(constants: Record, low: float, mode: float, high: float) -> float:
+    return (math.sqrt(low) + 2 * math.sqrt(mode) + math.sqrt(high)) / (4 * constants.time_scale)
 
 
 def each_cost(entry: Callable[..., float], length: int = COSTS) -> Callable[[Any, Any], Score]:
@@ -124,14 +129,14 @@ def exceeds(caps: Score, score: Score) -> bool:
 
 
 @inlined
-def better(aim: Aim, first: Score, second: Score) -> bool:
+def better(aim: PackedGoal, first: Score, second: Score) -> bool:
     """By weights, or else by priority."""
     for index in range(COSTS if aim.capped else 0):
         if first[index] != second[index] and max(first[index], second[index]) > aim.caps[index]:
             return first[index] < second[index]
     if aim.weighted:
-        rival = weigh(aim.weights, second)
-        return weigh(aim.weights, first) < rival - abs(rival) * WEIGHTED_TOLERANCE
+        other = weigh(aim.weights, second)
+        return weigh(aim.weights, first) < other - abs(other) * WEIGHTED_TOLERANCE
     for rank in range(aim.used):
         index = aim.order[rank]
         mine, theirs = first[index], second[index]
@@ -142,7 +147,7 @@ def better(aim: Aim, first: Score, second: Score) -> bool:
 
 
 @inlined
-def covers(aim: Aim, first: Score, second: Score) -> bool:
+def covers(aim: PackedGoal, first: Score, second: Score) -> bool:
     """Whether `first` is at least as good as `second` in every objective that counts."""
     for cost in _TELLING:
         if first[cost] > second[cost] * _SLACK[cost] and aim.weights[cost]:

@@ -46,10 +46,12 @@ class ShownLine:
         return replace(line, violations=own)
 
     @classmethod
-    def unchecked(cls, instance: Instance, model: Model, placement: Placement) -> "ShownLine":
+    def unchecked(
+        cls, instance: Instance, model: Model, placement: Placement, checker: Checker | None = None
+    ) -> "ShownLine":
         """Without the tasks that the product does not have."""
         known = [[id for id in held if id in instance.numbers] for held in placement.stations]
-        solution = Checker(instance, model).measure(placement._replace(stations=known))
+        solution = (checker or Checker(instance, model)).measure(placement._replace(stations=known))
         return cls(instance, model, solution, station_names(solution))
 
     @cached_property

@@ -1,7 +1,7 @@
 """What a problem has beyond the plain one, in integers."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
@@ -134,7 +134,8 @@ class Extras:
         present = {
             Trait.RULES: len(self.together) or len(self.apart) or self.zones.any() or self.allowed,
             Trait.TYPES: self.type_sizes.shape[1] > 1,
-            Trait.PARTIAL: self.partial,
+            Trait.OPTIONAL: self.partial,
+            Trait.PROFIT: self.partial,
             Trait.U_LINE: self.u_line,
             Trait.SLOWED: len(self.slowed),
             Trait.CONSTRAINTS: self.constraints,
@@ -166,13 +167,18 @@ class Extras:
         return position[self.slowed[:, 0]] < position[self.slowed[:, 1]]
 
     @cached_property
-    def _rivals(self) -> frozenset[tuple[int, int]]:
-        return frozenset((a, b) for pair in self.apart.tolist() for a, b in (pair, pair[::-1]))
+    def avoids(self) -> dict[int, set[int]]:
+        """The tasks that each must be apart from."""
+        avoids: dict[int, set[int]] = {}
+        for task, other in (*self.apart.tolist(), *self.apart[:, ::-1].tolist()):
+            avoids.setdefault(task, set()).add(other)
+        return avoids
 
-    def clash(self, task: int, other: int) -> bool:
-        """Whether the two must be apart, or are of different zones."""
-        return (task, other) in self._rivals or bool(
-            0 != self.zones[task] != self.zones[other] != 0
+    def clash(self, tasks: Collection[int]) -> bool:
+        """Whether any two of them must be apart, or are of different zones."""
+        zones = {int(self.zones[task]) for task in tasks} - {0}
+        return len(zones) > 1 or any(
+            not self.avoids[task].isdisjoint(tasks) for task in tasks if task in self.avoids
         )
 
     def obeys_rules(self, station_of: Ints) -> bool:

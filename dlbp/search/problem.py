@@ -60,7 +60,7 @@ class Problem:
 
     @property
     def objectives(self) -> tuple[str, ...]:
-        further = {"profit": Trait.PARTIAL, "copies": Trait.PARALLEL, "moves": Trait.CURRENT}
+        further = {"profit": Trait.PROFIT, "copies": Trait.PARALLEL, "moves": Trait.CURRENT}
         return (*OBJECTIVES, *(name for name in FURTHER if further[name] in self.traits))
 
     @property
@@ -78,7 +78,7 @@ class Problem:
         if not self.extras or self.extras.needed.all():
             return np.ones(len(self), bool)
         station = OpenStation(self.fit, self.extras, self.extras.amounts)
-        return np.array([station.takes(task, self.fit.parallel) for task in range(len(self))])
+        return np.array([station.has_room(task, self.fit.parallel) for task in range(len(self))])
 
     @cached_property
     def is_crisp(self) -> bool:
@@ -96,6 +96,15 @@ class Problem:
     def relaxed(self) -> "Problem":
         """The plain problem of the same tasks."""
         return replace(self, extras=None)
+
+    @property
+    def turned(self) -> "Problem":
+        """From the last station to the first. Station numbers are not turned."""
+        extras = self.extras
+        if extras and (today := extras.today):
+            sides = np.where(today.sides >= 0, 2 * (today.stations - 1 - today.homes), LEFT)
+            extras = replace(extras, today=today._replace(sides=sides))
+        return replace(self, precedence=self.precedence.reversed(), extras=extras)
 
     def by_sizes(self, capacity: int) -> "Problem":
         """With sizes for times, which is all that the count of stations depends on."""
@@ -277,10 +286,10 @@ class Problem:
         assert self.extras
         station, ends = OpenStation(self.fit, self.extras, self.amounts_in(tasks)), []
         for position, task in enumerate(tasks.tolist()):
-            if position and not station.takes(task, station.stations):
+            if position and not station.has_room(task, station.stations):
                 ends.append(position)
                 station.clear()
-            station.add(task)
+            station.push(task)
         return [*ends, len(tasks)]
 
     def part(self, sequence: Ints, start: int, end: int) -> "Problem":

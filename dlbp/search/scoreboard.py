@@ -21,7 +21,8 @@ from dlbp.results.objectives import (
     compare_values,
 )
 from dlbp.search.clock import Clock
-from dlbp.search.problem import Line, Problem
+from dlbp.search.line import Line
+from dlbp.search.problem import Problem
 
 
 class Bound(NamedTuple):
@@ -54,8 +55,11 @@ class Scoreboard:
         self.evaluations = 0
         # Of the label passes that have ended, so that a later search need not repeat them.
         self.widest_pass = 0
-        # The prices of `smoothness_prices` for each number of stations, which all searches can use.
+        # The dual prices behind smoothness, for each number of stations, which all searches can
+        # use.
         self.prices: dict[int, Any] = {}
+        # Where the smoothest lines can end their stations, once the smoothness is proved.
+        self.cuts: Any = None
         self._keep_front = keep_front or goal.kind == "pareto"
         self._compared = goal.compared
         self._points: NDArray[np.float64] = np.empty((0, COSTS))

@@ -25,6 +25,12 @@ class Scheduler:
     def __init__(self, shares: dict[Iterator[Slice], float] | None = None) -> None:
         self.shares = shares or {}
         self._credits = dict.fromkeys(self.shares, 0.0)
+        self._rises: list[tuple[float, Iterator[Slice], float]] = []
+        self._own_work = 0
+
+    def raise_share(self, search: Iterator[Slice], share: float, after: float) -> None:
+        """Once the caller of `catch_up` has done so much work."""
+        self._rises.append((after, search, share))
 
     def add(self, search: Iterator[Slice], share: float = 1, credit: float = 0) -> None:
         self.shares[search], self._credits[search] = share, credit
@@ -44,6 +50,8 @@ class Scheduler:
 
     def catch_up(self, work: int) -> Iterator[int]:
         """After the caller has done this work itself, which has the share 1."""
+        self._own_work += work
+        self.shares |= {one: share for after, one, share in self._rises if self._own_work > after}
         for search in list(self._credits):
             self._credits[search] += self.shares[search] * work
             while self._credits.get(search, 0) > 0:

@@ -1,7 +1,8 @@
 """What sets a problem apart from the plain one.
 
-Each engine, bound and dominance rule lists the traits that it holds for, and is asked before it
-is used. So a new trait switches all of them off, until each has been argued for anew.
+Two kinds of list name traits. Those here say for which a lower bound *stays valid*: it may ignore a
+rule, since ignoring one only admits more lines. Those of `models.dp.scope` say which a search
+*enforces*. A new trait is in neither, so it switches everything off until each is argued for anew.
 """
 
 from collections.abc import Callable
@@ -18,7 +19,10 @@ class Trait(IntFlag):
     RULES = auto()
     # Several product types that must each fit, none of which is always the slowest.
     TYPES = auto()
-    PARTIAL = auto()
+    # Some tasks need not be done.
+    OPTIONAL = auto()
+    # Revenues and costs are an objective.
+    PROFIT = auto()
     U_LINE = auto()
     SLOWED = auto()
     # A user's own, which only CP-SAT can see.
@@ -36,13 +40,11 @@ class Trait(IntFlag):
         return " or ".join(word for trait, word in _WORDS.items() if trait in self)
 
 
-# These only forbid lines, and leave the objectives of the others as they are.
+# These only forbid lines, and leave the four objectives of the others as they are.
 ONLY_FORBID = Trait.EITHER_OR | Trait.RULES | Trait.TYPES | Trait.CONSTRAINTS
 ONLY_FORBID |= Trait.LIMITS | Trait.CHANCE | Trait.CURRENT
 # With these, a station holds at most one capacity of the tasks' own sizes.
-ONE_CAPACITY = ONLY_FORBID | Trait.PARTIAL | Trait.U_LINE | Trait.SLOWED
-
-
+ONE_CAPACITY = ONLY_FORBID | Trait.OPTIONAL | Trait.PROFIT | Trait.U_LINE | Trait.SLOWED
 # With these, m stations together still hold at most m capacities, though one place may hold more.
 SUMMED_CAPACITY = ONE_CAPACITY | Trait.PARALLEL
 
@@ -64,7 +66,7 @@ _WORDS = {
     Trait.EITHER_OR: "either-or predecessors",
     Trait.RULES: "station rules",
     Trait.TYPES: "a mix",
-    Trait.PARTIAL: "--partial",
+    Trait.OPTIONAL: "--partial",
     Trait.U_LINE: "--layout u",
     Trait.SLOWED: "slowed_by",
     Trait.CONSTRAINTS: "constraints",

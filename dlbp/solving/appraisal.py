@@ -6,7 +6,7 @@ from typing import Any
 from dlbp.base.errors import InputError, list_faults
 from dlbp.base.exact_numbers import to_precision
 from dlbp.base.stopping import Stop
-from dlbp.heuristics.greedy import first_lines, largest_first
+from dlbp.heuristics.construction.greedy import first_lines, largest_first
 from dlbp.product.instance import Instance
 from dlbp.product.model import Model
 from dlbp.results.placement import Placement

@@ -1,7 +1,7 @@
 """Runs a colony on each worker."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
@@ -9,15 +9,18 @@ import numpy as np
 
 from dlbp.base.errors import InputError, check_choice, check_whole
 from dlbp.base.limits import MOST_TASKS
-from dlbp.heuristics.greedy import first_lines, listed_order
+from dlbp.heuristics.construction.greedy import first_lines, listed_order
 from dlbp.search.clock import Clock
-from dlbp.search.problem import Line, Problem
+from dlbp.search.line import Line
+from dlbp.search.problem import Problem
 from dlbp.search.scoreboard import Scoreboard
-from dlbp.solving import compilation
+from dlbp.solving import portfolio
 from dlbp.solving.request import Budget, Request
+from dlbp.solving.runtime import compilation
+from dlbp.solving.runtime.threads import Job, drive
+from dlbp.solving.searches import Situation
 from dlbp.solving.solve import Solve, open_scoreboard
-from dlbp.solving.threads import Job, drive
-from dlbp.solving.warm_start import WARM_START_MODULES, warm_start
+from dlbp.solving.starts.warm import WARM_START_MODULES, warm_start
 
 VARIANTS = ("tuned", "paper", "dabc", "abc")
 # A front that nobody asked for is not worth validating and storing for a huge product.
@@ -52,7 +55,7 @@ class Colonies:
                 f"the variant {self.variant} solves the paper's problem, without "
                 f"{problem.extras.traits.words}; use --variant tuned"
             )
-        return [compilation.PUBLISHED, *WARM_START_MODULES * self.warm]
+        return [compilation.PUBLISHED, *(WARM_START_MODULES if self.warm else ())]
 
     def engine_for(self, problem: Problem) -> str:
         return "auto"
@@ -134,10 +137,10 @@ class Colonies:
             from dlbp.heuristics.tuned.colony import TunedColony
             from dlbp.heuristics.tuned.vns import Features
 
+            now = replace(Situation.of(scoreboard, budget, worker), generator=generator)
+            now = replace(now, workers=budget.workers, is_timed=not budget.iterations)
             features = Features(**self.tuning)
-            return TunedColony(
-                scoreboard, generator, starts, features, (worker, budget.workers), budget.memory
-            )
+            return TunedColony(scoreboard, generator, starts, features, portfolio.scouts(now))
         from dlbp.heuristics.published.colony import PublishedColony
         from dlbp.heuristics.published.hive import Settings
 

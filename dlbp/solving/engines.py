@@ -1,37 +1,28 @@
 """How the exact engines share the cores and the time of one solve."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from dlbp.base.errors import InputError, check_choice
-from dlbp.models.cpsat import MOST_ASSIGNMENTS
-from dlbp.results.objectives import STATIONS
 from dlbp.search.clock import Clock
-from dlbp.search.problem import Line, Problem
+from dlbp.search.line import Line
+from dlbp.search.problem import Problem
 from dlbp.search.scoreboard import Scoreboard
 from dlbp.search.traits import Trait
-from dlbp.solving import compilation
+from dlbp.solving import portfolio
 from dlbp.solving.request import Budget, Request
+from dlbp.solving.runtime import compilation
+from dlbp.solving.runtime.threads import Job, drive
+from dlbp.solving.searches import Situation
 from dlbp.solving.solve import Solve, open_scoreboard
-from dlbp.solving.threads import Job, drive
 
 ENGINES = ("auto", "cpsat", "dp")
-# Where the search for the fewest stations has work for two cores.
-_WITH_TWO_ENDS = (
-    Trait.EITHER_OR,
-    Trait.U_LINE,
-    Trait.CHANCE | Trait.PARALLEL | Trait.LIMITS | Trait.TYPES,
-)
-# The tasks that are done then form a plain problem.
-_SELECTION_HOLDS_FOR = Trait.PARTIAL | Trait.EITHER_OR
-# Small problems are proved within this much work, before another thread is worth starting.
-_HEAD_START = 1_000_000
-# Tasks x stations, beyond which CP-SAT proves nothing but the number of stations.
-_MOST_ASSIGNMENTS_FOR_A_GOAL = 1000
-_MOST_TASKS_TO_SELECT = 400
+# Small problems are proved within this much work, or time, before another thread is worth starting.
+_HEAD_START, _MOST_SECONDS_OF_IT = 1_000_000, 0.2
 
 
 @dataclass(frozen=True)
@@ -78,140 +69,82 @@ class Engines:
 
 
 class _Schedule:
-    """The dynamic program has a core to itself.
-
-    A colony, for incumbents, and CP-SAT share the rest.
-    """
+    """Takes each core through its `portfolio.TURNS`."""
 
     def __init__(self, engine: str, budget: Budget, scoreboard: Scoreboard, clock: Clock) -> None:
-        self._engine, self._budget, self._scoreboard, self._clock = (
-            engine,
-            budget,
-            scoreboard,
-            clock,
-        )
-        size = len(scoreboard.problem) * scoreboard.best.costs.stations
-        small = size <= (
-            MOST_ASSIGNMENTS // 4
-            if scoreboard.goal.counted == {STATIONS}
-            else _MOST_ASSIGNMENTS_FOR_A_GOAL
-        )
-        self._with_cpsat = engine == "auto" and small
-        has_two_ends = any(map(scoreboard.problem.suits, _WITH_TWO_ENDS))
-        counts = scoreboard.goal.counted == {STATIONS} and has_two_ends
-        self._from_both_ends = counts and budget.workers > 1
-        self._head_start = clock.share(1, most=0.2)
+        self._engine, self._budget = engine, budget
+        self._scoreboard, self._clock = scoreboard, clock
+        if engine == "dp":
+            budget = replace(budget, without=budget.without | {"cpsat", "selections"})
+        now = replace(Situation.of(scoreboard, budget), is_timed=True, has_help=budget.workers > 1)
+        if budget.workers > 1 and portfolio.has_two_ends(now):
+            now = replace(now, workers=2, memory=now.memory // 2)
+        self._now, self._head_start = now, clock.share(1, most=_MOST_SECONDS_OF_IT)
 
     def jobs(self) -> list[Job]:
         workers = self._budget.workers
         if self._engine == "cpsat":
             return [lambda: self._cpsat(self._clock, workers)]
         if workers == 1:
-            return [self._alone]
-        jobs: list[Job] = [self._first, self._second]
-        if workers > 2 and self._with_cpsat:
-            jobs.append(self._further)
-        return jobs
-
-    def _program(self, worker: int) -> Iterator[int]:
-        from dlbp.models.dp.program import dynamic_program
-
-        parts = 2 if self._from_both_ends else 1
-        memory, seed = self._budget.memory // parts, self._budget.seed
-        return dynamic_program(
-            self._scoreboard,
-            memory,
-            seed,
-            (worker, parts),
-            leap=True,
-            alone=self._budget.workers == 1,
-        )
-
-    def _wait(self) -> bool:
-        """Whether there is still work after the dynamic program's head start."""
-        self._head_start.wait()
-        return not self._scoreboard.solved and not self._clock.expired
+            return [lambda: self._take_turns("alone", portfolio.dynamic_program(self._now))]
+        second = "second, from the other end" if self._now.workers > 1 else "second"
+        jobs: list[Job] = [self._first, partial(self._later, second, 1)]
+        return [*jobs, partial(self._later, "further", workers - 2)] if workers > 2 else jobs
 
     def _first(self) -> None:
-        program = self._program(0)
-        ended = drive(program, self._scoreboard, self._clock, _HEAD_START)
+        program = portfolio.dynamic_program(self._now)
+        drive(program, self._scoreboard, self._clock, _HEAD_START)
         self._head_start.stop()
-        if not ended:
-            drive(program, self._scoreboard, self._clock)
-        self._cpsat(self._clock, 1)
-        if self._scoreboard.solved or self._engine == "dp":
+        self._take_turns("first", program)
+        if self._engine == "dp":
             self._clock.stop()
 
-    def _second(self) -> None:
-        if not self._wait():
-            return
-        if self._from_both_ends:
-            program = self._program(1)
-            if self._scoreboard.problem.traits not in Trait.EITHER_OR | Trait.U_LINE:
-                self._colony(self._clock.share(0.15, most=10))
-            drive(program, self._scoreboard, self._clock.share(0.6, most=60))
-            self._cpsat(self._clock.share(0.3, most=60), 1)
-            drive(program, self._scoreboard, self._clock)
-        else:
-            self._selections(self._clock.share(0.85, most=120))
-            if self._with_cpsat:
-                self._colony(self._clock.share(0.3, most=30))
-                self._cpsat(self._clock.share(0.4, most=600), 1)
-            self._colony(self._clock)
-        if self._scoreboard.solved:
+    def _later(self, role: str, cores: int) -> None:
+        self._head_start.wait()
+        other_end = replace(
+            self._now, worker=1, generator=np.random.default_rng([self._budget.seed, 1])
+        )
+        self._take_turns(role, portfolio.dynamic_program(other_end), cores)
+
+    def _take_turns(self, role: str, program: Iterator[int], cores: int = 1) -> None:
+        scoreboard = self._scoreboard
+        for turn in portfolio.TURNS[role]:
+            if scoreboard.solved or self._clock.expired:
+                break
+            if turn.search in self._now.without or not turn.when(self._now):
+                continue
+            clock = self._clock.share(turn.part, most=turn.most)
+            if turn.search == "program":
+                drive(program, scoreboard, clock, turn.work)
+            elif turn.search == "cpsat":
+                self._cpsat(clock, cores)
+            elif turn.search == "colony":
+                self._colony(clock)
+            else:
+                self._selections(clock)
+        if scoreboard.solved:
             self._clock.stop()
-
-    def _further(self) -> None:
-        if self._wait():
-            self._cpsat(self._clock, self._budget.workers - 2)
-
-    def _alone(self) -> None:
-        program = self._program(0)
-        drive(program, self._scoreboard, self._clock, 4 * _HEAD_START)
-        self._selections(self._clock.share(0.4, most=60))
-        if self._scoreboard.goal.counted != {STATIONS} or self._scoreboard.problem.extras:
-            # With extras, the colony is where most good lines come from.
-            part, most = (0.35, 20) if self._scoreboard.problem.extras else (0.1, 2)
-            self._colony(self._clock.share(part, most=most))
-        if not drive(program, self._scoreboard, self._clock.share(0.75, most=600)):
-            self._cpsat(self._clock.share(0.5, most=600), 1)
-            drive(program, self._scoreboard, self._clock)
-        self._cpsat(self._clock, 1)
 
     def _colony(self, clock: Clock) -> None:
         from dlbp.heuristics.tuned.colony import TunedColony
-        from dlbp.heuristics.tuned.vns import Features
 
-        if not self._scoreboard.solved and not clock.expired:
-            generator = np.random.default_rng([self._budget.seed, len(self._scoreboard.history)])
-            bees_only = Features(station_scouts=False, label_scouts=False)
-            colony = TunedColony(self._scoreboard, generator, features=bees_only)
-            drive(colony.steps(None), self._scoreboard, clock)
-            colony.close()
+        generator = np.random.default_rng([self._budget.seed, len(self._scoreboard.history)])
+        now = replace(self._now, generator=generator, workers=1, is_beside_exact=True)
+        colony = TunedColony(self._scoreboard, generator, scouts=portfolio.scouts(now))
+        drive(colony.steps(None), self._scoreboard, clock)
+        colony.close()
 
     def _selections(self, clock: Clock) -> None:
-        scoreboard, goal = self._scoreboard, self._scoreboard.goal
-        wanted = goal.kind == "lexicographic" and goal.criteria[0] == "profit" and not goal.limits
-        able = self._engine == "auto" and scoreboard.problem.suits(_SELECTION_HOLDS_FOR)
-        if (
-            wanted
-            and able
-            and len(scoreboard.problem) <= _MOST_TASKS_TO_SELECT
-            and not scoreboard.proved
-        ):
-            from dlbp.models.cpsat.formulation import Run
-            from dlbp.models.selection_search import search_selections
+        from dlbp.models.cpsat.formulation import Run
+        from dlbp.models.selection_search import search_selections
 
-            search_selections(
-                scoreboard, Run(clock, 1, self._budget.seed), self._budget.memory // 8
-            )
+        run = Run(clock, 1, self._budget.seed)
+        search_selections(self._scoreboard, run, self._budget.memory // 8)
 
     def _cpsat(self, clock: Clock, workers: int) -> None:
-        wanted = self._with_cpsat or self._engine == "cpsat"
-        if wanted and not self._scoreboard.solved and not clock.expired:
-            from dlbp.models.cpsat.formulation import Run
-            from dlbp.models.cpsat.search import search_cpsat
+        from dlbp.models.cpsat.formulation import Run
+        from dlbp.models.cpsat.search import search_cpsat
 
-            search_cpsat(self._scoreboard, Run(clock, workers, self._budget.seed))
+        search_cpsat(self._scoreboard, Run(clock, workers, self._budget.seed))
         if self._scoreboard.solved:
             self._clock.stop()

@@ -15,24 +15,25 @@ from dlbp.results.objectives import SMOOTHNESS, STATIONS
 from dlbp.results.result import Result
 from dlbp.search.clock import Clock
 from dlbp.search.extras import is_extended
+from dlbp.search.line import Line
 from dlbp.search.posing import pose
-from dlbp.search.problem import Line, Problem
+from dlbp.search.problem import Problem
 from dlbp.search.scoreboard import Scoreboard
-from dlbp.solving import compilation
-from dlbp.solving.asking import line_within
-from dlbp.solving.compiler import Compiler
-from dlbp.solving.complete import complete_disassembly
-from dlbp.solving.conflicts import explain, give_up
-from dlbp.solving.cycle import shortest_cycle
 from dlbp.solving.engines import Engines
-from dlbp.solving.first_line import find_first_line
+from dlbp.solving.feasibility.asking import line_within
+from dlbp.solving.feasibility.conflicts import explain, give_up
+from dlbp.solving.feasibility.cycle import shortest_cycle
+from dlbp.solving.feasibility.first_line import find_first_line
 from dlbp.solving.plans import Plan
 from dlbp.solving.request import Request, Source
+from dlbp.solving.runtime import compilation
+from dlbp.solving.runtime.compiler import Compiler
 from dlbp.solving.solve import Solve, open_scoreboard
 from dlbp.solving.solver import Solver
-from dlbp.solving.starts import offer_starts, read_starts, today_if_valid
-from dlbp.solving.straight_start import start_straight
-from dlbp.solving.unconstrained import start_unconstrained
+from dlbp.solving.starts.complete import complete_disassembly
+from dlbp.solving.starts.given import offer_starts, read_starts, today_if_valid
+from dlbp.solving.starts.straight import start_straight
+from dlbp.solving.starts.unconstrained import start_unconstrained
 
 _MOST_TASKS_TO_TRY, _MOST_SECONDS_TO_TRY = 60, 12
 

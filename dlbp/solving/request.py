@@ -90,6 +90,8 @@ class Budget:
     workers: int
     seed: int
     memory_limit: int | None
+    # Searches of the portfolio that an ablation switches off.
+    without: frozenset[str] = frozenset()
 
     @cached_property
     def memory(self) -> int:

@@ -11,7 +11,7 @@ from typing import Any
 
 from dlbp.base.exact_numbers import plain
 from dlbp.base.stopping import Stop
-from dlbp.heuristics.greedy import first_lines
+from dlbp.heuristics.construction.greedy import first_lines
 from dlbp.models.bounds.simple import post_simple_bounds
 from dlbp.product.instance import Instance
 from dlbp.results.findings import CycleSearch, Proof
@@ -21,11 +21,12 @@ from dlbp.results.result import Result
 from dlbp.results.solution import Solution
 from dlbp.results.tolerances import Allowance
 from dlbp.search.clock import Clock
-from dlbp.search.problem import Line, Problem
+from dlbp.search.line import Line
+from dlbp.search.problem import Problem
 from dlbp.search.scoreboard import Scoreboard
-from dlbp.solving import compilation
 from dlbp.solving.request import Progress, Request
-from dlbp.solving.threads import Job, run_jobs
+from dlbp.solving.runtime import compilation
+from dlbp.solving.runtime.threads import Job, run_jobs
 from dlbp.validation.checker import Checker
 from dlbp.version import VERSION
 

@@ -3,7 +3,8 @@
 from typing import Any, Protocol
 
 from dlbp.search.clock import Clock
-from dlbp.search.problem import Line, Problem
+from dlbp.search.line import Line
+from dlbp.search.problem import Problem
 from dlbp.search.scoreboard import Scoreboard
 from dlbp.solving.request import Request
 from dlbp.solving.solve import Solve

@@ -14,8 +14,8 @@ from dlbp.product.instance import Instance
 from dlbp.results.placement import Workload
 from dlbp.results.result import Result
 from dlbp.search.clock import Clock
-from dlbp.solving.cycle import at_capacity
 from dlbp.solving.engines import Engines
+from dlbp.solving.feasibility.cycle import at_capacity
 from dlbp.solving.path import run
 from dlbp.solving.request import Request
 

@@ -19,9 +19,9 @@ from dlbp.product.model import Model
 from dlbp.product.takt import is_plain_time, to_cycle_time
 from dlbp.results.placement import Placement, Workload
 from dlbp.results.result import notebook_table
-from dlbp.solving import compilation
 from dlbp.solving.plans import Lines, Plan, plans_in
 from dlbp.solving.request import Source, instance_from
+from dlbp.solving.runtime import compilation
 from dlbp.validation.checker import Checker
 
 ASSUMPTION = (
@@ -170,6 +170,7 @@ def _parallel(instance: Instance, plan: Plan) -> list[int]:
 def _send(
     instance: Instance,
     plans: list[Plan],
+    in_parallel: list[list[int]],
     threshold: float,
     products: int,
     seed: int,
@@ -181,7 +182,7 @@ def _send(
     overruns, slowest = np.zeros(firsts[-1], np.int64), np.empty((len(plans), products))
     generator, done = np.random.default_rng(seed), 0
     normal = np.flatnonzero(times[:, :, 3].any(axis=1))
-    parallel = np.concatenate([_parallel(instance, plan) for plan in plans])[:, None]
+    parallel = np.concatenate(in_parallel)[:, None]
     with stoppable() as stop:
         compilation.prepare([compilation.SAMPLING], stop)
         from dlbp.kernels.sampling import add_up
@@ -215,7 +216,9 @@ def chances_of_finishing(
     products = min(_PRODUCTS, max(1000, _DRAWS_FOR_A_REPORT // len(instance)))
     threshold = _threshold(float(instance.cycle_time.mode))
     plan = Plan("line", [placement], model=model)
-    (overruns,), (slowest,) = _send(instance, [plan], threshold, products, 0, None)
+    (overruns,), (slowest,) = _send(
+        instance, [plan], [_parallel(instance, plan)], threshold, products, 0, None
+    )
     late = [*overruns.tolist(), int((slowest > threshold).sum())]
     return len(slowest), [1 - count / len(slowest) for count in late]
 
@@ -274,7 +277,8 @@ def simulate(
         raise InputError("the takt time must be above zero")
 
     threshold = _threshold(limit)
-    overruns, slowest = _send(product, plans, threshold, products, seed, progress)
+    in_parallel = [_parallel(product, plan) for plan in plans]
+    overruns, slowest = _send(product, plans, in_parallel, threshold, products, seed, progress)
     products = slowest.shape[1]
     shares = np.linspace(0, 1, 101)
     lines = (
@@ -292,11 +296,13 @@ def simulate(
                     strict=True,
                 )
             ),
-            tuple(_parallel(product, plan)) if plan.setting.parallel > 1 else (),
+            tuple(parallel) if plan.setting.parallel > 1 else (),
             tuple(plan.names),
             faults,
         )
-        for plan, counts, ordered, faults in zip(plans, overruns, slowest, violations, strict=True)
+        for plan, counts, ordered, faults, parallel in zip(
+            plans, overruns, slowest, violations, in_parallel, strict=True
+        )
     )
     is_normal = any(task.stated_variance is not None for task in product.tasks)
     assumption = _NORMAL_ASSUMPTION if is_normal else ASSUMPTION

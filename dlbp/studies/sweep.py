@@ -19,7 +19,6 @@ from dlbp.results.result import notebook_table
 from dlbp.search.clock import Clock
 from dlbp.search.extras import is_extended
 from dlbp.search.posing import pose
-from dlbp.solving import compilation
 from dlbp.solving.engines import Engines
 from dlbp.solving.request import (
     EXACT_SECONDS,
@@ -30,6 +29,7 @@ from dlbp.solving.request import (
     Source,
     check_keywords,
 )
+from dlbp.solving.runtime import compilation
 from dlbp.studies.breakpoints import (
     PointSolver,
     SweepPoint,

@@ -23,14 +23,14 @@ from dlbp.kernels.archive import Archive, is_new, store
 from dlbp.kernels.jit import helper, inlined, kernel
 from dlbp.kernels.product import Product
 from dlbp.kernels.random_stream import below, uniform
-from dlbp.kernels.scoring import Aim, better, row, set_row, weigh
+from dlbp.kernels.scoring import PackedGoal, better, row, set_row, weigh
 
 _AS_IT_IS, _FROM_SCRATCH = -1, -2
 
 
 class Colony(NamedTuple):
     product: Product
-    aim: Aim
+    aim: PackedGoal
     hive: Hive
     archive: Archive
 
@@ -59,7 +59,7 @@ def forage(colony: Colony, evaluations: int, iterations: int) -> None:
 
 
 @inlined
-def _build_wheel(aim: Aim, hive: Hive) -> None:
+def _build_wheel(aim: PackedGoal, hive: Hive) -> None:
     total = 0.0
     for source in range(hive.state.bees):
         score = row(hive.scores, source)

@@ -8,10 +8,11 @@ from dlbp.heuristics.published.bees import Colony, forage
 from dlbp.heuristics.published.hive import BEST, Settings, new_hive
 from dlbp.kernels.archive import members, new_archive
 from dlbp.kernels.product import pack
-from dlbp.kernels.scoring import aim_of
+from dlbp.kernels.scoring import pack_goal
 from dlbp.results.goal import Goal
+from dlbp.search.line import Line
 from dlbp.search.posing import tiny_problem
-from dlbp.search.problem import Line, Problem
+from dlbp.search.problem import Problem
 from dlbp.search.scoreboard import Scoreboard
 
 _TASK_VISITS_IN_A_SLICE = 400_000
@@ -22,7 +23,7 @@ def _new_colony(
 ) -> Colony:
     hive = new_hive(len(problem), goal, variant, settings, generator)
     hive.sequences[BEST] = problem.precedence.natural_order
-    aim = aim_of(goal)
+    aim = pack_goal(goal)
     if goal.kind == "pareto":
         # The paper looks for its fronts with fixed weights.
         aim = aim._replace(weighted=True, weights=goal.cost_weights)

@@ -1,10 +1,11 @@
 """Station-oriented construction (section 4.2), and the decoder that scores a sequence."""
 
 from dlbp.heuristics.published.hive import Scratch
-from dlbp.kernels.jit import Ints, helper, inlined
+from dlbp.kernels.jit import helper, inlined
 from dlbp.kernels.product import Product, earliest
 from dlbp.kernels.random_stream import below
 from dlbp.kernels.scoring import NO_FURTHER, Score, smoothness, squared_idle
+from dlbp.search.arrays import Ints
 
 _UNLISTED, _LISTED = 1 << 29, (1 << 29) + 1
 
@@ -40,7 +41,7 @@ def _least_key(scratch: Scratch, count: int) -> int:
 @helper
 def rebuild(product: Product, scratch: Scratch, sequence: Ints, start: int, stop: int) -> None:
     """Order `sequence[start:stop]` anew: at random, or by the trial's keys where there are any."""
-    position, ready, capacity = scratch.position, scratch.ready, product.line.capacity
+    position, ready, capacity = scratch.position, scratch.ready, product.constants.capacity
     room = capacity
     for place in range(len(sequence)):
         position[sequence[place]] = _UNLISTED if start <= place < stop else place
@@ -77,13 +78,13 @@ def rebuild(product: Product, scratch: Scratch, sequence: Ints, start: int, stop
 @inlined
 def decode(product: Product, sequence: Ints, station_of: Ints) -> Score:
     """Close a station only when the next task does not fit."""
-    line = product.line
+    constants = product.constants
     low = mode = high = size = stations = hazard = demand = 0
     squared_low = squared_mode = squared_high = 0
     for place in range(len(sequence)):
         task = product.tasks[sequence[place]]
-        if size + task.size > line.capacity:
-            idle = squared_idle(line, low, mode, high, 1)
+        if size + task.size > constants.capacity:
+            idle = squared_idle(constants, low, mode, high, 1)
             squared_low += idle[0]
             squared_mode += idle[1]
             squared_high += idle[2]
@@ -96,6 +97,8 @@ def decode(product: Product, sequence: Ints, station_of: Ints) -> Score:
         hazard += (place + 1) * task.hazard
         demand += (place + 1) * task.demand
         station_of[sequence[place]] = stations
-    idle = squared_idle(line, low, mode, high, 1)
-    spread = smoothness(line, squared_low + idle[0], squared_mode + idle[1], squared_high + idle[2])
-    return (stations + 1.0, spread, float(hazard), demand / line.demand_scale) + NO_FURTHER
+    idle = squared_idle(constants, low, mode, high, 1)
+    spread = smoothness(
+        constants, squared_low + idle[0], squared_mode + idle[1], squared_high + idle[2]
+    )
+    return (stations + 1.0, spread, float(hazard), demand / constants.demand_scale) + NO_FURTHER

@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dlbp.kernels.jit import Floats, Ints, Record, fields, record
+from dlbp.kernels.jit import Floats, Record, fields, record
 from dlbp.kernels.random_stream import stream
 from dlbp.results.goal import Goal
 from dlbp.results.objectives import COSTS, STATIONS
+from dlbp.search.arrays import Ints
 
 NEIGHBOURHOODS = 5
 INSERT, SWAP, BETWEEN, RIGHT, LEFT = range(NEIGHBOURHOODS)

@@ -2,9 +2,10 @@
 
 from dlbp.heuristics.published.construction import rebuild
 from dlbp.heuristics.published.hive import BETWEEN, INSERT, LEFT, RIGHT, Scratch
-from dlbp.kernels.jit import Ints, inlined
+from dlbp.kernels.jit import inlined
 from dlbp.kernels.product import Product, earliest, latest
 from dlbp.kernels.random_stream import below
+from dlbp.search.arrays import Ints
 
 # In a chain no task can move, so the draws must end.
 _MOST_DRAWS = 50

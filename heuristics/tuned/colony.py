@@ -5,21 +5,16 @@ from itertools import count
 
 import numpy as np
 
-from dlbp.heuristics.greedy import largest_first
 from dlbp.heuristics.tuned.front import FrontSearch
-from dlbp.heuristics.tuned.neighbourhoods import Neighbourhoods, energy
 from dlbp.heuristics.tuned.penalty_neighbourhoods import neighbourhoods_for
-from dlbp.heuristics.tuned.scouts import Scouts
 from dlbp.heuristics.tuned.vns import Features, Source, Vns
 from dlbp.kernels.archive import deposit, members, new_archive
-from dlbp.models.dp.load_search import applies
-from dlbp.results.goal import Goal
+from dlbp.models.dp.scope import can_smooth
 from dlbp.results.objectives import STATIONS
 from dlbp.search.clock import Clock
-from dlbp.search.posing import tiny_problem
-from dlbp.search.problem import Line
+from dlbp.search.line import Line
 from dlbp.search.scoreboard import Scoreboard
-from dlbp.search.slices import finish
+from dlbp.search.slices import Scheduler, finish
 
 SOURCES = 4
 # On a long line every source takes long to settle, so fewer get further.
@@ -36,15 +31,14 @@ class TunedColony:
         generator: np.random.Generator,
         starts: Sequence[Line] = (),
         features: Features = Features(),  # noqa: B008 - immutable
-        worker: tuple[int, int] = (0, 1),
-        memory: int = 2**30,
+        scouts: Scheduler | None = None,
     ) -> None:
-        """`worker` is this colony's number, and how many there are."""
+        """`scouts` build whole lines. Each has its share of work for one unit of the bees'."""
         self._scoreboard, self._generator, self._starts = scoreboard, generator, starts
         self._archive = new_archive(scoreboard.problem, scoreboard.goal)
         neighbourhoods = neighbourhoods_for(scoreboard, self._archive, generator)
         self._vns = Vns(scoreboard, neighbourhoods, features, generator)
-        self._features, self._worker, self._memory = features, worker, memory
+        self._features, self._scouts = features, scouts or Scheduler()
         self._front = None
         if scoreboard.goal.kind == "pareto":
             self._front = FrontSearch(
@@ -57,18 +51,14 @@ class TunedColony:
 
     def steps(self, iterations: int | None) -> Iterator[int]:
         scoreboard = self._scoreboard
-        self._scouts = Scouts(
-            scoreboard, self._features, self._generator, self._worker, not iterations, self._memory
-        )
-        long_line = len(scoreboard.problem) >= _LONG_LINE and applies(
-            scoreboard.problem, scoreboard.goal
-        )
+        is_long = len(scoreboard.problem) >= _LONG_LINE
+        long_line = is_long and can_smooth(scoreboard.problem, scoreboard.goal)
         if long_line and self._features.long_walks and self._features.annealing:
             # It takes turns with the bees, so it needs a walk of its own.
             neighbourhoods = neighbourhoods_for(scoreboard, self._archive, self._generator)
             own = Vns(scoreboard, neighbourhoods, self._features, self._generator)
             self._scouts.add(own.long_walks(not iterations), _SHARE_OF_LONG_WALKS)
-        yield from self._scouts.fly(0)
+        yield from self._scouts.catch_up(0)
         lines = [scoreboard.best, *self._starts[: self._size // 2]]
         lines += [scoreboard.best] * (self._size - len(lines))
         self._sources = [
@@ -98,7 +88,7 @@ class TunedColony:
                 yield done
         else:
             self._scoreboard.offer(source.line)
-        yield from self._scouts.fly(work)
+        yield from self._scouts.catch_up(work)
         self._adopt()
 
     def _ranked(self) -> list[Source]:
@@ -151,14 +141,3 @@ class TunedColony:
         for line in members(scoreboard.problem, self._archive):
             scoreboard.offer(line)
         return {"iterations": self._iterations}
-
-
-def warm_up() -> None:
-    problem = tiny_problem()
-    line, goal = largest_first(problem), Goal()
-    archive = new_archive(problem, goal)
-    neighbourhoods = Neighbourhoods(
-        Scoreboard(problem, goal, Clock(), line), archive, np.random.default_rng(0)
-    )
-    finish(neighbourhoods.anneal(line, energy(goal, 1, line), 0.1, (0, len(problem)), 1), Clock())
-    deposit(archive, line)

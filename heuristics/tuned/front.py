@@ -5,15 +5,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from dlbp.heuristics.greedy import urgent_first
+from dlbp.heuristics.construction.greedy import urgent_first
 from dlbp.heuristics.tuned.neighbourhoods import Neighbourhoods, energy
 from dlbp.heuristics.tuned.vns import Features, Source
 from dlbp.kernels.archive import Archive, deposit, member
 from dlbp.kernels.scoring import as_floats, extent_of
-from dlbp.models.bounds.positions import DEMAND_ONLY, HAZARD_ONLY
+from dlbp.models.bounds.positions.forest import DEMAND_ONLY, HAZARD_ONLY
 from dlbp.results.goal import Goal
 from dlbp.results.objectives import ALL_OBJECTIVES
-from dlbp.search.problem import Line
+from dlbp.search.line import Line
 from dlbp.search.scoreboard import Scoreboard
 
 

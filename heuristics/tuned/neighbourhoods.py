@@ -4,13 +4,14 @@ from collections.abc import Generator
 
 import numpy as np
 
-from dlbp.heuristics.tuned.annealing import Best, Recipe, anneal
+from dlbp.heuristics.construction.greedy import largest_first
+from dlbp.heuristics.tuned.annealing import AnnealingPlan, Best, anneal
 from dlbp.heuristics.tuned.walk import new_walk
-from dlbp.kernels.archive import Archive, line_of
+from dlbp.kernels.archive import Archive, deposit, line_of, new_archive
 from dlbp.kernels.product import pack
 from dlbp.kernels.scoring import as_floats, as_points
-from dlbp.models.dp.label_search import LabelSearch
-from dlbp.models.dp.load_search import smooth
+from dlbp.models.dp.labels.plain_pass import PlainPass
+from dlbp.models.dp.smoothing.search import smooth
 from dlbp.results.goal import Goal
 from dlbp.results.objectives import (
     COSTS,
@@ -20,8 +21,11 @@ from dlbp.results.objectives import (
     SMOOTHNESS_TOLERANCE,
     STATIONS,
 )
-from dlbp.search.problem import Line
+from dlbp.search.clock import Clock
+from dlbp.search.line import Line
+from dlbp.search.posing import tiny_problem
 from dlbp.search.scoreboard import Scoreboard
+from dlbp.search.slices import finish
 
 Search = Generator[int, None, Line]
 # The weights of the objectives, and their caps.
@@ -75,7 +79,7 @@ class Neighbourhoods:
         self,
         line: Line,
         aim: Energy,
-        heat: float,
+        temperature: float,
         stretch: tuple[int, int],
         steps: int,
         *,
@@ -87,16 +91,23 @@ class Neighbourhoods:
         walk, best = self._walk, self._best
         whole = stretch[1] - stretch[0] == len(self._problem) >= _LEAST_TASKS_TO_MATCH
         matches = whole and len(walk.smaller) > 0 and not any(aim[0][HAZARD:])
-        recipe = Recipe(
-            as_floats(aim[0]), as_floats(aim[1]), heat, steps, settle, *stretch, front, matches
+        plan = AnnealingPlan(
+            as_floats(aim[0]),
+            as_floats(aim[1]),
+            temperature,
+            steps,
+            settle,
+            *stretch,
+            front,
+            matches,
         )
         walk.sequence[:], walk.station_of[:] = line.sequence, line.station_of
-        walk.totals["steps"] = walk.totals["uphill"] = walk.totals["swing"] = 0
+        walk.totals["steps"] = walk.totals["mean_rise"] = walk.totals["mean_order_change"] = 0
         # A move may shift every task between its two ends.
         cost = 1 + (stretch[1] - stretch[0]) // 500
         for start in range(0, steps, _SLICE // cost):
             until = min(steps, start + _SLICE // cost)
-            anneal(self._product, walk, recipe, best, self._archive, until)
+            anneal(self._product, walk, plan, best, self._archive, until)
             self._scoreboard.count(until - start)
             yield (until - start) * cost
         return line_of(self._problem, best.sequence, best.station_of, best.score[0])
@@ -126,10 +137,23 @@ class Neighbourhoods:
         end = int(cuts[np.searchsorted(cuts, stretch[1])])
         if end - start > 3 * (stretch[1] - stretch[0]) + 50:
             return []
-        rivals = as_points([line.costs])
+        incumbents = as_points([line.costs])
         if goal.kind == "pareto":
-            rivals = np.vstack((rivals, self._archive.points[: self._archive.state["count"]]))
-        search = LabelSearch(self._problem, goal, (line, start, end))
-        outcome = yield from search.run(width, self._scoreboard.least_stations, lambda: rivals)
+            incumbents = np.vstack(
+                (incumbents, self._archive.points[: self._archive.state["count"]])
+            )
+        search = PlainPass(self._problem, goal, (line, start, end))
+        outcome = yield from search.run(width, self._scoreboard.least_stations, lambda: incumbents)
         yield _WINDOW_OVERHEAD
         return outcome.lines
+
+
+def warm_up() -> None:
+    problem = tiny_problem()
+    line, goal = largest_first(problem), Goal()
+    archive = new_archive(problem, goal)
+    neighbourhoods = Neighbourhoods(
+        Scoreboard(problem, goal, Clock(), line), archive, np.random.default_rng(0)
+    )
+    finish(neighbourhoods.anneal(line, energy(goal, 1, line), 0.1, (0, len(problem)), 1), Clock())
+    deposit(archive, line)

@@ -8,9 +8,9 @@ from itertools import count
 
 import numpy as np
 
-from dlbp.heuristics.greedy import largest_first
-from dlbp.heuristics.rebalancing import close_to_today
-from dlbp.heuristics.tuned.annealing import Recipe
+from dlbp.heuristics.construction.greedy import largest_first
+from dlbp.heuristics.construction.rebalancing import close_to_today
+from dlbp.heuristics.tuned.annealing import AnnealingPlan
 from dlbp.heuristics.tuned.neighbourhoods import SAVING_A_STATION, Energy, Neighbourhoods, Search
 from dlbp.heuristics.tuned.penalty_annealing import anneal_with_penalties
 from dlbp.heuristics.tuned.penalty_walk import new_penalty_walk
@@ -19,19 +19,19 @@ from dlbp.kernels.extras import pack_extras
 from dlbp.kernels.scoring import as_floats
 from dlbp.results.goal import Goal
 from dlbp.results.objectives import COSTS, MOVES, STATIONS
+from dlbp.search.arrays import Ints
 from dlbp.search.clock import Clock
-from dlbp.search.line import LEFT
+from dlbp.search.line import LEFT, Line
 from dlbp.search.posing import tiny_problem
-from dlbp.search.problem import Ints, Line
 from dlbp.search.scoreboard import Scoreboard
 from dlbp.search.slices import Pause, Slice, finish
 
 _SLICE, _WORK_OF_A_STEP = 40_000, 2
-_REPAIR_HEAT = 0.02
+_REPAIR_TEMPERATURE = 0.02
 # In steps for each task.
 _FIRST_REPAIR, _FIRST_MENDING, _LONGEST_REPAIR = 300, 8000, 50_000
 _SHARE_OF_OTHER_LENGTHS = 0.2
-_HEAT_FROM_TODAY, _FIRST_FROM_TODAY = 0.2, 1000
+_TEMPERATURE_FROM_TODAY, _FIRST_FROM_TODAY = 0.2, 1000
 
 
 class PenaltyNeighbourhoods(Neighbourhoods):
@@ -47,7 +47,7 @@ class PenaltyNeighbourhoods(Neighbourhoods):
         self,
         line: Line,
         aim: Energy,
-        heat: float,
+        temperature: float,
         stretch: tuple[int, int],
         steps: int,
         *,
@@ -55,40 +55,50 @@ class PenaltyNeighbourhoods(Neighbourhoods):
     ) -> Search:
         """A walk keeps its number of places, so some walks start with one more or one fewer."""
         (weights, caps), stations, parallel = aim, line.places, self._problem.fit.parallel
-        dice = self._generator.random()
+        draw = self._generator.random()
         if weights[STATIONS] == SAVING_A_STATION and parallel == 1:
-            weights, heat, dice = [0.0] * COSTS, _REPAIR_HEAT, 0
+            weights, temperature, draw = [0.0] * COSTS, _REPAIR_TEMPERATURE, 0
         elif weights[STATIONS] == SAVING_A_STATION:
             # Places may stay as they are while a copy goes.
             weights = [float(cost == STATIONS) for cost in range(COSTS)]
-        change = (dice > 1 - _SHARE_OF_OTHER_LENGTHS) - (dice < _SHARE_OF_OTHER_LENGTHS)
-        wanted = stations + change * (int(self._generator.geometric(0.5)) if parallel > 1 else 1)
+        change, wanted = int(self._generator.geometric(0.5)) if parallel > 1 else 1, stations
+        if draw < _SHARE_OF_OTHER_LENGTHS:
+            wanted -= change
+        elif draw > 1 - _SHARE_OF_OTHER_LENGTHS:
+            wanted += change
         least = -(-self._scoreboard.least_stations // parallel)
         if least <= wanted <= min(caps[STATIONS], len(self._problem)):
             stations, stretch = wanted, stretch if wanted == stations else self._whole
         front = self._scoreboard.goal.kind == "pareto"
-        recipe = Recipe(
+        plan = AnnealingPlan(
             as_floats(weights),
             as_floats(caps),
-            heat,
+            temperature,
             steps,
-            steps // 2 * forget,
+            steps // 2 if forget else 0,
             *stretch,
             front,
             False,
         )
-        return (yield from self._walk_from(line, stations, recipe)) or line
+        return (yield from self._walk_from(line, stations, plan)) or line
 
     def repair(
         self, draft: Line, stations: int, steps_per_task: int
     ) -> Generator[int, None, Line | None]:
         """A valid line of so many stations, from one that only keeps precedence."""
-        heat = _REPAIR_HEAT * self._generator.lognormal(0, 0.6)
+        temperature = _REPAIR_TEMPERATURE * self._generator.lognormal(0, 0.6)
         weights, caps = (0.0,) * COSTS, (math.inf,) * COSTS
-        recipe = Recipe(
-            weights, caps, heat, steps_per_task * len(self._problem), 0, *self._whole, False, False
+        plan = AnnealingPlan(
+            weights,
+            caps,
+            temperature,
+            steps_per_task * len(self._problem),
+            0,
+            *self._whole,
+            False,
+            False,
         )
-        return self._walk_from(draft, stations, recipe)
+        return self._walk_from(draft, stations, plan)
 
     def first_line(self) -> Iterator[int]:
         """Repairs a greedy line. Each try has more steps, and mostly more stations."""
@@ -115,10 +125,10 @@ class PenaltyNeighbourhoods(Neighbourhoods):
         self, draft: Line, places: int, steps_per_task: int
     ) -> Generator[int, None, Line | None]:
         weights = as_floats([cost == MOVES for cost in range(COSTS)])
-        heat = _HEAT_FROM_TODAY * self._generator.lognormal(0, 0.5)
+        temperature = _TEMPERATURE_FROM_TODAY * self._generator.lognormal(0, 0.5)
         steps, caps = steps_per_task * len(self._problem), (math.inf,) * COSTS
-        recipe = Recipe(weights, caps, heat, steps, 0, *self._whole, False, False)
-        return self._walk_from(draft, places, recipe)
+        plan = AnnealingPlan(weights, caps, temperature, steps, 0, *self._whole, False, False)
+        return self._walk_from(draft, places, plan)
 
     def walks_from_today(self) -> Iterator[Slice]:
         """A line that was found otherwise is too far from today's for a walk to come back."""
@@ -142,7 +152,8 @@ class PenaltyNeighbourhoods(Neighbourhoods):
             steps = min(_LONGEST_REPAIR, _FIRST_FROM_TODAY << failures[places] // 2)
             line = yield from self._with_fewest_moves(self._today, places, steps)
             scoreboard.offer(line or before)
-            failures[places] += scoreboard.best.costs == before.costs
+            if scoreboard.best.costs == before.costs:
+                failures[places] += 1
             # The more tries have failed, the more time is left to the others.
             yield Pause(steps * len(problem) * failures[places] ** 2 // 8)
 
@@ -157,7 +168,8 @@ class PenaltyNeighbourhoods(Neighbourhoods):
             stations = max(draft.costs.stations, scoreboard.least_stations)
             if stations < best.stations:
                 # All the way at once is often the quickest, but it may be out of reach.
-                stations += (best.stations - stations) // 2 * (tried is draft and attempt % 2)
+                if tried is draft and attempt % 2:
+                    stations += (best.stations - stations) // 2
             elif tried is draft:
                 continue
             line = yield from self.repair(
@@ -169,18 +181,18 @@ class PenaltyNeighbourhoods(Neighbourhoods):
             yield Pause(4 * _WORK_OF_A_STEP * len(self._problem) * (steps - _FIRST_MENDING))
 
     def _walk_from(
-        self, line: Line, stations: int, recipe: Recipe
+        self, line: Line, stations: int, plan: AnnealingPlan
     ) -> Generator[int, None, Line | None]:
         problem, best = self._problem, self._best
         sides = self._in_stations(line, stations)
         walk = new_penalty_walk(
-            problem, problem.whole_sequence(line), sides, stations, self._generator
+            problem, self._extras, problem.whole_sequence(line), sides, stations, self._generator
         )
         cost = _WORK_OF_A_STEP + len(problem) // 500
-        for start in range(0, recipe.steps, _SLICE):
-            until = min(recipe.steps, start + _SLICE)
+        for start in range(0, plan.steps, _SLICE):
+            until = min(plan.steps, start + _SLICE)
             over = anneal_with_penalties(
-                self._product, self._extras, walk, recipe, best, self._archive, until
+                self._product, self._extras, walk, plan, best, self._archive, until
             )
             self._scoreboard.count(until - start)
             yield (until - start) * cost

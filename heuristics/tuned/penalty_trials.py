@@ -7,58 +7,55 @@ from dlbp.kernels.product import Product, earliest, latest
 from dlbp.kernels.random_stream import below
 
 _NEAR, _TRIES_FOR_A_PARTNER = 3, 4
+# A trial's target segment is drawn in one of 16 ways; these name the first of each kind.
+_ANYWHERE, _ACROSS_THE_U, _NEAR_AND_READY, _READY, _HOME = 3, 4, 6, 10, 12
 _LEAST_TASKS_TO_MATCH, _TRIES_FOR_A_MATCH = 100, 12
 
 
 @inlined
 def draw_trial(product: Product, extras: PackedExtras, walk: PenaltyWalk, task: int) -> int:
     """Lists the trial in `walk.shifted`, and counts its tasks; 0 if it came to nothing."""
-    dice, source = below(walk.rng, 1 << 12), walk.segment_of[task]
-    match = _match(product, walk, task)
-    if match < 0:
-        target = _target(product, extras, walk, task, dice & 15)
-    else:
-        # The other dice would add further tasks to the pair.
-        target, dice = walk.segment_of[match], 1 << 4 | 1 << 10
+    source, match, rng = walk.segment_of[task], _match(product, walk, task), walk.rng
+    target = walk.segment_of[match] if match >= 0 else _target(product, extras, walk, task)
     count = _add(walk, 0, task, target)
     if target == source:
         return count
-    count = _add(walk, count, match, source)
-    if dice >> 4 & 3 == 0:
+    if match >= 0:
+        return _add_followers(product, extras, walk, _add(walk, count, match, source), False)
+    if below(rng, 4) == 0:
         count = _add(walk, count, _any_in(walk, source), target)
-    if dice >> 6 & 3:
+    is_exchange = below(rng, 4) > 0
+    if is_exchange:
         count = _add(walk, count, _partner(product, walk, count, source, target), source)
-        if dice >> 8 & 3 == 0:
-            count = _add(walk, count, _any_in(walk, target), source)
-    return _add_followers(product, extras, walk, count, dice >> 10 == 0)
+    if is_exchange and below(rng, 4) == 0:
+        count = _add(walk, count, _any_in(walk, target), source)
+    return _add_followers(product, extras, walk, count, below(rng, 4) == 0)
 
 
 @inlined
-def _target(product: Product, extras: PackedExtras, walk: PenaltyWalk, task: int, dice: int) -> int:
-    source, left = walk.segment_of[task], walk.totals.segments
-    last_segment = left - 1 + extras.line.partial
-    if dice < 3 and extras.line.partial and source != left:
+def _target(product: Product, extras: PackedExtras, walk: PenaltyWalk, task: int) -> int:
+    source, left, draw = walk.segment_of[task], walk.totals.segments, below(walk.rng, 16)
+    last_segment = left - 1 + extras.constants.partial
+    if draw < _ANYWHERE and extras.constants.partial and source != left:
         return left
     home = extras.tasks[task].home
-    if dice >= 12 and home >= 0 and 0 <= walk.place_of[home] != walk.sides[task] >> 1:
-        back = extras.line.u_line and dice & 1
+    if draw >= _HOME and home >= 0 and 0 <= walk.place_of[home] != walk.sides[task] >> 1:
+        back = extras.constants.u_line and draw & 1
         return left - 1 - walk.place_of[home] if back else walk.place_of[home]
-    if dice == 3:
+    if draw == _ANYWHERE:
         return below(walk.rng, last_segment + 1)
     near = source + below(walk.rng, 2 * _NEAR + 1) - _NEAR
-    if dice < 6:
-        mirrored = extras.line.u_line and dice == 4
+    if draw < _NEAR_AND_READY:
+        mirrored = extras.constants.u_line and draw == _ACROSS_THE_U
         return max(0, min(last_segment, left - 1 - near if mirrored else near))
     first, last = earliest(product, walk.position, task), latest(product, walk.position, task)
     start = walk.segment_of[walk.sequence[first - 1]] if first else 0
     segment = (
         walk.segment_of[walk.sequence[last + 1]] if last + 1 < len(walk.sequence) else last_segment
     )
-    return (
-        max(start, min(segment, near))
-        if dice < 10
-        else start + below(walk.rng, segment - start + 1)
-    )
+    if draw < _READY:
+        return max(start, min(segment, near))
+    return start + below(walk.rng, segment - start + 1)
 
 
 @helper
@@ -87,8 +84,8 @@ def _any_in(walk: PenaltyWalk, segment: int) -> int:
 @inlined
 def _room(product: Product, walk: PenaltyWalk, segment: int) -> int:
     load = walk.loads[side_at(walk.totals, segment) >> 1, SIZE]
-    several = walk.totals.stations > walk.totals.places and load > product.line.capacity
-    return -load % product.line.capacity if several else product.line.capacity - load
+    several = walk.totals.stations > walk.totals.places and load > product.constants.capacity
+    return -load % product.constants.capacity if several else product.constants.capacity - load
 
 
 @inlined
@@ -97,14 +94,14 @@ def _partner(product: Product, walk: PenaltyWalk, count: int, source: int, targe
     most, least, partner = 1 << 62, -1, -1
     size = 0
     for index in range(count):
-        size += walk.spent[walk.shifted[index, 0], SIZE]
+        size += walk.sizes[walk.shifted[index, 0]]
     if source != walk.totals.segments:
         most = size + _room(product, walk, source)
     if target != walk.totals.segments:
         least = size - _room(product, walk, target)
     for _ in range(_TRIES_FOR_A_PARTNER):
         partner = _any_in(walk, target)
-        if partner < 0 or min(least, most) <= walk.spent[partner, SIZE] <= max(least, most):
+        if partner < 0 or min(least, most) <= walk.sizes[partner] <= max(least, most):
             break
     return partner
 
@@ -138,11 +135,12 @@ def _add_followers(
             if walk.sides[extras.links[link]] >> 1 == walk.sides[task] >> 1 >= 0:
                 count = _add(walk, count, extras.links[link], segment)
         forward = segment > source
-        for link in range(
-            own.after if forward else own.before, own.serves if forward else own.after
-        ):
+        first, end = (own.after, own.serves) if forward else (own.before, own.after)
+        for link in range(first, end):
             other = product.links[link]
-            if walk.segment_of[other] < segment if forward else walk.segment_of[other] > segment:
+            theirs = walk.segment_of[other]
+            is_overtaken = theirs < segment if forward else theirs > segment
+            if is_overtaken:
                 before, count = count, _add(walk, count, other, segment)
                 if count > before and not pulls:
                     return 0

@@ -1,74 +1,87 @@
-"""A line with extras under local search: a fixed number of places, which may overrun and break
-rules for a while. Tasks that are left stand in one more segment, at the end of the sequence.
+"""A line with extras under local search.
+
+The state is a sequence that keeps precedence, cut into a fixed number of places. These may overrun
+and break rules for a while, at a penalty. Each is an `open_station`, so a step costs time only for
+the tasks that it moves. Tasks that are left stand in one more segment, at the sequence's end.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from dlbp.kernels.extras import LOW, OBSTACLE, PAYER, PackedExtras, stations_off
-from dlbp.kernels.fit import count_kinds, overrun, stations_for
-from dlbp.kernels.jit import Flags, Ints, Record, fields, helper, inlined, record
+from dlbp.kernels.extras import AMOUNTS, HIGH, LOW, MODE, OBSTACLE, PAYER, PackedExtras
+from dlbp.kernels.jit import Flags, Record, fields, helper, inlined, record
+from dlbp.kernels.open_station import (
+    add_increment,
+    clashes,
+    overrun,
+    push,
+    stations_for,
+    stations_off,
+)
 from dlbp.kernels.product import Product
 from dlbp.kernels.random_stream import stream
 from dlbp.kernels.scoring import Score, smoothness, squared_idle
-from dlbp.models.bounds.chance import additive_sizes
+from dlbp.models.bounds.stations.chance import additive_sizes
+from dlbp.search.arrays import Ints
 from dlbp.search.line import LEFT
 from dlbp.search.problem import Problem
 from dlbp.search.traits import Trait
 
 TOTALS = fields(
-    "places segments stations squared_low squared_mode squared_high hazard demand gain moves "
-    "overrun broken "
-    "steps",
-    "uphill swing samples best_energy overrun_price broken_price",
+    "places segments",
+    # The costs of the line as it stands.
+    "stations squared_low squared_mode squared_high hazard demand gain moves",
+    # By how much its stations are too large, its broken rules, and the steps so far.
+    "overrun broken steps",
+    # The first two set the scale of the temperature; the first is a mean over so many `samples`.
+    floats="mean_rise mean_order_change samples best_energy overrun_penalty broken_penalty",
 )
 MOST_SHIFTED = 10
-# The columns of `spent` and `loads` are low, mode, high, and then a load as in `kernels.fit`.
-SIZE = 3
+# The columns of `loads` are low, mode and high, the count of tasks, and then an open station.
+_TASKS, SIZE = 3, 4
 
 
 class PenaltyWalk(NamedTuple):
-    """`first` has the position at which each segment begins, and `spent` each task's time with the
-    increments that it has `paid`. `held` counts a station's tasks by zone, and in its last two
-    columns those with any zone, and all. `formerly` has each place's station of today or -1, and
-    `place_of` each of those stations' place or -1. `by_size` lists the tasks by the room that
-    they take, and `size_rank` has each one's place in that.
-
-    A row of `shifted` is a task and the segment it heads for; then its former segment and position.
-    """
-
     totals: Record
     sequence: Ints
+    # For each task: its position, its segment, and its side as `Line.sides` has it.
     position: Ints
     segment_of: Ints
     sides: Ints
+    # The position at which each segment begins.
     first: Ints
-    spent: Ints
+    # Whether each increment is paid, and each task's size with those that it pays.
     paid: Flags
+    sizes: Ints
     loads: Ints
-    held: Ints
+    # The trial at hand: a task, the segment that it heads for, its former segment and position.
     shifted: Ints
+    # Each place's station of today, and each of those stations' place; or -1.
     formerly: Ints
     place_of: Ints
+    # The tasks by the room that they take, and each one's rank in that.
     by_size: Ints
     size_rank: Ints
     rng: Record
 
 
 def new_penalty_walk(
-    problem: Problem, sequence: Ints, sides: Ints, stations: int, generator: np.random.Generator
+    problem: Problem,
+    packed: PackedExtras,
+    sequence: Ints,
+    sides: Ints,
+    stations: int,
+    generator: np.random.Generator,
 ) -> PenaltyWalk:
     """`sequence` has every task, and `sides` are as `Line.sides` has them."""
     extras = problem.extras
     assert extras
-    segments = stations * (1 + (Trait.U_LINE in problem.traits))
+    segments = 2 * stations if Trait.U_LINE in problem.traits else stations
     segment_of = np.where(
         sides == LEFT, segments, np.where(sides & 1, segments - 1 - sides // 2, sides // 2)
     )
-    spent = np.hstack((problem.times, extras.amounts))
-    limits, formerly = extras.limits, np.full(stations, -1)
-    width = spent.shape[1] - limits.totals.shape[1] + len(limits.most) + len(limits.limit_of)
+    formerly = np.full(stations, -1)
     place_of = np.full(extras.today.stations if extras.today else 0, -1)
     if extras.today:
         # A walk keeps its matching. Some match only a part of the tasks, and so try another one.
@@ -87,10 +100,9 @@ def new_penalty_walk(
         segment_of.astype(np.int32),
         np.full(len(problem), LEFT, np.int32),
         np.searchsorted(segment_of[sequence], np.arange(segments + 2)),
-        np.ascontiguousarray(spent),
         np.zeros(len(extras.slowed), bool),
-        np.zeros((stations, width), np.int64),
-        np.zeros((stations, extras.zones.max() + 3), np.int32),
+        problem.sizes.copy(),
+        np.zeros((stations, SIZE + int(packed.constants["width"])), np.int64),
         np.empty((MOST_SHIFTED, 4), np.int64),
         formerly,
         place_of,
@@ -124,13 +136,14 @@ def begin(product: Product, extras: PackedExtras, walk: PenaltyWalk) -> None:
 
 @inlined
 def score_of(product: Product, extras: PackedExtras, totals: Record) -> Score:
-    line = product.line
+    constants = product.constants
     return (
         float(totals.stations),
-        smoothness(line, totals.squared_low, totals.squared_mode, totals.squared_high),
+        smoothness(constants, totals.squared_low, totals.squared_mode, totals.squared_high),
         float(totals.hazard),
-        totals.demand / line.demand_scale,
-        (extras.line.station_cost * totals.stations - totals.gain) / extras.line.profit_scale,
+        totals.demand / constants.demand_scale,
+        (extras.constants.station_cost * totals.stations - totals.gain)
+        / extras.constants.profit_scale,
         float(totals.stations - totals.places),
         float(totals.moves),
     )
@@ -148,15 +161,15 @@ def _count_station(
     product: Product, extras: PackedExtras, walk: PenaltyWalk, station: int, sign: int
 ) -> None:
     totals, loads = walk.totals, walk.loads
-    stations = stations_for(product, extras, loads, station, SIZE)
+    stations = stations_for(product, extras, loads[station, SIZE:])
     low, mode, high = squared_idle(
-        product.line, loads[station, 0], loads[station, 1], loads[station, 2], stations
+        product.constants, loads[station, 0], loads[station, 1], loads[station, 2], stations
     )
     totals.stations += sign * stations
     totals.squared_low += sign * low
     totals.squared_mode += sign * mode
     totals.squared_high += sign * high
-    totals.overrun += sign * overrun(product, extras, loads, station, SIZE, stations)
+    totals.overrun += sign * overrun(product, extras, loads[station, SIZE:], stations)
 
 
 @inlined
@@ -167,27 +180,38 @@ def _count_task(
     station, totals, own = walk.sides[task] >> 1, walk.totals, extras.tasks[task]
     if station < 0:
         return
+    load, time = walk.loads[station], product.tasks[task]
     _count_station(product, extras, walk, station, -1)
-    for column in range(walk.spent.shape[1]):
-        walk.loads[station, column] += sign * walk.spent[task, column]
-    count_kinds(extras, walk.loads, station, SIZE, task, sign)
-    totals.moves += sign * (own.home >= 0 and own.home != walk.formerly[station])
+    push(extras, load[SIZE:], task, sign)
+    _add_time(load, time.low, time.mode, time.high, sign)
+    for link in range(own.pays, own.causes):
+        if walk.paid[extras.links[link]]:
+            increment = extras.increments[extras.links[link]]
+            add_increment(extras, load[SIZE:], extras.links[link], sign)
+            _add_time(load, increment[LOW], increment[MODE], increment[HIGH], sign)
     _count_station(product, extras, walk, station, 1)
-    totals.hazard += sign * (walk.position[task] + 1) * product.tasks[task].hazard
-    totals.demand += sign * (walk.position[task] + 1) * product.tasks[task].demand
+    if own.home >= 0 and own.home != walk.formerly[station]:
+        totals.moves += sign
+    totals.hazard += sign * (walk.position[task] + 1) * time.hazard
+    totals.demand += sign * (walk.position[task] + 1) * time.demand
     totals.gain += sign * own.gain
-    broken, held = stations_off(extras, task, station + 1), walk.held[station]
-    for link in range(own.together, own.allowed):
+    broken = stations_off(extras, task, station + 1) + clashes(extras, load[SIZE:], task)
+    for link in range(own.together, own.apart):
         other = walk.sides[extras.links[link]] >> 1
         if other >= 0:
-            broken += abs(other - station) if link < own.apart else other == station
-    if own.zone:
-        broken += held[-2] - held[own.zone]
-        held[own.zone] += sign
-        held[-2] += sign
+            broken += abs(other - station)
     # An empty station counts as a broken rule.
-    totals.broken += sign * broken - (held[-1] == 0) + (held[-1] + sign == 0)
-    held[-1] += sign
+    if load[_TASKS] == 0 or load[_TASKS] + sign == 0:
+        broken -= 1
+    totals.broken += sign * broken
+    load[_TASKS] += sign
+
+
+@inlined
+def _add_time(load: Ints, low: int, mode: int, high: int, sign: int) -> None:
+    load[0] += sign * low
+    load[1] += sign * mode
+    load[2] += sign * high
 
 
 @helper
@@ -195,9 +219,10 @@ def assign(
     product: Product, extras: PackedExtras, walk: PenaltyWalk, task: int, segment: int
 ) -> None:
     """Give a task to another segment. Its position is for `shift` to change."""
-    _count_task(product, extras, walk, task, -1)
-    walk.segment_of[task], walk.sides[task] = segment, side_at(walk.totals, segment)
-    _count_task(product, extras, walk, task, 1)
+    # Out, and in again. As a loop, the counting is compiled once.
+    for sign in range(-1, 2, 2):
+        _count_task(product, extras, walk, task, sign)
+        walk.segment_of[task], walk.sides[task] = segment, side_at(walk.totals, segment)
 
 
 @helper
@@ -206,12 +231,12 @@ def _settle(product: Product, extras: PackedExtras, walk: PenaltyWalk, index: in
     increment = extras.increments[index]
     payer = increment[PAYER]
     due = walk.position[payer] < walk.position[increment[OBSTACLE]]
-    if due != walk.paid[index]:
+    if due == walk.paid[index]:
+        return
+    walk.sizes[payer] += increment[AMOUNTS] if due else -increment[AMOUNTS]
+    for sign in range(-1, 2, 2):
+        _count_task(product, extras, walk, payer, sign)
         walk.paid[index] = due
-        _count_task(product, extras, walk, payer, -1)
-        for column in range(walk.spent.shape[1]):
-            walk.spent[payer, column] += (1 if due else -1) * increment[LOW + column]
-        _count_task(product, extras, walk, payer, 1)
 
 
 @helper
@@ -226,13 +251,13 @@ def shift(
     """Put `task` at the position `target`, on its way from one of the `segments` to the other."""
     origin = walk.position[task]
     step, hazard, demand = 1 if target > origin else -1, 0, 0
-    for place in range(origin, target, step):
-        other = walk.sequence[place + step]
-        walk.sequence[place], walk.position[other] = other, place
+    for position in range(origin, target, step):
+        other = walk.sequence[position + step]
+        walk.sequence[position], walk.position[other] = other, position
         if walk.sides[other] != LEFT:
             hazard -= step * product.tasks[other].hazard
             demand -= step * product.tasks[other].demand
-    distance = (target - origin) * (walk.sides[task] != LEFT)
+    distance = 0 if walk.sides[task] == LEFT else target - origin
     walk.totals.hazard += hazard + distance * product.tasks[task].hazard
     walk.totals.demand += demand + distance * product.tasks[task].demand
     walk.sequence[target], walk.position[task] = task, target

@@ -8,29 +8,27 @@ from typing import NamedTuple
 import numpy as np
 
 from dlbp.heuristics.tuned.neighbourhoods import Neighbourhoods, Search, energy
-from dlbp.models.dp.load_search import applies
+from dlbp.models.dp.scope import SMALL, can_smooth
 from dlbp.results.goal import Goal
 from dlbp.results.objectives import SMOOTHNESS, STATIONS, compare_values
-from dlbp.search.problem import Line
+from dlbp.search.line import Line
 from dlbp.search.scoreboard import Scoreboard
 from dlbp.search.slices import as_long_as
 
 
 class Features(NamedTuple):
-    """What the ablation in benchmarks/ switches off, one at a time."""
+    """The bees' own parts, which benchmarks/ablation.py switches off one at a time."""
 
     annealing: bool = True
     windows: bool = True
     plateaus: bool = True
-    station_scouts: bool = True
-    label_scouts: bool = True
-    loads: bool = True
+    smoothing_windows: bool = True
     long_walks: bool = True
     exchange: bool = True
 
 
 class Shake(NamedTuple):
-    heat: float
+    temperature: float
     tasks: int
     steps_per_task: int
 
@@ -49,10 +47,9 @@ _LEVELS = (
     Shake(0.04, 60, 1200),
     Window(32, 400),
 )
-# Up to so many tasks, label windows mostly reach the optimum before load windows would pay.
-WITHIN_REACH, _EFFORT_TO_SMOOTH = 60, 6
+_EFFORT_TO_SMOOTH = 6
 _SHARE_OF_SMOOTHING, _LOAD_WIDTH = 0.5, 8
-_FIRST_LONG_WALK, _LONGEST_LONG_WALK, _LONG_WALK_HEAT = 3000, 500_000_000, 0.2
+_FIRST_LONG_WALK, _LONGEST_LONG_WALK, _LONG_WALK_TEMPERATURE = 3000, 500_000_000, 0.2
 _MOST_EFFORT = 12
 _LONGEST_WALK = 1_000_000
 
@@ -97,7 +94,7 @@ class Vns:
         ]
 
     def deepen(self) -> None:
-        """Short walks and narrow windows pay first; once they are used up, longer ones do."""
+        """Short walks and truncate windows pay first; once they are used up, longer ones do."""
         self._effort = min(_MOST_EFFORT, self._effort + 0.6)
 
     def visit(self, source: Source) -> Search:
@@ -117,18 +114,19 @@ class Vns:
         if order <= 0:
             source.line = found
         source.failures = 0 if order < 0 else source.failures + 1
-        source.level += order >= 0 or self._generator.random() < 0.3
+        if order >= 0 or self._generator.random() < 0.3:
+            source.level += 1
         return found
 
     def _wants_smoothing(self, source: Source) -> bool:
         scoreboard = self._scoreboard
-        able = self._features.loads and applies(scoreboard.problem, source.goal)
-        able &= self._tasks > WITHIN_REACH or self._effort >= _EFFORT_TO_SMOOTH
+        able = self._features.smoothing_windows and can_smooth(scoreboard.problem, source.goal)
+        able &= self._tasks > SMALL or self._effort >= _EFFORT_TO_SMOOTH
         rough = able and len(scoreboard.proved) < 2 and source.line.costs.stations > 3
         return rough and self._generator.random() < _SHARE_OF_SMOOTHING
 
     def _smooth(self, source: Source) -> Search:
-        """The load search on a run of stations. It orders them anyhow, so a polish follows."""
+        """The smoothing search on a run of stations. It orders them anyhow, so a polish follows."""
         line, stations = source.line, int(self._generator.integers(5, 14 + int(self._effort)))
         found, stretch = yield from self._neighbourhoods.smooth(
             line, stations, int(self._effort * _LOAD_WIDTH)
@@ -163,11 +161,11 @@ class Vns:
         steps = int(
             self._effort * min(_LONGEST_WALK, shake.steps_per_task * (stretch[1] - stretch[0]))
         )
-        heat = shake.heat * self._generator.lognormal(0, 0.7)
+        temperature = shake.temperature * self._generator.lognormal(0, 0.7)
         if goal.kind == "weighted" or goal.used[focus] > SMOOTHNESS:
-            heat *= 5
+            temperature *= 5
         found = yield from self._neighbourhoods.anneal(
-            line, energy(goal, focus, line), heat, stretch, steps, forget=forget
+            line, energy(goal, focus, line), temperature, stretch, steps, forget=forget
         )
         if goal.kind == "weighted" or not self._features.plateaus:
             return found
@@ -183,17 +181,17 @@ class Vns:
         scoreboard, steps = self._scoreboard, _FIRST_LONG_WALK * self._tasks
         while len(scoreboard.proved) < 2:
             source = Source(scoreboard.best, scoreboard.goal)
-            heat = _LONG_WALK_HEAT * self._generator.lognormal(0, 0.3)
+            temperature = _LONG_WALK_TEMPERATURE * self._generator.lognormal(0, 0.3)
             aim, whole = energy(scoreboard.goal, 1, scoreboard.best), (0, self._tasks)
             walk = self._neighbourhoods.anneal(
-                scoreboard.best, aim, heat, whole, steps, forget=True
+                scoreboard.best, aim, temperature, whole, steps, forget=True
             )
             stations, started = scoreboard.best.costs.stations, scoreboard.clock.elapsed
             found = yield from as_long_as(walk, partial(self._has_stations, stations))
             if found is None:
                 continue
             source.line, pace = found, steps / (scoreboard.clock.elapsed - started)
-            for _ in range(steps // 400_000 if self._features.loads else 0):
+            for _ in range(steps // 400_000 if self._features.smoothing_windows else 0):
                 source.line = yield from self._smooth(source)
                 scoreboard.offer(source.line)
             scoreboard.offer(source.line)

@@ -4,21 +4,26 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dlbp.kernels.jit import Ints, Record, Records, fields, helper, inlined, record
+from dlbp.kernels.jit import Record, Records, fields, helper, inlined, record
 from dlbp.kernels.product import Product, earliest, latest
 from dlbp.kernels.random_stream import stream
 from dlbp.kernels.scoring import NO_FURTHER, Score, smoothness, squared_idle
+from dlbp.search.arrays import Ints
 from dlbp.search.problem import Problem
 
+# Its time and size, the position of its first task, and how many it has.
 STATION = fields("low mode high size first count")
 TOTALS = fields(
-    "stations squared_low squared_mode squared_high hazard demand steps", "uphill swing best_energy"
+    # The costs of the line as it stands, and the steps so far.
+    "stations squared_low squared_mode squared_high hazard demand steps",
+    # The mean rise in smoothness and the mean change in positions set the temperature's scale.
+    floats="mean_rise mean_order_change best_energy",
 )
 MOST_SHIFTED, _MOST_SIZES = 5, 1_000_000
 
 
 class Walk(NamedTuple):
-    """Stations have arbitrary labels. `spare` holds the unused ones, from index `stations` on.
+    """Stations have arbitrary ids. `spare` holds the unused ones, from index `stations` on.
 
     Column 0 of `shifted` lists the tasks of the trial at hand; the others log each shift for
     undoing it: the task, and the position and station that it came from.
@@ -61,26 +66,28 @@ def new_walk(problem: Problem, generator: np.random.Generator) -> Walk:
 
 @helper
 def begin(product: Product, walk: Walk) -> None:
-    """Derive all else from `sequence` and `station_of`, whose labels run from 0."""
+    """Derive all else from `sequence` and `station_of`, whose ids run from 0."""
     totals = walk.totals
     totals.stations = totals.hazard = totals.demand = 0
     totals.squared_low = totals.squared_mode = totals.squared_high = 0
-    for place in range(len(walk.sequence)):
-        walk.spare[place] = place
-        station = walk.stations[place]
+    for position in range(len(walk.sequence)):
+        walk.spare[position] = position
+        station = walk.stations[position]
         station.low = station.mode = station.high = station.size = station.count = 0
-    for place in range(len(walk.sequence) - 1, -1, -1):
-        number = walk.sequence[place]
+    for position in range(len(walk.sequence) - 1, -1, -1):
+        number = walk.sequence[position]
         task, station = product.tasks[number], walk.stations[walk.station_of[number]]
-        walk.position[number], station.first = place, place
+        walk.position[number], station.first = position, position
         station.count += 1
         add_time(station, task.low, task.mode, task.high, task.size)
-        totals.hazard += (place + 1) * task.hazard
-        totals.demand += (place + 1) * task.demand
-    for label in range(len(walk.sequence)):
-        station = walk.stations[label]
+        totals.hazard += (position + 1) * task.hazard
+        totals.demand += (position + 1) * task.demand
+    for station_id in range(len(walk.sequence)):
+        station = walk.stations[station_id]
         if station.count:
-            low, mode, high = squared_idle(product.line, station.low, station.mode, station.high, 1)
+            low, mode, high = squared_idle(
+                product.constants, station.low, station.mode, station.high, 1
+            )
             totals.stations += 1
             totals.squared_low += low
             totals.squared_mode += mode
@@ -96,56 +103,61 @@ def add_time(station: Record, low: int, mode: int, high: int, size: int) -> None
 
 
 @inlined
-def score_of(line: Record, totals: Record) -> Score:
-    spread = smoothness(line, totals.squared_low, totals.squared_mode, totals.squared_high)
-    demand = totals.demand / line.demand_scale
+def score_of(constants: Record, totals: Record) -> Score:
+    spread = smoothness(constants, totals.squared_low, totals.squared_mode, totals.squared_high)
+    demand = totals.demand / constants.demand_scale
     return (float(totals.stations), spread, float(totals.hazard), demand) + NO_FURTHER
 
 
 @helper
-def shift(product: Product, walk: Walk, task: int, target: int, label: int) -> None:
-    """Put `task` at position `target`, in the station `label`. Station times are the caller's."""
+def shift(product: Product, walk: Walk, task: int, target: int, station_id: int) -> None:
+    """Put `task` at position `target`, in the station `station_id`.
+
+    Station times are the caller's.
+    """
     origin, own = walk.position[task], product.tasks[task]
     step = 1 if target > origin else -1
     hazard = demand = 0
-    for place in range(origin, target, step):
-        other = walk.sequence[place + step]
-        walk.sequence[place], walk.position[other] = other, place
+    for position in range(origin, target, step):
+        other = walk.sequence[position + step]
+        walk.sequence[position], walk.position[other] = other, position
         hazard += own.hazard - product.tasks[other].hazard
         demand += own.demand - product.tasks[other].demand
     walk.totals.hazard += step * hazard
     walk.totals.demand += step * demand
-    left, joined = walk.stations[walk.station_of[task]], walk.stations[label]
-    # A station that is left empty must still know its place, since a task may be on its way.
+    left, joined = walk.stations[walk.station_of[task]], walk.stations[station_id]
+    # A station that is left empty must still know its position, since a task may be on its way.
     left.first += joined.first < left.first
     left.count -= 1
     joined.count += 1
-    walk.sequence[target], walk.position[task], walk.station_of[task] = task, target, label
+    walk.sequence[target], walk.position[task], walk.station_of[task] = task, target, station_id
     start = min(origin, target)
     previous = walk.station_of[walk.sequence[start - 1]] if start else -1
-    for place in range(start, min(max(origin, target) + 2, len(walk.sequence))):
-        current = walk.station_of[walk.sequence[place]]
+    for position in range(start, min(max(origin, target) + 2, len(walk.sequence))):
+        current = walk.station_of[walk.sequence[position]]
         if current != previous:
-            walk.stations[current].first = place
+            walk.stations[current].first = position
         previous = current
 
 
 @inlined
-def best_place(
-    product: Product, walk: Walk, task: int, label: int, hazard: float, demand: float
+def best_position(
+    product: Product, walk: Walk, task: int, station_id: int, hazard: float, demand: float
 ) -> int:
     """Where in another station `task` costs least at these weights; -1 if precedence forbids."""
-    station = walk.stations[label]
+    station = walk.stations[station_id]
     rightward = int(walk.position[task] < station.first)
     first = max(station.first - rightward, earliest(product, walk.position, task))
     last = min(station.first + station.count - rightward, latest(product, walk.position, task))
     if first > last:
         return -1
-    return cheapest_place(product, walk.sequence, task, (first, last, rightward), (hazard, demand))
+    return cheapest_position(
+        product, walk.sequence, task, (first, last, rightward), (hazard, demand)
+    )
 
 
 @inlined
-def cheapest_place(
+def cheapest_position(
     product: Product,
     sequence: Ints,
     task: int,
@@ -155,9 +167,9 @@ def cheapest_place(
     """`span` is the first and last position, and 1 if the task comes from before them."""
     (first, last, rightward), (hazard, demand) = span, weights
     own, best, cost, least = product.tasks[task], first, 0.0, 0.0
-    for place in range(first, last):
-        other = product.tasks[sequence[place + rightward]]
+    for position in range(first, last):
+        other = product.tasks[sequence[position + rightward]]
         cost += hazard * (own.hazard - other.hazard) + demand * (own.demand - other.demand)
         if cost < least:
-            best, least = place + 1, cost
+            best, least = position + 1, cost
     return best

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from html import unescape
 
-from dlbp.instances.tables.grid import Lost, column_index
+from dlbp.instances.tables.cells.grid import Lost, column_index
 
 Place = tuple[int, int]
 UNCOMPUTED = Lost(

@@ -10,7 +10,7 @@ from dlbp.base.errors import InputError
 from dlbp.base.exact_numbers import show
 from dlbp.base.limits import MOST_CELLS
 from dlbp.instances.formats import typeset
-from dlbp.instances.tables.grid import Row, Sheet, is_figure, sheet_of
+from dlbp.instances.tables.cells.grid import Row, Sheet, is_figure, sheet_of
 
 _DELIMITERS = ("\t", ";", ",", "|")
 _LATEX, _ALIGNED, _SPACED = "&", "  ", " "

@@ -9,8 +9,8 @@ from typing import Any
 
 from dlbp.base.errors import InputError
 from dlbp.instances.formats.graphviz_text import with_lists_as_subgraphs, without_comments
-from dlbp.instances.tables.grid import Sheet, sheet_of
-from dlbp.instances.tables.references import write_id
+from dlbp.instances.tables.cells.grid import Sheet, sheet_of
+from dlbp.instances.tables.cells.references import write_id
 
 # The parser is one object for all threads.
 _parsing = threading.Lock()

@@ -7,9 +7,9 @@ from html import unescape
 from typing import NamedTuple
 
 from dlbp.base.errors import InputError
-from dlbp.instances.tables.grid import Row, Sheet, is_figure
-from dlbp.instances.tables.statements import is_statement
-from dlbp.instances.tables.titles import LINKS, title_of
+from dlbp.instances.tables.cells.grid import Row, Sheet, is_figure
+from dlbp.instances.tables.columns.titles import LINKS, title_of
+from dlbp.instances.tables.settings.statements import is_statement
 from dlbp.instances.vocabulary import phrase
 
 Numbered = Iterator[tuple[int, Row]]

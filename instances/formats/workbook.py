@@ -11,7 +11,7 @@ from dlbp.base.errors import InputError
 from dlbp.base.limits import MOST_CELLS, MOST_UNPACKED_BYTES
 from dlbp.instances.formats import cell_notes
 from dlbp.instances.formats.cell_notes import Notes
-from dlbp.instances.tables.grid import (
+from dlbp.instances.tables.cells.grid import (
     Cell,
     HoursAndMinutes,
     Measured,
@@ -22,8 +22,8 @@ from dlbp.instances.tables.grid import (
     is_empty,
     sheet_of,
 )
-from dlbp.instances.tables.quantities import as_duration
-from dlbp.instances.tables.titles import LINKS, title_of
+from dlbp.instances.tables.cells.quantities import as_duration
+from dlbp.instances.tables.columns.titles import LINKS, title_of
 
 _ZIP, _COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _LONGEST_TEXT = 32_767

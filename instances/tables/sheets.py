@@ -5,8 +5,7 @@ from itertools import islice
 
 from dlbp.base.errors import InputError, caught_notices, notify, quoted, some
 from dlbp.instances.assembly import Reading, TableFound, assemble
-from dlbp.instances.tables.choices import Area
-from dlbp.instances.tables.grid import (
+from dlbp.instances.tables.cells.grid import (
     Sheet,
     at,
     choose_sheet,
@@ -15,19 +14,20 @@ from dlbp.instances.tables.grid import (
     is_figure,
     text_of,
 )
-from dlbp.instances.tables.headers import (
+from dlbp.instances.tables.cells.quantities import rough_amount
+from dlbp.instances.tables.columns.choices import Area
+from dlbp.instances.tables.columns.headers import (
     Header,
     find_header,
     likeliest_titles,
     not_found,
 )
-from dlbp.instances.tables.ids import id_column, unique_columns
-from dlbp.instances.tables.layout import as_a_mix, check_named, sample_of
-from dlbp.instances.tables.quantities import rough_amount
-from dlbp.instances.tables.reshaping import in_one_piece, with_row_numbers
-from dlbp.instances.tables.statements import mix_on
+from dlbp.instances.tables.columns.ids import id_column, unique_columns
+from dlbp.instances.tables.columns.layout import as_a_mix, check_named, sample_of
+from dlbp.instances.tables.columns.titles import TIMES, title_of
+from dlbp.instances.tables.rows.reshaping import in_one_piece, with_row_numbers
+from dlbp.instances.tables.settings.statements import mix_on
 from dlbp.instances.tables.tasks import TaskTable
-from dlbp.instances.tables.titles import TIMES, title_of
 from dlbp.instances.work_plan import MOVES_SHEET, PLAN_SHEET, STATIONS_SHEET
 from dlbp.product.instance import Instance
 from dlbp.product.mix import parse_mix

@@ -8,25 +8,24 @@ from dlbp.base.errors import InputError, notify, quoted, some
 from dlbp.base.limits import MOST_TASKS
 from dlbp.base.text import pastable
 from dlbp.instances.assembly import Draft, Reading, TableFound
-from dlbp.instances.tables import links
-from dlbp.instances.tables.choices import Area
-from dlbp.instances.tables.extensions import ExtensionReader, observed
-from dlbp.instances.tables.grid import Cell, Sheet, at, id_of, is_empty, is_figure, text_of
-from dlbp.instances.tables.headers import Header
-from dlbp.instances.tables.ids import id_column
-from dlbp.instances.tables.layout import OPTIONAL, lay_out
-from dlbp.instances.tables.ledger import Ledger
-from dlbp.instances.tables.marks import is_absent, is_nothing, read_flag
-from dlbp.instances.tables.own_columns import OwnColumns
-from dlbp.instances.tables.pairs import Block
-from dlbp.instances.tables.quantities import Quantities
-from dlbp.instances.tables.references import References
-from dlbp.instances.tables.rows import Rows
-from dlbp.instances.tables.second_file import read_precedence
-from dlbp.instances.tables.solutions import solution_below, without_solution_beside
-from dlbp.instances.tables.statements import Statement
-from dlbp.instances.tables.surroundings import Surroundings
-from dlbp.instances.tables.timing import Timing
+from dlbp.instances.tables.cells.grid import Cell, Sheet, at, id_of, is_empty, is_figure, text_of
+from dlbp.instances.tables.cells.marks import is_absent, is_nothing, read_flag
+from dlbp.instances.tables.cells.quantities import Quantities
+from dlbp.instances.tables.cells.references import References
+from dlbp.instances.tables.columns.choices import Area
+from dlbp.instances.tables.columns.extensions import ExtensionReader, observed
+from dlbp.instances.tables.columns.headers import Header
+from dlbp.instances.tables.columns.ids import id_column
+from dlbp.instances.tables.columns.layout import OPTIONAL, lay_out
+from dlbp.instances.tables.columns.own_columns import OwnColumns
+from dlbp.instances.tables.columns.timing import Timing
+from dlbp.instances.tables.precedence import links
+from dlbp.instances.tables.precedence.pairs import Block
+from dlbp.instances.tables.rows.judging import Rows
+from dlbp.instances.tables.rows.ledger import Ledger
+from dlbp.instances.tables.rows.solutions import solution_below, without_solution_beside
+from dlbp.instances.tables.settings.statements import Statement
+from dlbp.instances.tables.settings.surroundings import Surroundings
 from dlbp.product.instance import check_size
 from dlbp.product.task import EXTENSIONS, SPREADS
 
@@ -181,8 +180,8 @@ class TaskTable:
             if layout.time_in(c) != "" or not self._reading.precedence
         )
         references = References.among(at(cells, layout.id) for cells in timed)
-        if self._reading.precedence:
-            self._blocks.append(read_precedence(self._reading, references))
+        if self._reading.precedence and self._reading.read_precedence:
+            self._blocks.append(self._reading.read_precedence(self._reading, references))
             return
         if not self._blocks and not layout.links:
             beside = Ledger([self._sheet])

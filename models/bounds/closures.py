@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dlbp.models.bounds.max_flow import maximum_flow
-from dlbp.search.problem import Ints
+from dlbp.search.arrays import Ints
 
 
 class Closure(NamedTuple):

@@ -8,11 +8,12 @@ from dlbp.base.errors import some
 from dlbp.base.exact_numbers import show
 from dlbp.base.text import counted
 from dlbp.models.bounds.moves import least_moves
-from dlbp.models.bounds.station_windows import stations_up_to
-from dlbp.models.bounds.stations import needed_part
+from dlbp.models.bounds.stations.least import needed_part
+from dlbp.models.bounds.stations.windows import stations_up_to
 from dlbp.product.station_numbers import StationNumbers
+from dlbp.search.arrays import Ints
 from dlbp.search.extras import Extras
-from dlbp.search.problem import Ints, Problem
+from dlbp.search.problem import Problem
 from dlbp.search.traits import SUMMED_CAPACITY, holds_for
 
 
@@ -31,9 +32,7 @@ def contradiction(problem: Problem) -> list[str] | None:
         ]
     pairs = _sharing(extras)
     groups = list(_groups(problem, extras, pairs))
-    paired, rivals = set(pairs.ravel().tolist()), dict[int, list[int]]()
-    for task, other in extras.apart.tolist():
-        rivals.setdefault(task, []).append(other)
+    paired = set(pairs.ravel().tolist())
     for group in groups:
         members = set(group.tolist())
         between = [extras.ids[task] for task in sorted(members - paired)]
@@ -45,11 +44,7 @@ def contradiction(problem: Problem) -> list[str] | None:
                 for size in (load, extras.parallel * problem.capacity)
             )
             return [*clauses, f"together they take {taken} of {room}"]
-        if (
-            not extras.limits.hold(group)
-            or len(set(extras.zones[group].tolist()) - {0}) > 1
-            or any(other in members for task in members for other in rivals.get(task, ()))
-        ):
+        if not extras.limits.hold(group) or extras.clash(members):
             return clauses
     return _out_of_reach(problem, extras, groups) if extras.allowed else None
 

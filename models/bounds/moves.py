@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from dlbp.models.bounds.station_windows import MOST_TASKS_FOR_PAIRS, as_matrix
-from dlbp.models.bounds.stations import packings
+from dlbp.models.bounds.stations.least import packings
+from dlbp.models.bounds.stations.windows import MOST_TASKS_FOR_PAIRS, as_matrix
 from dlbp.search.arrays import Ints
 from dlbp.search.problem import Problem
 from dlbp.search.today import Today

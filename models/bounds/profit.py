@@ -12,7 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dlbp.models.bounds.closures import Closure, heaviest_closure
-from dlbp.search.problem import Ints, Problem
+from dlbp.search.arrays import Ints
+from dlbp.search.problem import Problem
 from dlbp.search.traits import SUMMED_CAPACITY, holds_for
 
 # Prices of room, in station costs for a capacity.

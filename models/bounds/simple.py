@@ -2,10 +2,10 @@
 
 from dlbp.models.bounds import ENGINE
 from dlbp.models.bounds.moves import least_moves
-from dlbp.models.bounds.positions import DEMAND_ONLY, HAZARD_ONLY, least_blend, least_index
+from dlbp.models.bounds.positions.forest import DEMAND_ONLY, HAZARD_ONLY, least_blend, least_index
 from dlbp.models.bounds.profit import most_profit
-from dlbp.models.bounds.smoothness import least_squared_idle
-from dlbp.models.bounds.stations import least_copies, least_stations, needed_part
+from dlbp.models.bounds.smoothness.even_spread import least_squared_idle
+from dlbp.models.bounds.stations.least import least_copies, least_stations, needed_part
 from dlbp.results.objectives import Costs
 from dlbp.search.problem import Problem
 from dlbp.search.scoreboard import Bound, Scoreboard
@@ -21,7 +21,7 @@ def simple_bounds(problem: Problem) -> Costs:
         problem.smoothness(least_squared_idle(problem, stations)),
         least_index(part, HAZARD_ONLY) if part else 0,
         least_index(part, DEMAND_ONLY) / problem.demand_scale if part else 0,
-        -most_profit(problem, stations) if Trait.PARTIAL in problem.traits else 0,
+        -most_profit(problem, stations) if Trait.PROFIT in problem.traits else 0,
         least_copies(problem),
         least_moves(part) if part else 0,
     )

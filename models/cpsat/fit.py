@@ -8,7 +8,7 @@ import numpy as np
 from ortools.sat.python import cp_model
 
 from dlbp.base.errors import InputError
-from dlbp.models.bounds.stations import packings
+from dlbp.models.bounds.stations.least import packings
 from dlbp.models.cpsat.variables import Expression, Variables
 from dlbp.search.arrays import Ints
 from dlbp.search.station_limits import StationLimits

@@ -15,7 +15,8 @@ from dlbp.models.cpsat.user_line import LineModel
 from dlbp.models.cpsat.variables import Near, Variables
 from dlbp.results.goal import Goal
 from dlbp.search.clock import Clock
-from dlbp.search.problem import Line, Problem
+from dlbp.search.line import Line
+from dlbp.search.problem import Problem
 from dlbp.search.traits import Trait
 
 
@@ -84,7 +85,7 @@ class Formulation:
         return status in (cp_model.OPTIMAL, cp_model.FEASIBLE)
 
     def stay_close_to(self, line: Line) -> None:
-        """Aim for the fewest moves from `line`, which the model need not admit."""
+        """PackedGoal for the fewest moves from `line`, which the model need not admit."""
         variables = self._variables
         self.model.minimize(len(self.problem) * variables.stations - variables.staying(line))
         for variable, value in variables.values_in(line):

@@ -6,7 +6,7 @@ from dlbp.models.cpsat import MOST_ASSIGNMENTS
 from dlbp.models.cpsat.formulation import Formulation, Run
 from dlbp.models.cpsat.variables import Near
 from dlbp.results.objectives import STATIONS
-from dlbp.search.problem import Line
+from dlbp.search.line import Line
 from dlbp.search.scoreboard import Scoreboard
 
 # How full the stations are made before a try, and how far a task may then move.

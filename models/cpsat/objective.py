@@ -16,7 +16,7 @@ from ortools.sat.python import cp_model
 from dlbp.models.cpsat.variables import Expression, Variables
 from dlbp.results.goal import Goal
 from dlbp.results.objectives import ALL_OBJECTIVES, PROFIT, SMOOTHNESS_TOLERANCE
-from dlbp.search.problem import Line
+from dlbp.search.line import Line
 
 _ROOT_STEPS = 1_000_000
 _LARGEST_WEIGHTED = 10**14

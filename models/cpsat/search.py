@@ -5,14 +5,14 @@ from dataclasses import replace
 
 from dlbp.models.bounds.profit import all_gains
 from dlbp.models.bounds.simple import post_least_stations
-from dlbp.models.bounds.smoothness import least_squared_idle
+from dlbp.models.bounds.smoothness.even_spread import least_squared_idle
 from dlbp.models.cpsat import ENGINE, MOST_ASSIGNMENTS
 from dlbp.models.cpsat.formulation import Formulation, Run
 from dlbp.models.cpsat.selection import bound_profit
-from dlbp.models.twins import obeying, with_twin_arcs
+from dlbp.models.preprocessing.twins import obeying, with_twin_arcs
 from dlbp.results.goal import Goal
 from dlbp.results.objectives import ALL_OBJECTIVES, HAZARD, PROFIT, STATIONS, compare_values
-from dlbp.search.problem import Line
+from dlbp.search.line import Line
 from dlbp.search.scoreboard import Bound, Scoreboard
 from dlbp.search.traits import SUMMED_CAPACITY
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from ortools.sat.python import cp_model
 
-from dlbp.models.bounds.station_packing import Measure
+from dlbp.models.bounds.stations.packing import Measure
 from dlbp.models.cpsat import ENGINE
 from dlbp.models.cpsat.formulation import Run, guarded_solve, new_solver
 from dlbp.search.arrays import Ints

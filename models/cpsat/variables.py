@@ -12,9 +12,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from ortools.sat.python import cp_model
 
-from dlbp.models.bounds.station_windows import stations_from, stations_up_to
-from dlbp.search.line import LEFT
-from dlbp.search.problem import Ints, Line, Problem
+from dlbp.models.bounds.stations.windows import stations_from, stations_up_to
+from dlbp.search.arrays import Ints
+from dlbp.search.line import LEFT, Line
+from dlbp.search.problem import Problem
 from dlbp.search.traits import Trait
 
 Expression = Any
@@ -59,7 +60,7 @@ class Variables:
         up_to, onward = (way(problem, sizes).tolist() for way in (stations_up_to, stations_from))
         homes = self._near.line.sides(len(problem)) >> 1 if self._near else None
         for task in range(len(problem)):
-            tail = 1 if Trait.PARTIAL in traits else onward[task]
+            tail = 1 if Trait.OPTIONAL in traits else onward[task]
             segments = list(
                 range(up_to[task] - 1, most if Trait.U_LINE in traits else most - tail + 1)
             )

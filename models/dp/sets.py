@@ -1,10 +1,13 @@
 """What the searches need: task sets as rows of bits, and a choice of the best states."""
 
+from typing import Any
+
 import numpy as np
 
-from dlbp.kernels.jit import Flags, Floats, Ints, helper, inlined
+from dlbp.kernels.jit import Flags, Floats, helper, inlined
 from dlbp.kernels.random_stream import scramble
 from dlbp.results.objectives import SMOOTHNESS_TOLERANCE
+from dlbp.search.arrays import Ints
 from dlbp.search.problem import Problem
 
 
@@ -47,7 +50,7 @@ def has(bits: Ints, index: int, task: int) -> bool:
 
 @inlined
 def include(bits: Ints, index: int, task: int) -> None:
-    bits[index, task >> 6] |= 1 << (task & 63)
+    bits[index, task >> 6] |= np.int64(1) << (task & 63)
 
 
 @inlined
@@ -64,7 +67,7 @@ def first_slot(slots: Ints, key: int) -> int:
 @inlined
 def find_set(slots: Ints, bits: Ints, index: int) -> int:
     """The slot of the row that equals row `index`, or the empty slot where it would go."""
-    key = 0
+    key: Any = np.int64(0)
     for word in range(bits.shape[1]):
         key = (key ^ key >> 29) * 0x2545F4914F6CDD1D + bits[index, word]
     slot = first_slot(slots, key)

@@ -12,7 +12,7 @@ import pytest
 import dlbp
 from dlbp.base import machine
 from dlbp.kernels import cache
-from dlbp.solving import compilation, compiler
+from dlbp.solving.runtime import compilation, compiler
 
 
 def test_the_default_memory_follows_the_cgroup(tmp_path, monkeypatch):
@@ -22,9 +22,9 @@ def test_the_default_memory_follows_the_cgroup(tmp_path, monkeypatch):
 
 
 def test_unlike_processors_get_a_cache_each(monkeypatch):
-    own = cache.source_digest([])
+    own = cache.installation_digest()
     monkeypatch.setattr(cache, "_processor", lambda: "another")
-    assert cache.source_digest([]) != own
+    assert cache.installation_digest() != own
 
 
 def test_only_our_own_old_cache_folders_are_removed(tmp_path, monkeypatch):
@@ -62,7 +62,7 @@ def test_the_cores_follow_a_batch_jobs_quota(tmp_path, monkeypatch, line, files)
 
 
 def test_the_digest_covers_every_constant_that_a_kernel_file_imports():
-    sources = cache.kernel_sources()
+    sources = cache.kernel_sources(compilation.PENALTY)
     assert {"internals.py", "objectives.py", "line.py", "station_numbers.py"} <= {
         path.name for path in sources
     }
@@ -107,6 +107,7 @@ def test_without_locks_compiling_goes_on_within_its_workers(monkeypatch, no_lock
         return started[-1]
 
     monkeypatch.setattr(compiler, "_start", start)
+    monkeypatch.setattr(compiler, "missing", list)
     with (
         pytest.warns(dlbp.Notice, match="local disk in DLBP_CACHE_DIR"),
         compiler.Compiler(["a", "b", "c"], workers=1) as working,

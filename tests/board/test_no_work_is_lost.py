@@ -10,9 +10,9 @@ from python_calamine import CalamineWorkbook
 
 import dlbp
 from dlbp.base.errors import caught_notices, notify
-from dlbp.board.downloads import DOWNLOADS, sheets_page
-from dlbp.board.view import view_of
-from dlbp.board.workspace import Workspace
+from dlbp.board.state.workspace import Workspace
+from dlbp.board.views.downloads import DOWNLOADS, sheets_page
+from dlbp.board.views.view import view_of
 
 BATTERY = SAMPLES / "battery"
 TABLE = """cycle time,10

@@ -10,8 +10,8 @@ from conftest import SAMPLES
 
 import dlbp
 from dlbp.base.limits import MOST_FILE_BYTES
-from dlbp.board.view import view_of
-from dlbp.board.workspace import Workspace
+from dlbp.board.state.workspace import Workspace
+from dlbp.board.views.view import view_of
 from dlbp.studies.dragging import Place, moved, open_places
 from dlbp.validation.checker import Checker
 

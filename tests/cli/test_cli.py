@@ -10,7 +10,7 @@ import pytest
 
 import dlbp
 from dlbp.base.files import write_atomically
-from dlbp.kernels.cache import kernel_sources, source_digest
+from dlbp.kernels.cache import _sources_digest, kernel_sources
 
 DLBP = [sys.executable, "-m", "dlbp"]
 
@@ -146,16 +146,16 @@ def test_ctrl_c_prints_and_saves_the_best_line(tmp_path):
     assert dlbp.load_result(tmp_path / "r.json").stopped_by == "interrupt"
 
 
-def test_an_edit_to_any_kernel_file_changes_the_cache(tmp_path):
-    assert {"product.py", "label_pool.py", "walk.py", "bees.py"} <= {
-        path.name for path in kernel_sources()
-    }
-    source = tmp_path / "kernel.py"
+def test_an_edit_to_any_file_of_a_kernel_changes_its_cache(tmp_path, monkeypatch):
+    module, source = "dlbp.models.dp.labels.plain_kernel", tmp_path / "kernel.py"
+    names = {path.name for path in kernel_sources(module)}
+    assert {"product.py", "pool.py", "sets.py", "objectives.py"} <= names and "walk.py" not in names
+    monkeypatch.setattr("dlbp.kernels.cache.kernel_sources", lambda _: [source])
     digests = set()
     for text in ("a", "b"):
         source.write_text(text)
         os.utime(source, (1, 1))
-        digests.add(source_digest([source]))
+        digests.add(_sources_digest.__wrapped__(module))
     assert len(digests) == 2
 
 

@@ -13,6 +13,7 @@ from brute_extras import all_costs, answer, found, random_case, shortest_capacit
 from conftest import SAMPLES
 
 import dlbp
+from dlbp.heuristics.construction.from_orders import bounds_and_lines_from_orders
 from dlbp.heuristics.tuned.colony import TunedColony
 from dlbp.heuristics.tuned.penalty_neighbourhoods import repairs
 from dlbp.heuristics.tuned.vns import Features
@@ -20,18 +21,17 @@ from dlbp.models.bounds.contradictions import contradiction
 from dlbp.models.bounds.simple import simple_bounds
 from dlbp.models.cpsat.formulation import Run
 from dlbp.models.cpsat.selection import bound_profit
-from dlbp.models.dp.load_search import LoadSearch
-from dlbp.models.dp.order_search import search_orders
-from dlbp.models.dp.program import relax
-from dlbp.models.dp.ruled_search import search_ruled
-from dlbp.models.dp.station_search import StationSearch
+from dlbp.models.dp.smoothing.search import SmoothingSearch
+from dlbp.models.dp.stations.search import search_stations
 from dlbp.models.selection_search import search_selections
 from dlbp.results.goal import Goal
 from dlbp.results.objectives import OBJECTIVES, costs, further_objectives
 from dlbp.search.clock import Clock
 from dlbp.search.posing import pose
+from dlbp.solving.portfolio import dynamic_program
+from dlbp.solving.runtime.threads import drive
+from dlbp.solving.searches import Situation, relaxations
 from dlbp.solving.solve import open_scoreboard
-from dlbp.solving.threads import drive
 from dlbp.validation.checker import Checker
 
 CASES = {
@@ -110,7 +110,7 @@ def assert_bounds_hold(scoreboard, every):
 @pytest.mark.parametrize("seed", range(40))
 def test_the_bees_alone_find_the_optimum(seed):
     instance, model, scoreboard, every = scoreboard_with_a_line(seed)
-    features = Features(station_scouts=False, label_scouts=False, loads=False)
+    features = Features(smoothing_windows=False)
     colony = TunedColony(scoreboard, np.random.default_rng(seed), features=features)
     drive(colony.steps(12), scoreboard, scoreboard.clock)
     colony.close()
@@ -128,7 +128,11 @@ def test_relaxations_report_valid_bounds(seed):
     _, _, scoreboard, every = scoreboard_with_a_line(
         seed, [["rules"], ["mix"], ["slowed"], None][seed % 4]
     )
-    drive(relax(scoreboard, 2**26, 0), scoreboard, scoreboard.clock)
+    drive(
+        relaxations(Situation(scoreboard, np.random.default_rng(0), 2**26), dynamic_program),
+        scoreboard,
+        scoreboard.clock,
+    )
     assert scoreboard.problem.admits(scoreboard.best)
     assert_bounds_hold(scoreboard, every)
 
@@ -140,7 +144,8 @@ def test_the_load_search_under_rules_and_types(seed):
     )
     drive(
         islice(
-            LoadSearch(scoreboard, 2**26, np.random.default_rng(seed)).steps(proof_share=1), 300
+            SmoothingSearch(scoreboard, 2**26, np.random.default_rng(seed)).steps(proof_share=1),
+            300,
         ),
         scoreboard,
         scoreboard.clock,
@@ -159,7 +164,7 @@ def test_the_fewest_stations_of_a_u_line(seed):
         problem, Goal(priority=("stations",)), Clock(60), [alone], greedy=lambda *_: []
     )
     drive(
-        StationSearch(scoreboard, 2**26, np.random.default_rng(0)).steps(),
+        search_stations(scoreboard, 2**26, np.random.default_rng(0)),
         scoreboard,
         scoreboard.clock,
     )
@@ -221,12 +226,12 @@ def test_the_bound_on_profit_from_whole_tasks(seed):
 
 
 @pytest.mark.parametrize("seed", range(70))
-def test_the_ruled_station_search_alone(seed):
+def test_the_general_station_search_alone(seed):
     wanted = [["chance"], ["parallel"], ["limits"], ["current"], ["rules"], ["mix", "chance"]]
     wanted = [*wanted, ["current", "parallel", "u"]][seed % 7]
     priority = {"priority": ["stations", *["moves"] * ("current" in wanted)]}
     _, _, scoreboard, every = scoreboard_with_a_line(seed, wanted, priority)
-    search = search_ruled(scoreboard, 2**24, np.random.default_rng(seed), (0, 1))
+    search = search_stations(scoreboard, 2**24, np.random.default_rng(seed), (0, 1))
     drive(islice(search, 5000), scoreboard, scoreboard.clock)
     assert_bounds_hold(scoreboard, every)
     problem = scoreboard.problem
@@ -237,7 +242,7 @@ def test_the_ruled_station_search_alone(seed):
 
 @pytest.mark.parametrize("seed", [220, 370])
 def test_moves_are_sought_anew_once_a_station_is_saved(seed):
-    test_the_ruled_station_search_alone(seed)
+    test_the_general_station_search_alone(seed)
 
 
 @pytest.mark.parametrize("seed", range(30))
@@ -253,6 +258,6 @@ def test_bounds_from_orders(seed):
     wanted = [["partial"], ["rules"], ["rules", "partial"], ["current", "parallel"]][seed % 4]
     asked = [{"objective": "weighted"}, {"priority": "demand,hazard"}][seed % 3 == 0]
     _, _, scoreboard, every = scoreboard_with_a_line(seed, wanted, asked)
-    drive(search_orders(scoreboard, scoreboard.clock), scoreboard, scoreboard.clock)
+    drive(bounds_and_lines_from_orders(scoreboard), scoreboard, scoreboard.clock)
     assert scoreboard.problem.admits(scoreboard.best)
     assert_bounds_hold(scoreboard, every)

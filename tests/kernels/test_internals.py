@@ -6,7 +6,7 @@ WITHOUT_PRIVATE_OPTIONS = """
 import numba.core.cpu as cpu
 for name in ("_nrt", "forceinline"):
     delattr(next(one for one in cpu.CPUTargetOptions.__mro__ if name in vars(one)), name)
-import dlbp, dlbp.solving.compilation as compilation
+import dlbp, dlbp.solving.runtime.compilation as compilation
 compilation.compile_all = lambda *_: None
 print(dlbp.hdabc("phone25", variant="paper", iterations=300, workers=1).best.objectives.stations)
 """

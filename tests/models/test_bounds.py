@@ -9,18 +9,20 @@ import pytest
 
 import dlbp
 from dlbp import Instance, Task
-from dlbp.models.bounds import position_pairs
-from dlbp.models.bounds.position_pairs import order_by_pairs
+from dlbp.models.bounds.positions import pairs as position_pairs
+from dlbp.models.bounds.positions.pairs import order_by_pairs
 from dlbp.models.bounds.simple import post_simple_bounds, simple_bounds
-from dlbp.models.bounds.smoothness_joint import find_joint_prices
-from dlbp.models.bounds.smoothness_prices import find_prices
-from dlbp.models.bounds.station_packing import linear_measure, measures
-from dlbp.models.bounds.stations import least_stations
-from dlbp.models.dp import load_pass, load_search
-from dlbp.models.dp.label_search import LabelSearch, rivals_on, search_labels
-from dlbp.models.dp.load_pass import Pass
-from dlbp.models.dp.station_search import StationSearch
-from dlbp.models.twins import with_twin_arcs
+from dlbp.models.bounds.smoothness.joint_prices import find_joint_prices
+from dlbp.models.bounds.smoothness.prices import find_prices
+from dlbp.models.bounds.stations.least import least_stations
+from dlbp.models.bounds.stations.packing import linear_measure, measures
+from dlbp.models.dp.labels.plain_pass import PlainPass
+from dlbp.models.dp.labels.search import incumbents_on, search_labels
+from dlbp.models.dp.smoothing import beam_pass
+from dlbp.models.dp.smoothing import search as smoothing_search
+from dlbp.models.dp.smoothing.beam_pass import SmoothingPass
+from dlbp.models.dp.stations.search import search_stations
+from dlbp.models.preprocessing.twins import with_twin_arcs
 from dlbp.product.instance import longest_time
 from dlbp.product.model import Model
 from dlbp.results.goal import Goal
@@ -46,7 +48,9 @@ def test_simple_bounds_and_narrow_passes_never_pass_the_optimum(seed):
         return
     post_simple_bounds(scoreboard)
     for width in (1, 2):
-        search = LabelSearch(scoreboard.problem, goal).run(width, 1, lambda: rivals_on(scoreboard))
+        search = PlainPass(scoreboard.problem, goal).run(
+            width, 1, lambda: incumbents_on(scoreboard)
+        )
         lines, dropped = finish(search, Clock())
         for line in lines:
             scoreboard.offer(line)
@@ -100,7 +104,7 @@ def test_the_station_search_proves_the_fewest_stations(seed, worker):
     instance = brute.random_product(seed, tasks=9 + seed % 4, longest=5 + seed % 20)
     model = brute.MODELS[seed % 4]
     scoreboard = brute.poor_scoreboard(instance, model, Goal.of(priority="stations"))
-    for _ in StationSearch(scoreboard, 2**26, np.random.default_rng(seed)).steps(worker, 2):
+    for _ in search_stations(scoreboard, 2**26, np.random.default_rng(seed), (worker, 2)):
         pass
     fewest = brute.fewest_stations(instance, model)
     assert scoreboard.best.costs.stations == scoreboard.least_stations == fewest
@@ -157,15 +161,15 @@ def test_a_proof_with_joint_prices_agrees_with_one_without(seed, monkeypatch):
         found.append((yield from find_joint_prices(*arguments)))
         return found[-1]
 
-    monkeypatch.setattr(load_search, "find_joint_prices", noted)
-    monkeypatch.setattr(load_pass, "SLICE", 100)
-    monkeypatch.setattr(load_search, "_TRIAL", 0)
-    monkeypatch.setattr(load_search, "_SETS_WORTH_JOINT_PRICES", -1)
+    monkeypatch.setattr(smoothing_search, "find_joint_prices", noted)
+    monkeypatch.setattr(beam_pass, "SLICE", 100)
+    monkeypatch.setattr(smoothing_search, "_TRIAL", 0)
+    monkeypatch.setattr(smoothing_search, "_SETS_WORTH_JOINT_PRICES", -1)
     scoreboard = open_scoreboard(pose(product, Model()), Goal(), Clock())
-    list(StationSearch(scoreboard, 2**24, np.random.default_rng(0)).steps())
-    search = load_search.LoadSearch(scoreboard, 2**28, np.random.default_rng(seed))
+    list(search_stations(scoreboard, 2**24, np.random.default_rng(0)))
+    search = smoothing_search.SmoothingSearch(scoreboard, 2**28, np.random.default_rng(seed))
     list(search.steps(proof_share=20))
-    list(search_labels(scoreboard, 2**26, cuts=search.cuts))
+    list(search_labels(scoreboard, 2**26, cuts=scoreboard.cuts))
     assert any(found) and scoreboard.solved
     assert scoreboard.best.costs[:4] == pytest.approx(without.best.objectives)
 
@@ -180,11 +184,13 @@ def test_the_load_search_keeps_every_smoothest_line(seed, backward):
     problem = with_twin_arcs(scoreboard.problem, goal)
     prices, joint = finish(find_prices(problem, best[0]), Clock()), None
     if seed % 8 < 4:
-        some = finish(Pass(problem, best[0], None, False).run(1000, lambda: np.inf), Clock())
+        some = finish(
+            SmoothingPass(problem, best[0], None, False).run(1000, lambda: np.inf), Clock()
+        )
         joint = finish(find_joint_prices(scoreboard.problem, some), Clock())
-    search = Pass(problem, best[0], prices, backward, joint=joint)
+    search = SmoothingPass(problem, best[0], prices, backward, joint=joint)
     ceiling = best[1] * (1, 1.1, 3)[seed % 3] + 1e-7
-    narrow = finish(search.run(1, lambda: ceiling, greed=0.1), Clock())
+    narrow = finish(search.run(1, lambda: ceiling, large_task_bonus=0.1), Clock())
     assert min(search.bound, narrow.costs[1] if narrow else np.inf) <= best[1] + 1e-7
     line = finish(search.run(1000, lambda: ceiling), Clock())
     assert search.is_complete and line.costs[:2] == pytest.approx(best[:2])

@@ -8,9 +8,10 @@ import pytest
 
 import dlbp
 from dlbp.models.bounds.simple import post_least_stations
-from dlbp.models.dp import cut_search, load_search
-from dlbp.models.dp.label_search import search_labels
-from dlbp.models.dp.station_search import StationSearch
+from dlbp.models.dp.labels.search import search_labels
+from dlbp.models.dp.smoothing import cut_search
+from dlbp.models.dp.smoothing import search as load_search
+from dlbp.models.dp.stations.by_cuts import fewest_stations_by_cuts
 from dlbp.product.model import Model
 from dlbp.results.goal import Goal
 from dlbp.search.clock import Clock
@@ -77,6 +78,6 @@ def test_the_fewest_stations_by_cuts(seed):
     post_least_stations(
         scoreboard, 1 + max(0, int(problem.sizes.sum()) - 1) // problem.capacity, "sum"
     )
-    list(StationSearch(scoreboard, 2**24, None)._by_cuts(problem.sizes))
+    list(fewest_stations_by_cuts(scoreboard, 2**24))
     fewest = brute.fewest_stations(instance, model)
     assert scoreboard.best.costs.stations == scoreboard.least_stations == fewest

@@ -3,13 +3,12 @@
 import random
 from collections import defaultdict
 from dataclasses import replace
-from itertools import combinations
 
 import pytest
 
 import dlbp
-from dlbp.heuristics.greedy import largest_first
-from dlbp.models.dp.ruled_deadlines import spread_deadlines
+from dlbp.heuristics.construction.greedy import largest_first
+from dlbp.models.preprocessing.deadlines import spread_deadlines
 from dlbp.product.model import Model
 from dlbp.product.station_numbers import ONWARD, StationNumbers
 from dlbp.search.posing import pose
@@ -46,7 +45,7 @@ def test_the_deadlines_are_a_line_of_the_tasks_that_are_due(seed):
     assert all(due[task] == due[other] for task, other in extras.together)
     for tasks in held.values():
         assert problem.sizes[tasks].sum() <= problem.capacity
-        assert not any(extras.clash(*pair) for pair in combinations(tasks, 2))
+        assert not extras.clash(set(tasks))
 
 
 @pytest.mark.parametrize(

@@ -11,7 +11,7 @@ from dlbp.models.bounds.simple import post_simple_bounds
 from dlbp.models.cpsat import objective as cpsat_objective
 from dlbp.models.cpsat.formulation import Run
 from dlbp.models.cpsat.search import search_cpsat
-from dlbp.models.dp.label_search import search_labels
+from dlbp.models.dp.labels.search import search_labels
 from dlbp.product.model import Model
 from dlbp.results.goal import Goal
 

@@ -8,8 +8,8 @@ import pytest
 from brute_extras import all_lines, random_case
 
 from dlbp import Instance, Task
-from dlbp.models.bounds.position_prefixes import order_by_prefixes
-from dlbp.models.bounds.station_order import with_station_arcs
+from dlbp.models.bounds.positions.prefixes import order_by_prefixes
+from dlbp.models.bounds.stations.arcs import with_station_arcs
 from dlbp.product.model import Model
 from dlbp.search.clock import Clock
 from dlbp.search.posing import pose

@@ -17,7 +17,15 @@ MADE_UP = Trait(1 << 40)
 HARMLESS = {
     *("simple_bounds", "post_simple_bounds", "post_least_stations", "needed_part", "all_gains"),
     *("_anywhere", "stations_from", "as_matrix", "blocks", "blend_for", "urgency"),
-    *("paying_sequences", "_closure", "heaviest_closure", "search_cpsat", "find_line"),
+    *(
+        "paying_sequences",
+        "_closure",
+        "heaviest_closure",
+        "maximum_flow",
+        "_solve",
+        "search_cpsat",
+        "find_line",
+    ),
 }
 
 
@@ -27,7 +35,7 @@ def calls_in(folders):
 
     def note(frame, event, _):
         path, name = Path(frame.f_code.co_filename), frame.f_code.co_name
-        if event == "call" and (path.parent.name in folders or path.stem == "selection"):
+        if event == "call" and (folders & {*path.parts} or path.stem == "selection"):
             called.add(name)
 
     threading.setprofile(note)

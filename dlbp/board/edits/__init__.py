@@ -1,0 +1,1 @@
+"""Each change that the page can ask for."""

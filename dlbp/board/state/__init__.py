@@ -1,0 +1,1 @@
+"""What the board holds, and how that is kept."""

@@ -1,0 +1,1 @@
+"""Lines that are built in one go, without a search."""

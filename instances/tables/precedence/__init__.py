@@ -1,0 +1,1 @@
+"""Precedence, wherever in a file it stands."""

@@ -1,0 +1,210 @@
+"""Precedence as pairs: in two columns or in one, beside the table, below it or on another sheet."""
+
+import re
+from collections.abc import Iterator
+from itertools import islice, pairwise
+from typing import NamedTuple
+
+from dlbp.base.errors import notify, quoted
+from dlbp.instances.tables.cells.grid import Cell, Row, Sheet, at, filled, is_empty, text_of
+from dlbp.instances.tables.cells.marks import is_nothing
+from dlbp.instances.tables.cells.references import References
+from dlbp.instances.tables.columns.headers import Header
+from dlbp.instances.tables.columns.titles import title_of
+from dlbp.instances.vocabulary import listed, phrase, words
+
+_ARROW = re.compile(r"-+>|=>|\u2192")
+_BETWEEN = re.compile(rf"\s*(?:{_ARROW.pattern}|[,;<\t])\s*|\s+-\s+|(?<=\w)[-\u2013 ](?=\w)")
+# As GAMS lists a pair, with 1 for a firm arc and 2 for an either-or one: "3.7 1".
+_DOTTED = re.compile(r"(\w+)\s*\.\s*(\w+)(?:\s+([12]))?[,;/\s]*")
+_MOST_ROWS_ABOVE = 200
+
+
+class Link(NamedTuple):
+    """Two cells that each name tasks, and the row that they stand in."""
+
+    earlier: Cell
+    later: Cell
+    row: int
+    either_or: bool = False
+
+
+class Block(NamedTuple):
+    """Precedence that stands outside a task's own row: in these `rows` and `columns`."""
+
+    sheet: Sheet
+    rows: list[int]
+    columns: list[int]
+    links: list[Link]
+
+
+def _side(title: Cell) -> str | None:
+    if not isinstance(title, str) or not title or len(title) > 60:
+        return None
+    parts = [w for w in words(title).split() if phrase(w).kinds not in (("thing",), ("number",))]
+    for side in ("first", "then"):
+        if len(parts) == 1 and parts[0] in listed(side):
+            return side
+    read = title_of(title)
+    return "task" if read.role in ("task", "label") else None if read.remark else read.role
+
+
+_ORDERS = (
+    ("first", "then"),
+    ("predecessors", "successors"),
+    ("predecessors", "task"),
+    ("either_or", "task"),
+    ("task", "successors"),
+)
+
+
+def _ends(titles: Row, left: int, right: int) -> tuple[int, int] | None:
+    sides = _side(at(titles, left)), _side(at(titles, right))
+    return (left, right) if sides in _ORDERS else (right, left) if sides[::-1] in _ORDERS else None
+
+
+def _rows_under(sheet: Sheet, top: int, columns: list[int]) -> list[int]:
+    return [
+        number
+        for number, cells in sheet.rows.items()
+        if number > top and any(not is_empty(at(cells, column)) for column in columns)
+    ]
+
+
+def _in_columns(
+    sheet: Sheet, top: int, ends: list[tuple[int, int]], references: References
+) -> Block | None:
+    columns = sorted({column for pair in ends for column in pair})
+    rows = _rows_under(sheet, top, columns)
+    # A remark below the pairs names no task; an unknown id among them is a fault.
+    while rows and not any(references.known(text_of(sheet.cell(rows[-1], c))) for c in columns):
+        if all(references.are_known(sheet.cell(rows[-1], column)) for column in columns):
+            break
+        rows.pop()
+    links = [
+        Link(sheet.cell(row, a), sheet.cell(row, b), row, _side(sheet.cell(top, a)) == "either_or")
+        for row in rows
+        for a, b in ends
+    ]
+    return Block(sheet, [top, *rows], columns, links) if rows else None
+
+
+def _halves(cell: Cell, references: References) -> tuple[str, str] | None:
+    text = text_of(cell).strip("()[]{} ")
+    if isinstance(cell, float) and "." in text:
+        names = references.names_in(cell)
+        return (names[0], names[1]) if len(names) == 2 else None
+    cuts = [(text[: cut.start()], text[cut.end() :]) for cut in _BETWEEN.finditer(text[:300])]
+    able = [cut for cut in cuts if all(map(references.known, cut))]
+    return able[0] if len(able) == 1 else cuts[0] if len(cuts) == 1 else None
+
+
+def _in_one_column(sheet: Sheet, top: int, column: int, references: References) -> Block | None:
+    rows = _rows_under(sheet, top, [column])
+    halves = [_halves(sheet.cell(row, column), references) for row in rows]
+    known = sum(bool(pair and all(map(references.known, pair))) for pair in halves)
+    if not rows or 2 * known <= len(rows):
+        return None
+    ends = [pair or (sheet.cell(row, column), "") for row, pair in zip(rows, halves, strict=True)]
+    links = [Link(earlier, later, row) for row, (earlier, later) in zip(rows, ends, strict=True)]
+    return Block(sheet, [top, *rows], [column], links)
+
+
+def _dotted(sheet: Sheet, top: int, column: int, references: References) -> Block | None:
+    """Marks and AND or OR may stand between the pairs; OR makes those below it either-or."""
+    rows, links, choice = _rows_under(sheet, top, [column]), [], False
+    groups: dict[str, tuple[int, list[str]]] = {}
+    for row in rows:
+        text = sheet.cell(row, column)
+        if not isinstance(text, str):
+            return None
+        if (pair := _DOTTED.fullmatch(text)) and not references.known(text):
+            if choice or pair[3] == "2":
+                groups.setdefault(pair[2], (row, []))[1].append(pair[1])
+            else:
+                links.append(Link(pair[1], pair[2], row))
+        elif words(text) in listed("and") | listed("or"):
+            choice = words(text) in listed("or")
+        elif re.search(r"\w", text):
+            return None
+    links += [Link("|".join(group), later, row) for later, (row, group) in groups.items()]
+    return Block(sheet, [top, *rows], [column], links) if links else None
+
+
+def _heads_pairs(title: Cell) -> bool:
+    says = words(text_of(title))
+    named = re.fullmatch(r"(precedence )?(pairs?|arcs?|edges?|links?|relations?)", says)
+    return bool(named) or _side(title) == "predecessors"
+
+
+def pairs_under(sheet: Sheet, top: int, free: list[int], references: References) -> Block | None:
+    """The pairs whose titles stand among the `free` columns of the row `top`."""
+    titles = sheet.rows[top]
+    titled = [column for column in free[:50] if _side(titles[column])]
+    found = [ends for a in titled for b in titled if a < b and (ends := _ends(titles, a, b))]
+    if found:
+        best = min(found, key=lambda ends: _ORDERS.index(tuple(_side(titles[c]) for c in ends)))
+        tasks = [column for column in titled if _side(titles[column]) == "task"]
+        # "Task, Predecessors, Successors" lists each task's own neighbours.
+        own = [ends for ends in found if tasks and tasks[0] in ends]
+        listed_by_task = own and (best in own or _side(titles[best[0]]) != "first")
+        return _in_columns(sheet, top, own if listed_by_task else [best], references)
+    for column in free[:50]:
+        for read in (_in_one_column, _dotted) if _heads_pairs(titles[column]) else ():
+            if block := read(sheet, top, column, references):
+                return block
+    return None
+
+
+def pairs_in_header(sheet: Sheet, header: Header, id: int, references: References) -> Block | None:
+    """Pairs whose titles share the header's row, and might pass for columns of the tasks."""
+    titles, rows = header.titles, [c for n, c in sheet.rows.items() if n > header.row]
+    gaps = [c for c in range(id, len(titles)) if not titles[c]]
+    beside = [c for c in range(len(titles)) if titles[c] and gaps and c > gaps[0]]
+    for left, right in pairwise(range(len(titles))):
+        ends = None if id in (left, right) else _ends(titles, left, right)
+        if not ends:
+            continue
+        if "task" in (_side(titles[left]), _side(titles[right])):
+            own = next(c for c in ends if _side(titles[c]) == "task")
+            cells = [at(row, own) for row in rows if not is_empty(at(row, own))]
+            apart = left in beside and all(map(references.are_known, cells))
+        else:
+            # Among a task's own columns, the first task has a successor and no predecessor.
+            apart = all(is_nothing(at(row, left)) == is_nothing(at(row, right)) for row in rows)
+        if apart:
+            return _in_columns(sheet, header.row, [ends], references)
+    for column, title in enumerate(titles):
+        dotted = column in beside and _heads_pairs(title)
+        if dotted and (block := _dotted(sheet, header.row, column, references)):
+            return block
+        if not rows or is_nothing(at(rows[0], column)) or not _heads_pairs(title):
+            continue
+        cells = [at(row, column) for row in rows if not is_empty(at(row, column))]
+        # Among a task's own columns, only an arrow tells a pair from two predecessors.
+        marked = column in beside or all(_ARROW.search(text_of(cell)) for cell in cells)
+        if marked and all(_halves(cell, references) for cell in cells):
+            return _in_one_column(sheet, header.row, column, references)
+    return None
+
+
+def pairs_on(sheet: Sheet, references: References) -> Iterator[Block]:
+    """On a sheet of their own, with or without titles."""
+    for top, cells in islice(sheet.rows.items(), _MOST_ROWS_ABOVE):
+        if block := pairs_under(sheet, top, list(filled(cells)), references):
+            yield block
+            return
+    shapes = {tuple(filled(cells)) for cells in sheet.rows.values()}
+    if len(shapes) != 1 or len(columns := shapes.pop()) > 2:
+        return
+    cells = [text_of(cell) for row in sheet.rows.values() for cell in filled(row).values()]
+    if len(columns) == 1:
+        block = _in_one_column(sheet, 0, columns[0], references)
+    elif sum(not references.known(cell) for cell in cells) <= (
+        len(cells) // 4 if sheet.file else 0
+    ):
+        block = _in_columns(sheet, 0, [(columns[0], columns[1])], references)
+    if block:
+        name = sheet.file or f"sheet {quoted(sheet.name)}"
+        notify(f"{name} has no header; its left task is taken to come first")
+        yield block

@@ -1,0 +1,1 @@
+"""What a file says of the whole line, such as its cycle time."""

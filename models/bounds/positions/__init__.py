@@ -1,0 +1,1 @@
+"""Lower bounds on hazard and demand, which are weighted sums of positions."""

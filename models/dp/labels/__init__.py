@@ -1,0 +1,1 @@
+"""The label search: a beam search that adds one task at a time, for any goal."""

@@ -1,0 +1,475 @@
+"""One pass of the label search, for problems with extras.
+
+Labels, their pool and their bounds are those of the plain search. What else the future depends on,
+the open station among it, goes into further words of a set's row, so labels are compared only where
+all of that is equal.
+
+A U-line is built from both ends of the sequence: a task joins the open station at the front, or
+at the back. Tasks that it leaves go to the very back before the first station opens. A straight
+line may simply end after any station, once all that is needed is done.
+"""
+
+from typing import NamedTuple
+
+from dlbp.kernels.extras import AMOUNTS, HIGH, LOW, MODE, OBSTACLE, PackedExtras
+from dlbp.kernels.jit import Floats, Record, fields, helper, inlined, kernel
+from dlbp.kernels.open_station import (
+    add_increment,
+    holds,
+    may_close,
+    may_join,
+    overrun,
+    push,
+    stations_for,
+)
+from dlbp.kernels.product import Product, earliest
+from dlbp.kernels.scoring import Score, better, covers, row, set_row, smoothness
+from dlbp.models.dp.labels.bounds import describe_rest, least_score
+from dlbp.models.dp.labels.plain_kernel import (
+    Pruning,
+    close,
+    is_at_a_cut,
+    is_beaten,
+    keep_if_promising,
+    note_step,
+    promote,
+)
+from dlbp.models.dp.labels.pool import is_dominated, truncate
+from dlbp.models.dp.labels.states import LabelGuide, LabelStates
+from dlbp.models.dp.sets import copy_set, find_set, has, include
+from dlbp.results.objectives import PROFIT, SMOOTHNESS
+from dlbp.search.arrays import Ints
+
+FRONT, BACK, LEAVE = range(3)
+# How a set's row is laid out, and what counts.
+SHAPE = fields(
+    # The first bit of the tasks at the back, or 0 where they are not kept.
+    "back",
+    # The first word of the facts, that of the open station, and the row's length.
+    "facts station words",
+    # Whether positions count, and moves.
+    "counts_front counts_moves",
+    # If not, the label alone has the first type's size, so that a lighter one can dominate.
+    "has_first_size",
+)
+# The facts: tasks at the front, places closed, gain, whether begun; how many of today's stations
+# are passed, and whether the last of them is the open one.
+_FRONT_COUNT, _CLOSED, _GAIN, _BEGUN, _PASSED, _MATCHED = range(6)
+FACTS = 6
+FINISHED = fields("count")
+
+
+class GeneralGuide(NamedTuple):
+    """What the bounds read beside the plain guide."""
+
+    # With the most work that can come, for the idle time; and the least, for the stations.
+    optimistic: Product
+    # Rows of a needed task and its weight or deadline, the most pressing first.
+    by_hazard: Ints
+    by_demand: Ints
+    by_deadline: Ints
+    # As `bounds.profit.promises`.
+    promises: Floats
+    # The tasks by rising size, and scratch for the load of each station of today.
+    by_size: Ints
+    home_loads: Ints
+    shape: Record
+
+
+class Finished(NamedTuple):
+    """Whole lines that Python has yet to collect."""
+
+    state: Record
+    scores: Floats
+    trails: Ints
+
+
+class Search(NamedTuple):
+    product: Product
+    extras: PackedExtras
+    guide: LabelGuide
+    general_guide: GeneralGuide
+    states: LabelStates
+    finished: Finished
+
+
+@kernel
+def advance(search: Search, pruning: Pruning, work: int) -> bool:
+    """Go on for about `work` steps, or until lines are finished. True when the pass is over."""
+    states = search.states
+    progress = states.progress
+    until = progress.work + work
+    while progress.parents and progress.layer < len(search.product.tasks):
+        if progress.work >= until or search.finished.state.count:
+            return False
+        if progress.cursor < progress.parent_sets:
+            _extend_set(search, pruning, progress.cursor)
+            progress.cursor += 1
+        else:
+            progress.layer += 1
+            truncate(states.pool, progress)
+            _close_stations(search, pruning)
+            promote(states)
+    return True
+
+
+@inlined
+def _is_back(search: Search, bits: Ints, index: int, task: int) -> bool:
+    back = search.general_guide.shape.back
+    return back > 0 and has(bits, index, back + task)
+
+
+@helper
+def _extend_set(search: Search, pruning: Pruning, parent: int) -> None:
+    product, extras, states = search.product, search.extras, search.states
+    bits, position, shape = states.parents.bits, states.position, search.general_guide.shape
+    if states.parents.first_label[parent] < 0:
+        return
+    for number in range(len(product.tasks)):
+        at_front = has(bits, parent, number) and not _is_back(search, bits, parent, number)
+        position[number] = -1 if at_front else 0
+    states.progress.work += len(product.tasks) >> 2
+    for number in range(len(product.tasks)):
+        if has(bits, parent, number):
+            continue
+        last = extras.constants.u_line > 0
+        for link in range(product.tasks[number].after, product.tasks[number].serves if last else 0):
+            last = last and has(bits, parent, product.links[link])
+        for side in range(3):
+            if side == FRONT:
+                able = not earliest(product, position, number)
+            elif side == BACK:
+                able = last and _has_alternatives(search, parent, number)
+            else:
+                begun = bits[parent, search.general_guide.shape.facts + _BEGUN]
+                able = last and not extras.tasks[number].needed and not begun
+            if able and (side == LEAVE or _may_join(search, parent, number)):
+                # A task whose station of today is still ahead can make the open one that station.
+                ahead = extras.tasks[number].home >= bits[parent, shape.facts + _PASSED]
+                free = shape.counts_moves and not bits[parent, shape.facts + _MATCHED]
+                for matches in range(2 if ahead and free and side != LEAVE else 1):
+                    _extend_labels(search, pruning, parent, number, side, matches)
+
+
+@inlined
+def _has_alternatives(search: Search, parent: int, task: int) -> bool:
+    """At the back, it needs a member of each either-or group that will come before it."""
+    product, met = search.product, False
+    for link in range(product.tasks[task].groups, product.tasks[task].end):
+        other = product.links[link]
+        if other < 0 and not met:
+            return False
+        behind = (
+            other < 0
+            or other == task
+            or _is_back(search, search.states.parents.bits, parent, other)
+        )
+        met = other >= 0 and (met or not behind)
+    return True
+
+
+@inlined
+def _may_join(search: Search, parent: int, task: int) -> bool:
+    extras, shape, bits = search.extras, search.general_guide.shape, search.states.parents.bits
+    station, own = bits[parent, shape.station :], extras.tasks[task]
+    if not may_join(extras, station, task, bits[parent, shape.facts + _CLOSED] + 1):
+        return False
+    # On a U-line a partner in no open station was left, since none closes without its partners.
+    if extras.constants.u_line:
+        return True
+    for link in range(own.together, own.apart):
+        partner = extras.links[link]
+        if has(bits, parent, partner) and not holds(extras, station, partner):
+            return False
+    return True
+
+
+@inlined
+def _is_in_the_way(search: Search, parent: int, other: int, side: int) -> bool:
+    if side == FRONT:
+        return search.states.position[other] == 0
+    return _is_back(search, search.states.parents.bits, parent, other)
+
+
+@inlined
+def _write_child(search: Search, parent: int, task: int, side: int, matches: int) -> bool:
+    """Write its row just past the pool's sets. False if the load in that does not fit."""
+    extras, shape, states = search.extras, search.general_guide.shape, search.states
+    bits, child, own = states.pool.bits, states.progress.sets, extras.tasks[task]
+    copy_set(states.parents.bits, parent, bits, child)
+    include(bits, child, task)
+    if side != FRONT and shape.back:
+        include(bits, child, shape.back + task)
+    if side == LEAVE:
+        return True
+    bits[child, shape.facts + _BEGUN] = 1
+    bits[child, shape.facts + _FRONT_COUNT] += side == FRONT and shape.counts_front
+    bits[child, shape.facts + _GAIN] += own.gain
+    if matches:
+        bits[child, shape.facts + _PASSED], bits[child, shape.facts + _MATCHED] = own.home + 1, 1
+    station = bits[child, shape.station :]
+    push(extras, station, task, 1)
+    for link in range(own.pays, own.causes):
+        if _is_in_the_way(search, parent, extras.increments[extras.links[link], OBSTACLE], side):
+            add_increment(extras, station, extras.links[link], 1)
+    if not shape.has_first_size:
+        station[0] = 0
+    return not overrun(search.product, extras, station, extras.constants.parallel)
+
+
+@inlined
+def _extend_labels(
+    search: Search, pruning: Pruning, parent: int, number: int, side: int, matches: int
+) -> None:
+    product, extras, states = search.product, search.extras, search.states
+    parents = states.parents
+    pool = states.pool
+    progress = states.progress
+    allowed = search.guide.cuts.allowed
+    task, is_done = product.tasks[number], side != LEAVE
+    low, mode, high, size = task.low, task.mode, task.high, task.size
+    for link in range(extras.tasks[number].pays, extras.tasks[number].causes):
+        increment = extras.increments[extras.links[link]]
+        if _is_in_the_way(search, parent, increment[OBSTACLE], side):
+            low, mode, high = low + increment[LOW], mode + increment[MODE], high + increment[HIGH]
+            size += increment[AMOUNTS]
+    shape, home = search.general_guide.shape, extras.tasks[number].home
+    facts = parents.bits[parent, shape.facts :]
+    front, stays = facts[_FRONT_COUNT], matches or (facts[_MATCHED] and facts[_PASSED] == home + 1)
+    moves = 1 if shape.counts_moves and is_done and home >= 0 and not stays else 0
+    position = front + 1 if side == FRONT else len(product.tasks) - progress.layer + front
+    if not is_done:
+        position = size = 0
+    if not is_done or not pruning.aim.weights[SMOOTHNESS]:
+        low = mode = high = 0
+    index, child = parents.first_label[parent], -1
+    while index >= 0:
+        source = parents.labels[index]
+        index = source.next
+        if source.size + size > extras.constants.parallel * product.constants.capacity:
+            continue
+        if len(allowed) and (
+            source.stations >= len(allowed) or not allowed[source.stations, number]
+        ):
+            continue
+        if max(progress.labels, progress.sets) >= len(pool.labels) - 1:
+            truncate(pool, progress)
+            child = -1
+        if child < 0:
+            if not _write_child(search, parent, number, side, matches):
+                return
+            child = _enter_set(search, progress.layer + 1)
+        pool.labels[progress.labels] = source
+        label = pool.labels[progress.labels]
+        label.low += low
+        label.mode += mode
+        label.high += high
+        label.size += size
+        label.hazard += position * task.hazard
+        label.demand += position * task.demand
+        label.moves += moves
+        label.set, label.is_open = child, is_done
+        label.step = 4 * (2 * number + source.is_open) + side
+        _consider(search, pruning)
+
+
+@helper
+def _enter_set(search: Search, placed: int) -> int:
+    """The number of the row just past the pool's sets, which is entered if it is new."""
+    pool, progress = search.states.pool, search.states.progress
+    index = progress.sets
+    slot = find_set(pool.set_slots, pool.bits, index)
+    if not pool.set_slots[slot]:
+        describe_rest(
+            search.general_guide.optimistic, search.guide, pool.bits, index, pool.rests[index]
+        )
+        _describe_extras(search, index, placed)
+        pool.rests[index].slot = slot
+        progress.sets += 1
+        progress.work += len(search.product.tasks) >> 2
+        pool.set_slots[slot] = index + 1
+    return pool.set_slots[slot] - 1
+
+
+@inlined
+def _least_index(search: Search, index: int, heaviest_first: Ints, start: int) -> int:
+    """Of the needed tasks that remain, whatever their precedence."""
+    total = 0
+    for entry in range(len(heaviest_first)):
+        if not has(search.states.pool.bits, index, heaviest_first[entry, 0]):
+            start += 1
+            total += start * heaviest_first[entry, 1]
+    return total
+
+
+@inlined
+def _moves_to_come(search: Search, index: int) -> int:
+    """Needed tasks whose station is passed, and the fewest that must leave each of the others."""
+    extras, general_guide, bits = search.extras, search.general_guide, search.states.pool.bits
+    facts, loads, moves = bits[index, general_guide.shape.facts :], general_guide.home_loads, 0
+    for home in range(len(loads)):
+        loads[home] = 0
+    for task in general_guide.by_size:
+        own = extras.tasks[task]
+        if own.home >= 0 and own.needed and not has(bits, index, task):
+            loads[own.home] += search.product.tasks[task].size
+            full = loads[own.home] > extras.constants.parallel * search.product.constants.capacity
+            moves += full or own.home < facts[_PASSED] - facts[_MATCHED]
+    return moves
+
+
+@inlined
+def _describe_extras(search: Search, index: int, placed: int) -> None:
+    extras, general_guide, bits = search.extras, search.general_guide, search.states.pool.bits
+    rest = search.states.pool.rests[index]
+    shape = general_guide.shape
+    capacity = search.product.constants.capacity
+    if not len(search.guide.blocks):
+        front = bits[index, shape.facts + _FRONT_COUNT]
+        rest.hazard = _least_index(search, index, general_guide.by_hazard, front)
+        rest.demand = _least_index(search, index, general_guide.by_demand, front)
+    if extras.constants.parallel > 1:
+        # Two large tasks can share a place.
+        rest.halves = rest.sixths = rest.big_tasks = 0
+        rest.least_big = -(1 << 60)
+    rest.moves = _moves_to_come(search, index) if shape.counts_moves else 0
+    for product_type in range(1, extras.constants.types):
+        load = bits[index, shape.station + product_type]
+        for task in range(len(extras.tasks)):
+            if extras.tasks[task].needed and not has(bits, index, task):
+                load += extras.amounts[task, product_type]
+        rest.tail = max(rest.tail, (load + capacity - 1) // capacity)
+    rest.room, due = 1 << 62, 0
+    for entry in range(len(general_guide.by_deadline)):
+        task, station = general_guide.by_deadline[entry, 0], general_guide.by_deadline[entry, 1]
+        if not has(bits, index, task):
+            due += search.product.tasks[task].size
+            closed = bits[index, shape.facts + _CLOSED]
+            rest.room = min(
+                rest.room,
+                (station - closed) * extras.constants.parallel * capacity - due
+                if station > closed
+                else -1,
+            )
+    rest.gain = rest.promise = bits[index, shape.facts + _GAIN]
+    rest.needed = len(extras.tasks) - placed
+    if extras.constants.partial:
+        # Once a U-line has begun, all that it has not left must be done.
+        bound = extras.constants.u_line and bits[index, shape.facts + _BEGUN]
+        for task in range(len(extras.tasks)):
+            if not has(bits, index, task):
+                own = extras.tasks[task]
+                rest.gain += own.gain if bound or own.needed else max(0, own.gain)
+                rest.promise += general_guide.promises[task]
+                rest.needed -= not (extras.constants.u_line or own.needed)
+
+
+@helper
+def _consider(search: Search, pruning: Pruning) -> None:
+    states, constants, extras = search.states, search.product.constants, search.extras
+    pool, progress = states.pool, states.progress
+    label = pool.labels[progress.labels]
+    rest = pool.rests[label.set]
+    progress.work += 1
+    if label.size > rest.room or is_dominated(pool, progress, pruning.aim, constants, label):
+        return
+    least = least_score(
+        search.product, search.guide, pruning.aim, pool.bits, rest, label, progress.least_stations
+    )
+    loss, cost = 0.0, extras.constants.station_cost
+    if extras.constants.partial:
+        loss = cost * least[0] - rest.gain
+        if not extras.constants.u_line:
+            # A station costs at least the share of it that is filled. Profits are whole steps.
+            shared = cost * (label.stations + label.size / constants.capacity) - rest.promise
+            loss = max(
+                loss, -(-(shared - 1e-9 * (abs(rest.promise) + cost * least[0]) - 1e-6) // 1)
+            )
+    further = (
+        loss / extras.constants.profit_scale,
+        float(label.copies),
+        float(label.moves + rest.moves),
+    )
+    keep_if_promising(states, pruning, constants, least[:PROFIT] + further)
+
+
+@inlined
+def _lacks_a_partner(search: Search, index: int) -> bool:
+    """A partner that need not be done may still be left."""
+    extras, bits = search.extras, search.states.pool.bits
+    station = bits[index, search.general_guide.shape.station :]
+    if may_close(extras, station):
+        return False
+    for task in range(len(extras.tasks)):
+        own = extras.tasks[task]
+        for link in range(own.together, own.apart):
+            partner = extras.links[link]
+            is_due = extras.tasks[partner].needed or extras.constants.u_line
+            if is_due and holds(extras, station, task) and not has(bits, index, partner):
+                return True
+    return False
+
+
+@helper
+def _close_stations(search: Search, pruning: Pruning) -> None:
+    states, shape = search.states, search.general_guide.shape
+    pool, progress = states.pool, states.progress
+    progress.has_cutoff = 0
+    for index in range(progress.labels):
+        source = pool.labels[index]
+        note_step(states, source)
+        if not source.is_open or not is_at_a_cut(search.guide, pool.bits, source.set):
+            continue
+        if _lacks_a_partner(search, source.set):
+            continue
+        bits, child = pool.bits, progress.sets
+        copy_set(bits, source.set, bits, child)
+        stations = stations_for(search.product, search.extras, bits[child, shape.station :])
+        for word in range(shape.station, shape.words):
+            bits[child, word] = 0
+        bits[child, shape.facts + _MATCHED] = 0
+        closed = bits[child, shape.facts + _CLOSED] + 1
+        bits[child, shape.facts + _CLOSED] = min(closed, search.extras.constants.numbered)
+        child = _enter_set(search, progress.layer)
+        label = close(search.product.constants, pruning, states, source, stations)
+        label.set = child
+        if not pool.rests[child].needed:
+            _finish(search, pruning, label)
+        if progress.layer < len(search.product.tasks):
+            _consider(search, pruning)
+
+
+@inlined
+def _finish(search: Search, pruning: Pruning, label: Record) -> None:
+    constants, finished, extras = search.product.constants, search.finished, search.extras
+    gain = search.states.pool.bits[label.set, search.general_guide.shape.facts + _GAIN]
+    score: Score = (
+        float(label.stations),
+        smoothness(constants, label.squared_low, label.squared_mode, label.squared_high),
+        float(label.hazard),
+        label.demand / constants.demand_scale,
+        (extras.constants.station_cost * label.stations - gain) / extras.constants.profit_scale,
+        float(label.copies),
+        float(label.moves),
+    )
+    if is_beaten(pruning, search.states, score):
+        return
+    index = 0
+    while index < finished.state.count:
+        other = row(finished.scores, index)
+        if (
+            covers(pruning.aim, other, score)
+            if pruning.aim.pareto
+            else not better(pruning.aim, score, other)
+        ):
+            return
+        if not pruning.aim.pareto or covers(pruning.aim, score, other):
+            finished.state.count -= 1
+            set_row(finished.scores, index, row(finished.scores, finished.state.count))
+            finished.trails[index] = finished.trails[finished.state.count]
+        else:
+            index += 1
+    # There is room for every label of a layer.
+    set_row(finished.scores, index, score)
+    finished.trails[index] = label.trail
+    finished.state.count += 1

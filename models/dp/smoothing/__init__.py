@@ -1,0 +1,1 @@
+"""The searches for the smoothest line of a given number of stations."""

@@ -1,0 +1,1 @@
+"""Changes to a problem that make it easier to search."""

@@ -1,0 +1,91 @@
+"""Plain problems next to one with extras. Their lines are starts, and some of their bounds hold."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from dlbp.models.bounds.profit import paying_sequences
+from dlbp.models.bounds.simple import post_least_stations, post_simple_bounds
+from dlbp.models.bounds.stations.windows import MOST_TASKS_FOR_PAIRS, as_matrix, with_window_arcs
+from dlbp.results.goal import Goal
+from dlbp.results.objectives import OBJECTIVES
+from dlbp.search.arrays import Ints
+from dlbp.search.line import LEFT, Line
+from dlbp.search.problem import Problem
+from dlbp.search.scoreboard import Scoreboard
+from dlbp.search.traits import ONE_CAPACITY, ONLY_FORBID, Trait
+
+STATIONS_ONLY = Goal(priority=("stations",))
+
+
+class Relaxation(Scoreboard):
+    """The plain problem of some `tasks`, which come in a feasible order. It reports to `real`."""
+
+    def __init__(
+        self, real: Scoreboard, tasks: Ints, goal: Goal, stand_in: Problem | None = None
+    ) -> None:
+        self._real, self._tasks = real, tasks
+        problem = (stand_in or real.problem).plain_part(tasks)
+        super().__init__(problem, goal, real.clock, problem.fill(np.arange(len(tasks))))
+        post_simple_bounds(self)
+
+    def offer(self, line: Line) -> None:
+        super().offer(line)
+        real, sides = self._real, np.full(len(self._real.problem), LEFT)
+        sides[self._tasks] = line.sides(len(self._tasks))
+        draft = real.problem.line_at(self._tasks[line.sequence], sides)
+        if real.problem.admits(draft):
+            real.offer(draft)
+        elif line is self.best:
+            real.draft = draft
+
+    def report_bounds(self) -> None:
+        real = self._real
+        if not real.problem.suits(ONLY_FORBID):
+            return
+        post_least_stations(real, self.least_stations, self.bounds["stations"].engine)
+        if self.goal is real.goal:
+            real.take_bounds_of(self)
+
+
+def avoiding_increments(problem: Problem) -> Problem:
+    """With an arc in place of each increment that one can avoid, the longest increments first."""
+    extras, precedence = problem.extras, problem.precedence
+    if not extras or not len(extras.slowed) or len(problem) > MOST_TASKS_FOR_PAIRS:
+        return problem
+    chosen = precedence.choosing(np.argsort(precedence.natural_order).tolist())
+    follows, avoided = as_matrix(chosen.ancestors), np.zeros(len(extras.slowed), bool)
+    np.fill_diagonal(follows, True)
+    for index in np.argsort(-extras.extra_sizes[:, 0], kind="stable"):
+        payer, obstacle = extras.slowed[index]
+        avoided[index] = not follows[obstacle, payer]
+        if avoided[index] and not follows[payer, obstacle]:
+            follows[follows[:, payer]] |= follows[obstacle]
+    fields = ("slowed", "extra_times", "extra_sizes", "extra_variances")
+    extras, arcs = (
+        replace(extras, **{f: getattr(extras, f)[~avoided] for f in fields}),
+        extras.slowed[avoided, ::-1],
+    )
+    return replace(problem, extras=extras, precedence=precedence.with_arcs(arcs.tolist()))
+
+
+def relaxations(scoreboard: Scoreboard, stations_only: bool) -> Iterator[Relaxation]:
+    """Of all tasks; or of those that pay, at one price of room after another."""
+    problem, goal = scoreboard.problem, scoreboard.goal
+    if Trait.OPTIONAL in problem.traits:
+        for tasks in paying_sequences(problem):
+            yield Relaxation(scoreboard, tasks, STATIONS_ONLY)
+    else:
+        usable = (
+            not stations_only
+            and problem.suits(ONE_CAPACITY)
+            and not goal.limits
+            and goal.objectives == OBJECTIVES
+        )
+        if goal.criteria[0] == "stations":
+            stand_in = avoiding_increments(problem)
+        else:
+            stand_in = replace(problem, precedence=with_window_arcs(problem))
+        tasks = np.array(stand_in.precedence.natural_order)
+        yield Relaxation(scoreboard, tasks, goal if usable else STATIONS_ONLY, stand_in)
