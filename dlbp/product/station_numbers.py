@@ -51,6 +51,11 @@ class StationNumbers:
         later = (max(station, first) for first, last in self.spans if last >= station)
         return next(later, None) if self.spans else station
 
+    def shifted(self, by: int) -> "StationNumbers":
+        """On a line that begins elsewhere. Numbers that would be below 1 are dropped."""
+        spans = ((max(1, a + by), b if b == ONWARD else b + by) for a, b in self.spans)
+        return StationNumbers(tuple((first, last) for first, last in spans if last >= 1))
+
     def narrowed(self, other: "StationNumbers") -> "StationNumbers":
         """Those that both allow; or, if there are none, its own."""
         pairs = product(self.spans or [(1, ONWARD)], other.spans)

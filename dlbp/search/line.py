@@ -10,6 +10,7 @@ from dlbp.results.placement import Placement
 from dlbp.search.arrays import Ints
 
 LEFT = -1
+_NONE = np.zeros(0, np.int64)
 
 
 def sides_of(sequence: Ints, ends: Ints, places: int, tasks: int) -> Ints:
@@ -29,6 +30,8 @@ class Line(NamedTuple):
     ends: Ints
     costs: Costs
     squared_idle: tuple[int, ...]
+    # Against today's line: the station of today that each place is, or -1.
+    formerly: Ints = _NONE
 
     @property
     def places(self) -> int:

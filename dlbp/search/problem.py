@@ -90,7 +90,7 @@ class Problem:
         """With every increment."""
         if not self.extras:
             return self.times
-        return _with_paid(self.times, self.extras.slowed[:, 0], self.extras.extra_times)
+        return with_paid(self.times, self.extras.slowed[:, 0], self.extras.extra_times)
 
     @property
     def relaxed(self) -> "Problem":
@@ -125,7 +125,7 @@ class Problem:
     def padded_amounts(self) -> Ints:
         """As `Extras.amounts`, where every task has room for all its increments."""
         assert self.extras
-        return _with_paid(self.extras.amounts, self.extras.slowed[:, 0], self.extras.extra_amounts)
+        return with_paid(self.extras.amounts, self.extras.slowed[:, 0], self.extras.extra_amounts)
 
     @property
     def padded(self) -> "Problem":
@@ -161,10 +161,10 @@ class Problem:
     ) -> Line:
         """Score a line. A search passes what it `claimed`, so that its mistakes come out."""
         tasks, cuts, extras = np.array(sequence, np.int64), np.array(ends, np.int64), self.extras
-        times, loss, moves = self.times, 0.0, 0
+        times, loss, moves, formerly = self.times, 0.0, 0, cuts[:0]
         if extras:
             paid = extras.paid(tasks)
-            times = _with_paid(times, extras.slowed[paid, 0], extras.extra_times[paid])
+            times = with_paid(times, extras.slowed[paid, 0], extras.extra_times[paid])
         loads = self._by_station(times, tasks, cuts)
         parallel = np.ones(len(loads), np.int64)
         if Trait.PARALLEL in self.traits:
@@ -177,9 +177,8 @@ class Problem:
             earned = int(extras.gains[tasks].sum()) - extras.station_cost * stations
             loss = -earned / extras.profit_scale
         if extras and extras.today:
-            moves = extras.today.match(
-                sides_of(tasks, cuts, len(loads), len(self)) >> 1, len(loads)
-            )[0]
+            station_of = sides_of(tasks, cuts, len(loads), len(self)) >> 1
+            moves, formerly = extras.today.match(station_of, len(loads))
         four = stations, self.smoothness(squared), hazard, demand / self.demand_scale
         own = Costs(*four, loss, stations - len(loads), moves)
         # A search counts moves under its own matching, which need not be the best.
@@ -187,7 +186,7 @@ class Problem:
             all(map(math.isclose, claimed[:MOVES], own)) and claimed[MOVES] >= moves
         ):
             raise InternalError(f"a search scored a line {tuple(claimed)}, not {own}")
-        return Line(tasks, cuts, own, squared)
+        return Line(tasks, cuts, own, squared, formerly)
 
     def line_at(self, sequence: Ints, sides: Ints, claimed: Any = None) -> Line:
         """From each task's side, as `Line.sides` has it. Empty stations are left out."""
@@ -230,7 +229,7 @@ class Problem:
         if not (extras := self.extras):
             return self.sizes[:, None]
         paid = extras.paid(sequence)
-        return _with_paid(extras.amounts, extras.slowed[paid, 0], extras.extra_amounts[paid])
+        return with_paid(extras.amounts, extras.slowed[paid, 0], extras.extra_amounts[paid])
 
     def needs(self, sequence: Ints, ends: Ints) -> Ints:
         """The capacity that each place needs."""
@@ -238,8 +237,13 @@ class Problem:
         types = self.extras.type_sizes.shape[1] if self.extras else 1
         if Trait.CHANCE not in self.traits:
             return sums[:, :types].max(axis=1)
-        needed = self.fit.steps_needed
-        return np.array([max(map(needed, row[:types], row[types:])) for row in sums.tolist()])
+        variances = sums[:, types : 2 * types]
+        roots = np.sqrt(float(self.fit.safety) * variances)
+        margins = np.ceil(roots).astype(np.int64)
+        # Only next to a whole number could a float decide wrongly.
+        for index in map(tuple, np.argwhere(abs(roots - np.rint(roots)) < 1e-12 * roots)):
+            margins[index] = self.fit.steps_needed(0, int(variances[index]))
+        return (sums[:, :types] + margins).max(axis=1)
 
     def heaviest(self, line: Line) -> int:
         return int(self.needs(line.sequence, line.ends).max())
@@ -306,7 +310,7 @@ class Problem:
         )
 
 
-def _with_paid(amounts: Ints, tasks: Ints, extra: Ints) -> Ints:
+def with_paid(amounts: Ints, tasks: Ints, extra: Ints) -> Ints:
     amounts = amounts.copy()
     np.add.at(amounts, tasks, extra)
     return amounts

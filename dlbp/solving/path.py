@@ -94,9 +94,9 @@ def _run(solve: Solve, plans: list[Plan], solver: Solver) -> Result:
     solve.compile(modules)
     if request.constraints:
         start_unconstrained(solve, scoreboard, solver)
-    _need_a_line(solve, scoreboard, solver)
     if request.model.partial:
-        solve.statistics["complete_disassembly"] = complete_disassembly(solve, solver)
+        solve.statistics["complete_disassembly"] = complete_disassembly(solve, scoreboard, solver)
+    _need_a_line(solve, scoreboard, solver)
     if request.model.layout == "u":
         start_straight(solve, scoreboard, solver)
     scoreboard, end = _search_in_stages(solve, asked, solver, scoreboard, starts)

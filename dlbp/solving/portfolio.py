@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 from dlbp.models.cpsat import MOST_ASSIGNMENTS
 from dlbp.models.dp import scope
-from dlbp.results.objectives import DEMAND, HAZARD, PROFIT, STATIONS
+from dlbp.results.objectives import DEMAND, HAZARD, MOVES, PROFIT, STATIONS
 from dlbp.search.slices import Scheduler, Slice
 from dlbp.search.traits import SUMMED_CAPACITY, Trait
 from dlbp.solving import searches
@@ -76,6 +76,22 @@ def has_extras(now: Situation) -> bool:
     return bool(now.problem.extras)
 
 
+def is_long_and_general(now: Situation) -> bool:
+    """There the general station search finds lines that no walk or repair does."""
+    return has_extras(now) and len(now.problem) > 200 and now.problem.traits != Trait.SLOWED
+
+
+def moves_matter(now: Situation) -> bool:
+    extras = now.problem.extras
+    is_limited = extras is not None and extras.most_moves is not None
+    return is_limited or (MOVES in now.goal.counted and now.goal.kind != "pareto")
+
+
+def are_moves_traded(now: Situation) -> bool:
+    is_limited = now.problem.extras is not None and now.problem.extras.most_moves is not None
+    return is_limited or not is_led_by_stations(now)
+
+
 def scouts_for_labels(now: Situation) -> bool:
     """Label passes are not random, so a second colony would only repeat them. They are cubic in
     the tasks when many are ready at once.
@@ -113,6 +129,12 @@ SEARCHES = (
         scope.GENERAL_STATIONS,
         exact=(
             Share(20, is_plain_count, memory=1),
+            Share(
+                2,
+                lambda now: (
+                    is_long_and_general(now) and moves_matter(now) and are_moves_traded(now)
+                ),
+            ),
             Share(20, lambda now: counts_stations_only(now) or is_led_by_general_counts(now)),
             Share(1, lambda now: not is_led_by_stations(now)),
             # The real problem's other searches do the smoothing meanwhile.
@@ -121,6 +143,13 @@ SEARCHES = (
         ),
         scout=(
             Share(100, counts_stations_only),
+            Share(
+                1,
+                lambda now: (
+                    is_long_and_general(now) and moves_matter(now) and are_moves_traded(now)
+                ),
+            ),
+            Share(100, lambda now: is_long_and_general(now) and is_led_by_stations(now)),
             Share(10, is_led_by_general_counts),
             Share(4, is_led_by_stations),
             Share(0.3),
@@ -194,15 +223,39 @@ SEARCHES = (
         lambda now: searches.relaxations(now, dynamic_program),
         _ANY,
         serves=has_extras,
-        exact=(Share(10, is_last_worker, delay=_QUICK_PROOFS),),
-        scout=(Share(2, lambda now: is_last_worker(now) or not now.is_timed),),
+        exact=(
+            Share(30, lambda now: Trait.OPTIONAL in now.problem.traits, delay=_QUICK_PROOFS / 3),
+            Share(
+                2,
+                lambda now: is_long_and_general(now) and is_led_by_general_counts(now),
+                delay=5 * _QUICK_PROOFS,
+            ),
+            Share(10, is_last_worker, delay=_QUICK_PROOFS),
+        ),
+        scout=(
+            Share(
+                50, lambda now: is_long_and_general(now) and Trait.OPTIONAL in now.problem.traits
+            ),
+            Share(2, lambda now: is_last_worker(now) or not now.is_timed),
+        ),
+        first_line=(Share(5, lambda now: Trait.OPTIONAL in now.problem.traits),),
+    ),
+    Search(
+        "rebalancing windows",
+        searches.rebalancing_windows,
+        scope.GENERAL_STATIONS,
+        serves=lambda now: moves_matter(now) and not is_small(now),
+        exact=(Share(20, are_moves_traded), Share(4, delay=5 * _QUICK_PROOFS)),
+        scout=(Share(100, are_moves_traded), Share(20)),
+        first_line=(Share(10),),
+        beside_exact=True,
     ),
     Search(
         "repairs",
         searches.repairs,
         _ANY,
         serves=has_extras,
-        scout=(Share(30),),
+        scout=(Share(5, is_long_and_general), Share(30)),
         first_line=(Share(1),),
         beside_exact=True,
     ),
@@ -211,6 +264,7 @@ SEARCHES = (
         searches.walks_from_today,
         _ANY,
         serves=lambda now: Trait.CURRENT in now.problem.traits,
+        most_tasks=300,
         scout=(Share(10),),
         beside_exact=True,
     ),

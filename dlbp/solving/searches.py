@@ -1,8 +1,10 @@
 """Starts each search of the `portfolio`. They are imported late, since numba takes time to load."""
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from itertools import takewhile
+from typing import Any
 
 import numpy as np
 
@@ -15,7 +17,7 @@ from dlbp.search.traits import Trait
 from dlbp.solving.request import Budget
 
 # Work for each task, where a relaxation is one of several.
-_WORK_FOR_A_SELECTION = 30_000
+_WORK_FOR_A_SELECTION = 12_000
 
 
 @dataclass(frozen=True)
@@ -98,20 +100,38 @@ def orders(now: Situation) -> Iterator[Slice]:
 
 
 def relaxations(now: Situation, solve: Callable[[Situation], Iterator[int]]) -> Iterator[Slice]:
-    """The plain problems next to one with extras. Where smoothing works, it does better."""
+    """The simpler problems next to one with extras. Where smoothing works, it does better.
+
+    Of several, each gets a short run, and then the one that gave the best line goes on.
+    """
     from dlbp.models.preprocessing.relaxations import relaxations
 
-    are_several = Trait.OPTIONAL in now.problem.traits
     beside = replace(now, worker=0, workers=1, is_timed=False, has_help=True, is_neighbour=True)
-    for plain in relaxations(now.scoreboard, scope.can_smooth(now.problem, now.goal)):
-        work = 0
-        for done in solve(replace(beside, scoreboard=plain)):
-            plain.report_bounds()
+    most_work, favourite = math.inf, iter(list[int]())
+    if Trait.OPTIONAL in now.problem.traits:
+        most_work = _WORK_FOR_A_SELECTION * len(now.problem)
+
+    def steps(simpler: Any) -> Iterator[int]:
+        for done in solve(replace(beside, scoreboard=simpler)):
+            simpler.report_bounds()
             yield done
-            work += done
-            if plain.solved or (are_several and work > _WORK_FOR_A_SELECTION * len(plain.problem)):
+            if simpler.solved:
                 break
-        plain.report_bounds()
+        simpler.report_bounds()
+
+    for simpler in relaxations(now.scoreboard, scope.can_smooth(now.problem, now.goal)):
+        search, before, work = steps(simpler), now.scoreboard.best, 0
+        while work < most_work and (done := next(search, None)) is not None:
+            work += done
+            yield done
+        favourite = favourite if now.scoreboard.best is before else search
+    yield from favourite
+
+
+def rebalancing_windows(now: Situation) -> Iterator[Slice]:
+    from dlbp.heuristics.tuned.rebalancing_windows import RebalancingWindows
+
+    return RebalancingWindows(now.scoreboard, now.generator).steps()
 
 
 def repairs(now: Situation) -> Iterator[Slice]:

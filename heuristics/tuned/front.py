@@ -66,7 +66,7 @@ class FrontSearch:
         """Search around any member, to reach the points that no weights lead to."""
         index = int(self._generator.integers(len(self._points)))
         line = member(self._scoreboard.problem, self._archive, index)
-        if self._features.windows and self._neighbourhoods.has_windows:
+        if self._features.windows:
             stretch = self._neighbourhoods.stretch(int(self._generator.integers(6, 20)))
             self.take(
                 (yield from self._neighbourhoods.resolve(line, self._scoreboard.goal, stretch, 100))

@@ -56,8 +56,6 @@ def energy(goal: Goal, focus: int, line: Line) -> Energy:
 
 
 class Neighbourhoods:
-    has_windows = True
-
     def __init__(
         self, scoreboard: Scoreboard, archive: Archive, generator: np.random.Generator
     ) -> None:

@@ -33,7 +33,7 @@ class Shake(NamedTuple):
     steps_per_task: int
 
 
-class Window(NamedTuple):
+class Resolve(NamedTuple):
     tasks: int
     width: int
 
@@ -41,11 +41,11 @@ class Window(NamedTuple):
 _WHOLE_LINE = 10**9
 _LEVELS = (
     Shake(0.005, _WHOLE_LINE, 400),
-    Window(12, 50),
+    Resolve(12, 50),
     Shake(0.015, 100, 800),
-    Window(20, 150),
+    Resolve(20, 150),
     Shake(0.04, 60, 1200),
-    Window(32, 400),
+    Resolve(32, 400),
 )
 _EFFORT_TO_SMOOTH = 6
 _SHARE_OF_SMOOTHING, _LOAD_WIDTH = 0.5, 8
@@ -86,11 +86,7 @@ class Vns:
         self._levels = [
             level
             for level in _LEVELS
-            if (
-                features.annealing
-                if isinstance(level, Shake)
-                else features.windows and neighbourhoods.has_windows
-            )
+            if (features.annealing if isinstance(level, Shake) else features.windows)
         ]
 
     def deepen(self) -> None:
@@ -150,7 +146,7 @@ class Vns:
             above = above[: 1 + (goal.used[above[0]] == STATIONS)]
         for rank in above[:-1]:
             # Moves of a few tasks seldom save a station; the scouts and the windows do that.
-            seldom = 0.1 if self._neighbourhoods.has_windows else 0.4
+            seldom = 0.4 if scoreboard.problem.extras else 0.1
             if self._generator.random() < (seldom if goal.used[rank] == STATIONS else 0.8):
                 return rank
         return above[-1]

@@ -1,4 +1,7 @@
-"""Plain problems next to one with extras. Their lines are starts, and some of their bounds hold."""
+"""Simpler problems next to one with extras.
+
+Their lines are starts, and some of their bounds hold.
+"""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -8,6 +11,7 @@ import numpy as np
 from dlbp.models.bounds.profit import paying_sequences
 from dlbp.models.bounds.simple import post_least_stations, post_simple_bounds
 from dlbp.models.bounds.stations.windows import MOST_TASKS_FOR_PAIRS, as_matrix, with_window_arcs
+from dlbp.models.preprocessing.subproblems import subproblem
 from dlbp.results.goal import Goal
 from dlbp.results.objectives import OBJECTIVES
 from dlbp.search.arrays import Ints
@@ -26,12 +30,19 @@ class Relaxation(Scoreboard):
         self, real: Scoreboard, tasks: Ints, goal: Goal, stand_in: Problem | None = None
     ) -> None:
         self._real, self._tasks = real, tasks
-        problem = (stand_in or real.problem).plain_part(tasks)
-        super().__init__(problem, goal, real.clock, problem.fill(np.arange(len(tasks))))
+        problem = self._simpler(stand_in or real.problem)
+        filled = problem.fill(np.arange(len(tasks)))
+        is_valid = not problem.extras or problem.admits(filled)
+        super().__init__(problem, goal, real.clock, filled if is_valid else problem.no_line)
         post_simple_bounds(self)
+
+    def _simpler(self, problem: Problem) -> Problem:
+        return problem.plain_part(self._tasks)
 
     def offer(self, line: Line) -> None:
         super().offer(line)
+        if not len(line.sequence):
+            return
         real, sides = self._real, np.full(len(self._real.problem), LEFT)
         sides[self._tasks] = line.sides(len(self._tasks))
         draft = real.problem.line_at(self._tasks[line.sequence], sides)
@@ -47,6 +58,15 @@ class Relaxation(Scoreboard):
         post_least_stations(real, self.least_stations, self.bounds["stations"].engine)
         if self.goal is real.goal:
             real.take_bounds_of(self)
+
+
+class Selected(Relaxation):
+    """The problem in which just these tasks are done, under all its other rules."""
+
+    def _simpler(self, problem: Problem) -> Problem:
+        rest = np.setdiff1d(np.arange(len(problem)), self._tasks)
+        part = subproblem(problem, np.concatenate((self._tasks, rest)), 0, len(self._tasks))
+        return part if part.extras and part.extras.traits else part.relaxed
 
 
 def avoiding_increments(problem: Problem) -> Problem:
@@ -75,7 +95,7 @@ def relaxations(scoreboard: Scoreboard, stations_only: bool) -> Iterator[Relaxat
     problem, goal = scoreboard.problem, scoreboard.goal
     if Trait.OPTIONAL in problem.traits:
         for tasks in paying_sequences(problem):
-            yield Relaxation(scoreboard, tasks, STATIONS_ONLY)
+            yield Selected(scoreboard, tasks, STATIONS_ONLY)
     else:
         usable = (
             not stations_only

@@ -5,16 +5,22 @@ fills one place; see `layers` and `filling`. A place of k stations takes k layer
 through the others. Against today's line a place is either a new one or the next home that is kept,
 and each set knows the fewest moves that reach it.
 
+On a long line, sets that have passed different homes cannot be ranked fairly against each other. So
+a pass may instead go *home by home*, with two layers for each: one in which a new place may be put
+in, and one in which the home is kept or closed. It minimises moves plus a worth for each station,
+and proves nothing.
+
 The lower bounds and the two dominance rules are those of `plain_kernel`, where they still hold:
 - Maximal loads: a task without a partner that still fits can come from its later station, which
   then only has less of every amount and kind. Against today's line, that must cost no move.
 - Exchange: the task that comes in has at least as much of every amount, and neither has a rule.
 """
 
+import math
 from typing import NamedTuple
 
 from dlbp.kernels.extras import NO_LIMIT, PackedExtras
-from dlbp.kernels.jit import Record, fields, helper, inlined, kernel
+from dlbp.kernels.jit import Floats, Record, fields, helper, inlined, kernel
 from dlbp.kernels.open_station import stations_for
 from dlbp.kernels.product import Product
 from dlbp.models.dp.filling import Filling, begin_station, claim, fits, try_to_pick, unpick
@@ -45,6 +51,7 @@ from dlbp.models.dp.stations.homes import (
     some_must_close,
     survey_ahead,
     tally_child,
+    waiting_at,
 )
 from dlbp.models.dp.stations.plain_kernel import (
     HIGHEST_STEP_LIMIT,
@@ -59,13 +66,18 @@ from dlbp.search.arrays import Ints
 # these matter, and how many homes it has passed.
 _WAIT, _COPIES, _PLACES, _PASSED = range(-4, 0)
 FACTS = 4
+# Costs are whole numbers, of so many parts of a move.
+PARTS = 16
 LIMITS = fields(
     # The most that the line may have, or NO_LIMIT.
     "copies moves",
     # The most moves that one place may cause. A pass that this holds back proves nothing.
     "moves_of_a_place",
-    # In the key, what one station's work that is left counts in moves.
-    floats="station_worth",
+    # Whether it goes home by home; and then what a station costs, and the most that a line may.
+    "by_homes station_cost cost",
+    # In the key: what one station's work that is left counts in moves, and what a copy counts in
+    # such work. About the most value that a station can hold.
+    floats="work_worth copy_penalty most_value",
 )
 PLACE = fields(
     # The stations that may follow it; the tasks that wait, and the least size that it must take.
@@ -77,11 +89,25 @@ PLACE = fields(
     # Residents that it has skipped. Tasks that it has fetched from homes ahead: those that may be
     # among the moves to come, and the others.
     "skipped fetched_anyway fetched",
-    # Whether some of the homes ahead must close.
-    "some_close",
+    # Whether some of the homes ahead must close; the moves that the layer's cutoff leaves it.
+    "some_close most_own_moves",
     # The value of the tasks that wait.
     floats="value",
 )
+
+
+class Deadlines(NamedTuple):
+    """In places. A task gains value as its `soft` deadline comes near."""
+
+    hard: Ints
+    soft: Ints
+    # Each task's value without that gain, and the gain's share by the places that are left.
+    values: Floats
+    gains: Floats
+    # Home by home: each task's own, or for a new task that of its predecessors; and what the task
+    # gains from there on, since it holds up the homes ahead.
+    homes: Ints
+    overdue: Floats
 
 
 class GeneralSearch(NamedTuple):
@@ -93,6 +119,7 @@ class GeneralSearch(NamedTuple):
     picks: Picks
     filling: Filling
     homes: Homes
+    deadlines: Deadlines
     limits: Record
     place: Record
 
@@ -126,30 +153,58 @@ def _counts_moves(search: GeneralSearch) -> bool:
 
 @inlined
 def _extend(search: GeneralSearch, parent: int) -> None:
-    place, progress, bits = search.place, search.layers.progress, search.layers.bits
-    place.left, place.value = 0, 0.0
-    for task in range(len(search.product.tasks)):
-        is_done = search.filling.is_earlier[task] = has(bits, parent, task)
-        search.picks.position[task] = PLACED if is_done else WAITING
-        if not is_done:
-            place.left += 1
-            place.value += search.guide.values[task]
-    progress.work += len(search.product.tasks) >> 1
-    layers_left = progress.target - progress.stations
-    if bits[parent, _WAIT]:
-        place.passed, place.later = bits[parent, _PASSED], layers_left - bits[parent, _WAIT]
-        if _counts_moves(search):
-            survey_ahead(search.homes, search.picks, place.passed)
-        _admit(search, parent, 0, 0, search.paths.moves[parent], place.value)
+    place, progress, facts = search.place, search.layers.progress, search.layers.bits[parent]
+    limits, number = search.limits, facts[_PLACES] + 1
+    _survey_set(search, parent, number)
+    # Home by home, only the cost limits the stations.
+    layers_left = progress.target if limits.by_homes else progress.target - progress.stations
+    place.passed, place.later = facts[_PASSED], layers_left - facts[_WAIT]
+    if limits.by_homes:
+        place.home = progress.stations // 2 if progress.stations % 2 else -1
+        if place.home >= len(search.homes.ahead):
+            place.home = -1
+        place.residents, place.passed = 0, max(place.passed, place.home + 1)
+        if place.home >= 0:
+            place.residents = waiting_at(search.homes, search.picks, place.home)
+    elif facts[_WAIT] and _counts_moves(search):
+        survey_ahead(search.homes, search.picks, place.passed)
+    may_pass = limits.by_homes and progress.stations < 2 * len(search.homes.ahead)
+    if may_pass or facts[_WAIT]:
+        closing = PARTS * place.residents if limits.by_homes else 0
+        _admit(search, parent, 0, 0, search.paths.costs[parent] + closing, place.value)
+    if facts[_WAIT] or (limits.by_homes and place.home >= 0 and not place.residents):
         return
-    copies_left = search.limits.copies - bits[parent, _COPIES]
-    for stations in range(
-        1, min(search.extras.constants.parallel, layers_left, 1 + copies_left) + 1
-    ):
+    most = min(search.extras.constants.parallel, layers_left, 1 + limits.copies - facts[_COPIES])
+    for stations in range(1, most + 1):
         place.later = layers_left - stations
-        begin_station(search.filling, bits[parent, _PLACES] + 1, stations)
+        begin_station(search.filling, number, stations)
         if _claim_urgent_tasks(search):
             _try_each_home(search, parent)
+
+
+@inlined
+def _survey_set(search: GeneralSearch, parent: int, number: int) -> None:
+    place, deadlines, values = search.place, search.deadlines, search.guide.values
+    place.left, place.value = 0, 0.0
+    for task in range(len(search.product.tasks)):
+        is_done = search.filling.is_earlier[task] = has(search.layers.bits, parent, task)
+        search.picks.position[task] = PLACED if is_done else WAITING
+        if not is_done:
+            places_left, values[task] = (
+                max(0, deadlines.soft[task] - number),
+                deadlines.values[task],
+            )
+            if places_left < len(deadlines.gains):
+                values[task] *= 1 + deadlines.gains[places_left]
+            if (
+                search.limits.by_homes
+                and deadlines.homes[task] <= search.layers.progress.stations // 2
+            ):
+                values[task] += deadlines.overdue[task]
+            place.left += 1
+            place.value += values[task]
+    place.value += search.limits.copy_penalty * search.layers.bits[parent, _COPIES]
+    search.layers.progress.work += len(search.product.tasks) >> 1
 
 
 @inlined
@@ -160,7 +215,8 @@ def _claim_urgent_tasks(search: GeneralSearch) -> bool:
         guide.needed[measure] = -place.later * guide.limits[measure]
     for task in range(len(search.product.tasks)):
         if search.picks.position[task] == WAITING:
-            if guide.tails[task] > place.later:
+            is_due = search.deadlines.hard[task] <= search.filling.state.number
+            if is_due or guide.tails[task] > place.later:
                 is_allowed &= claim(search.extras, search.filling, task, 1)
             for measure in range(len(guide.limits)):
                 guide.needed[measure] += guide.weights[task, measure]
@@ -172,20 +228,22 @@ def _claim_urgent_tasks(search: GeneralSearch) -> bool:
 def _try_each_home(search: GeneralSearch, parent: int) -> None:
     """First as a new place, and then as each home ahead, with those before it closed."""
     place, homes, limits = search.place, search.homes, search.limits
-    passed, moves = search.layers.bits[parent, _PASSED], search.paths.moves[parent]
-    place.home, place.passed, place.moves_before = -1, passed, moves
-    place.residents = place.moves_to_come = 0
-    if _counts_moves(search):
-        survey_ahead(homes, search.picks, passed)
+    moves = place.moves_before = search.paths.costs[parent] // PARTS
+    place.moves_to_come = 0
+    has_choice = _counts_moves(search) and not limits.by_homes
+    if not limits.by_homes:
+        place.home, place.passed, place.residents = -1, search.layers.bits[parent, _PASSED], 0
+    if has_choice:
+        survey_ahead(homes, search.picks, place.passed)
     while True:
-        if _counts_moves(search):
+        if has_choice:
             place.moves_to_come = moves_to_come(homes, OF_PARENT, place.later)
             place.some_close = some_must_close(homes, place.later)
-        is_affordable = place.moves_before + place.moves_to_come <= limits.moves
-        if is_affordable and (place.residents or place.home < 0):
+        place.skipped, place.most_own_moves = 0, _moves_below_the_cutoff(search, parent)
+        if _is_affordable(search) and (place.residents or place.home < 0):
             _list_loads(search, parent)
         place.moves_before += place.residents
-        has_homes_ahead = _counts_moves(search) and place.passed < len(homes.ahead)
+        has_homes_ahead = has_choice and place.passed < len(homes.ahead)
         if not has_homes_ahead or place.moves_before > limits.moves:
             return
         if place.moves_before - moves > 2 * limits.moves_of_a_place + 2 * place.residents:
@@ -197,20 +255,35 @@ def _try_each_home(search: GeneralSearch, parent: int) -> None:
 
 
 @inlined
-def _least_moves(place: Record) -> int:
-    """Of a whole line with the load so far."""
-    fetched = place.fetched + max(place.fetched_anyway, place.moves_to_come)
-    return place.moves_before + place.skipped + fetched
+def _moves_below_the_cutoff(search: GeneralSearch, parent: int) -> int:
+    """A guess, which is no loss: a layer that has a cutoff has dropped sets already."""
+    place, stations = search.place, search.filling.state.stations
+    cost = _cost_with(search, parent, place.moves_to_come, stations)
+    most_value = search.limits.most_value * stations
+    least_key = _key(search, cost, place.value - most_value, stations - 1)
+    return math.floor(min(NO_LIMIT, search.layers.progress.cutoff - least_key))
+
+
+@inlined
+def _cost_with(search: GeneralSearch, parent: int, own_moves: int, stations: int) -> int:
+    if search.limits.by_homes:
+        return (
+            search.paths.costs[parent] + PARTS * own_moves + search.limits.station_cost * stations
+        )
+    return PARTS * (search.place.moves_before + own_moves)
 
 
 @inlined
 def _is_affordable(search: GeneralSearch) -> bool:
-    place = search.place
+    place, limits = search.place, search.limits
     if not _counts_moves(search):
         return True
-    if _least_moves(place) > search.limits.moves:
+    beyond_to_come = max(0, place.fetched_anyway - place.moves_to_come)
+    own_moves = place.skipped + place.fetched + beyond_to_come
+    if not limits.by_homes and place.moves_before + place.moves_to_come + own_moves > limits.moves:
         return False
-    if place.skipped + place.fetched + place.fetched_anyway > search.limits.moves_of_a_place:
+    is_too_many = place.skipped + place.fetched + place.fetched_anyway > limits.moves_of_a_place
+    if is_too_many or own_moves > place.most_own_moves:
         search.layers.progress.dropped = 1
         return False
     return True
@@ -258,9 +331,8 @@ def _list_loads(search: GeneralSearch, parent: int) -> None:
     product, picks, place = search.product, search.picks, search.place
     progress, u_line = search.layers.progress, search.guide.u_line
     count, allowed = list_ready(product, picks, u_line), steps_allowed(progress, HIGHEST_STEP_LIMIT)
-    place.skipped = 0
-    depth, entry, steps, may_go_on = 0, 0, 0, True
-    is_stopped = False
+    depth = entry = steps = 0
+    may_go_on, is_stopped, has_a_load = True, False, False
     while True:
         if may_go_on and entry < count:
             task = picks.ready[entry]
@@ -272,7 +344,9 @@ def _list_loads(search: GeneralSearch, parent: int) -> None:
                 may_go_on = _may_skip(search, task)
             entry += 1
             continue
-        is_whole = may_go_on and depth > 0 and not search.filling.state.pending
+        is_whole = may_go_on and not search.filling.state.pending
+        is_whole = is_whole and (depth > 0 or (not has_a_load and _is_numbered(search)))
+        has_a_load = has_a_load or is_whole
         if is_whole and search.filling.station[0] >= place.least_size:
             steps += _consider(search, parent, depth, count)
         if not depth:
@@ -287,6 +361,12 @@ def _list_loads(search: GeneralSearch, parent: int) -> None:
         count, place.skipped = take_back(picks, depth, count), picks.saved[depth]
         entry, may_go_on = picks.picked[depth] + 1, not is_stopped and _may_skip(search, task)
     progress.work += 3 * steps + len(product.tasks) // 2
+
+
+@inlined
+def _is_numbered(search: GeneralSearch) -> bool:
+    """Then all that is ready may be allowed only later. The place stays empty, for the caller."""
+    return search.filling.state.number < search.extras.constants.numbered
 
 
 @inlined
@@ -341,48 +421,55 @@ def _exchange(extras: PackedExtras, station: Ints, leaving: int, coming: int) ->
 def _consider(search: GeneralSearch, parent: int, depth: int, count: int) -> int:
     """A load that nothing further is picked for. Returns the work done."""
     place, progress = search.place, search.layers.progress
-    stations, value = search.filling.state.stations, place.value
-    moves = place.moves_before + place.residents + place.fetched + place.fetched_anyway
+    stations = search.filling.state.stations
+    value = place.value + search.limits.copy_penalty * (stations - 1)
+    moves = place.residents + place.fetched + place.fetched_anyway
     for earlier in range(depth):
         task = picked_task(search.picks, earlier)
         value -= search.guide.values[task]
         if place.home >= 0 and search.extras.tasks[task].home == place.home:
             moves -= 1
     is_last = depth == place.left
-    least_moves = moves + max(0, place.moves_to_come - place.fetched_anyway)
-    is_outranked = _key(search, least_moves, value, stations - 1) >= progress.cutoff
-    if moves > search.limits.moves or (is_outranked and not is_last):
+    cost = _cost_with(search, parent, moves, stations)
+    least_cost = cost + PARTS * max(0, place.moves_to_come - place.fetched_anyway)
+    is_outranked = _key(search, least_cost, value, stations - 1) >= progress.cutoff
+    if cost > search.limits.cost or (is_outranked and not is_last):
         return 1
     # With fewer stations, the same load is listed too.
     needs_fewer = stations_for(search.product, search.extras, search.filling.station) < stations
     if needs_fewer or leaves_too_much(search.guide, search.picks, depth):
         return 2
     if is_last:
-        progress.finish = parent
+        progress.finish, search.limits.cost = parent, cost - 1
     elif _is_maximal(search, count) and (
         _counts_moves(search) or not _has_better_exchange(search, depth)
     ):
-        _admit(search, parent, depth, stations, moves, value)
+        _admit(search, parent, depth, stations, cost, value)
     return depth + (count >> 2)
 
 
 @inlined
-def _key(search: GeneralSearch, moves: int, value: float, wait: int) -> float:
-    return moves + search.limits.station_worth * (value + wait)
+def _key(search: GeneralSearch, cost: int, value: float, wait: int) -> float:
+    """In moves."""
+    return cost / PARTS + search.limits.work_worth * (
+        value if search.limits.by_homes else value + wait
+    )
 
 
 @helper
 def _admit(
-    search: GeneralSearch, parent: int, depth: int, stations: int, moves: int, value: float
+    search: GeneralSearch, parent: int, depth: int, stations: int, cost: int, value: float
 ) -> None:
-    """With no `stations`, the parent only waits through one more layer."""
+    """With no `stations`, the parent's set goes on to the next layer as it is."""
     layers, paths, place = search.layers, search.paths, search.place
-    least_moves, wait = moves, layers.bits[parent, _WAIT] + stations - 1
-    if _counts_moves(search):
-        tally_child(search.homes, search.extras.tasks, search.picks, depth, place.passed)
-        least_moves += moves_to_come(search.homes, OF_CHILD, place.later)
-    key = _key(search, least_moves, value, wait)
-    if least_moves > search.limits.moves or key >= layers.progress.cutoff:
+    least_cost, wait = cost, 0
+    if not search.limits.by_homes:
+        wait = layers.bits[parent, _WAIT] + stations - 1
+        if _counts_moves(search):
+            tally_child(search.homes, search.extras.tasks, search.picks, depth, place.passed)
+            least_cost += PARTS * moves_to_come(search.homes, OF_CHILD, place.later)
+    key = _key(search, least_cost, value, wait)
+    if least_cost > search.limits.cost or key >= layers.progress.cutoff:
         return
     if is_full(layers):
         keep_best(layers, paths, True)
@@ -391,9 +478,9 @@ def _admit(
     facts[_WAIT], facts[_PASSED] = wait, place.passed
     if stations:
         facts[_PLACES] = min(facts[_PLACES] + 1, search.extras.constants.numbered)
-    if stations and search.limits.copies < NO_LIMIT:
+    if stations and (search.limits.copies < NO_LIMIT or search.limits.copy_penalty):
         facts[_COPIES] += stations - 1
     entered = enter_child(layers, child)
-    if entered == child or moves < paths.moves[entered]:
-        paths.parents[entered], paths.moves[entered] = parent, moves
+    if entered == child or cost < paths.costs[entered]:
+        paths.parents[entered], paths.costs[entered] = parent, cost
         layers.keys[entered - layers.progress.first_child, 0] = key

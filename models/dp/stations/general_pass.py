@@ -1,6 +1,8 @@
 """Prepares a problem with extras for the station search, and runs one pass of it."""
 
 from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,10 +10,19 @@ from dlbp.kernels.extras import NO_LIMIT, pack_extras
 from dlbp.kernels.jit import record
 from dlbp.kernels.product import pack
 from dlbp.models.bounds.stations.packing import Measure
+from dlbp.models.bounds.stations.windows import deadlines, finishes
 from dlbp.models.dp.filling import new_filling
 from dlbp.models.dp.layers import new_layers, new_picks
 from dlbp.models.dp.sets import words_for
-from dlbp.models.dp.stations.general_kernel import FACTS, LIMITS, PLACE, GeneralSearch, advance
+from dlbp.models.dp.stations.general_kernel import (
+    FACTS,
+    LIMITS,
+    PARTS,
+    PLACE,
+    Deadlines,
+    GeneralSearch,
+    advance,
+)
 from dlbp.models.dp.stations.homes import new_homes
 from dlbp.models.dp.stations.passes import (
     BACKWARD,
@@ -23,6 +34,7 @@ from dlbp.models.dp.stations.passes import (
     SMALL_LAST,
     PassEnd,
     Question,
+    Ranking,
     bytes_per_width,
     line_through,
     new_guide,
@@ -30,15 +42,40 @@ from dlbp.models.dp.stations.passes import (
 )
 from dlbp.models.preprocessing.deadlines import spread_deadlines
 from dlbp.models.preprocessing.groups import with_groups_led
+from dlbp.models.preprocessing.numbers import with_places_put_in
 from dlbp.models.preprocessing.raised_sizes import dominators, sizes_in_stations, work_onward
 from dlbp.product.station_numbers import ONWARD
 from dlbp.search.arrays import Ints
 from dlbp.search.line import Line
 from dlbp.search.posing import tiny_problem
 from dlbp.search.problem import Problem
+from dlbp.search.traits import Trait
 
-_RANKINGS = EXACT_FITS, EXACT_FITS, SMALL_LAST, LARGE_FIRST, LARGE_FIRST
+_RANKINGS = EXACT_FITS, SMALL_LAST, LARGE_FIRST, LARGE_FIRST
 _MOST_TASKS_FOR_A_PROOF = 500
+# What each kind of a task adds to its share of a station, for a limit of one kind.
+_SHARE_OF_A_KIND = 0.06
+
+
+class Tactics(NamedTuple):
+    """What is drawn anew for each pass."""
+
+    ranking: Ranking
+    # What one station's work that is left counts in moves.
+    work_worth: float = 1
+    # Home by home, what a station counts in moves; else 0.
+    station_worth: float = 0
+    # And what a station's work counts once its home is reached.
+    overdue_worth: float = 0
+    # Whether a task's share is its mean over the types, and not that of the scarcest amount.
+    uses_mean_size: bool = True
+    # A task that is due gains this share of its value, which halves every so many places before.
+    due_gain: float = 0
+    due_half_life: float = 1
+    # In stations. Where numbers fix how many places there are, a needless copy saves none.
+    copy_penalty: float = 0
+    # Whether the deadlines of `spread_deadlines` must be met, and not only the true ones.
+    meets_spread_deadlines: bool = False
 
 
 def _most_layers(problem: Problem, question: Question) -> int:
@@ -49,105 +86,197 @@ def _most_layers(problem: Problem, question: Question) -> int:
     return min(question.stations, places * problem.fit.parallel)
 
 
+def _mean_shares(problem: Problem) -> np.ndarray:
+    """A task of several kinds is harder to place, and so worth more."""
+    assert problem.extras
+    limits = problem.extras.limits
+    by_kinds = [
+        sum(1 / max(1, limits.most[limits.limit_of[k]]) for k in own) for own in limits.kinds
+    ]
+    sizes = problem.extras.type_sizes.mean(axis=1) / problem.capacity
+    return sizes + _SHARE_OF_A_KIND * np.array(by_kinds)
+
+
+def _homes_for_all(problem: Problem) -> Ints:
+    """A new task belongs with its last predecessor."""
+    today = problem.extras.today if problem.extras else None
+    homes = today.homes.copy() if today else np.zeros(len(problem), np.int64)
+    for task in problem.precedence.natural_order:
+        if homes[task] < 0:
+            homes[task] = homes[list(problem.precedence.before[task])].max(initial=0)
+    return homes
+
+
 class GeneralPasses:
     def __init__(self, problem: Problem, direction: int, rng: np.random.Generator) -> None:
         self._problem, self._direction, self._rng = problem, direction, rng
         led = with_groups_led(problem.turned if direction == BACKWARD else problem).problem
-        self._tasks = np.lexsort((-work_onward(led), -problem.sizes))
+        onward = work_onward(led)
+        self._tasks = np.lexsort((-onward, -problem.sizes))
         self._part = part = led.part(self._tasks, 0, len(problem))
         assert part.extras
-        extras, self._onward = part.extras, work_onward(part)
-        self._shares = sizes_in_stations(part)
-        self._deadlines = spread_deadlines(part)
+        extras, self._onward = part.extras, onward[self._tasks]
+        self._mean_shares = _mean_shares(part)
+        # Of an either-or group, the member with the least work before it had better be in time.
+        chosen = part
+        if part.precedence.has_choices and extras.allowed:
+            heads = finishes(part.precedence, part.sizes, part.fit.parallel * part.capacity)
+            chosen = replace(part, precedence=part.precedence.choosing(heads.tolist()))
+            chosen = chosen if len(chosen.precedence.natural_order) == len(part) else part
+        self._due, self._spread = deadlines(part, extras), spread_deadlines(chosen)
         self._product, self._extras = pack(part), pack_extras(part)
+        self._tails = -(-self._onward // part.capacity)
         self._dominators = np.full((len(part), 1), -1, np.int32)
-        if direction != BOTH_SIDES:
+        if direction == BOTH_SIDES:
+            # What follows a task may be done in earlier stations, on the way back.
+            self._tails = np.ones(len(part), np.int64)
+        else:
             has_rule = (extras.zones > 0) | np.array(list(map(bool, extras.limits.kinds)))
             pairs = np.vstack((extras.together, extras.apart, extras.slowed))
             has_rule[[*pairs.ravel(), *extras.allowed]] = True
             table = dominators(part.precedence, part.sizes, extras.amounts, has_rule)
             self._dominators = table.astype(np.int32)
+        # A group's leader is paired with each member, so two rounds make them all as urgent.
+        for first, second in [extras.together.T, extras.together.T[::-1]] * 2:
+            np.maximum.at(self._tails, first, self._tails[second])
+            np.minimum.at(self._due, first, self._due[second])
+        self._homes = _homes_for_all(part)
         self._words = words_for(len(part)) + FACTS
-        self._last_good_worth = 1.0
+        self._last_good: Tactics | None = None
 
     def bytes_per_width(self, question: Question) -> int:
         return bytes_per_width(self._words, _most_layers(self._problem, question))
 
     def growth(self, question: Question, found: bool) -> float:
-        """On a long line no pass proves anything, and another ranking helps as much as width."""
-        if found and not question.fewest_moves:
-            return 1
+        """On a long line no pass proves anything, and other tactics help as much as width."""
         is_long = len(self._part) > _MOST_TASKS_FOR_A_PROOF and question.moves == NO_LIMIT
-        return 1.3 if is_long else 2
+        if found and not question.fewest_moves:
+            return 1.3 if is_long else 1
+        return 1.4 if is_long else 2
 
-    def _tails(self, target: int) -> tuple[Ints, Ints]:
-        """The fewest stations from each task's own on; and the work from it on, for ranking."""
-        part, is_single = self._part, self._part.fit.parallel == 1
-        assert part.extras
-        onward = self._onward
-        if is_single and (due := self._deadlines < ONWARD).any():
-            waits = np.where(due, np.maximum(0, target - self._deadlines), 0) * part.capacity
-            onward = np.maximum(onward, work_onward(part, waits))
-        tails = -(-onward // part.capacity)
-        if self._direction == BOTH_SIDES:
-            # What follows a task may be done in earlier stations, on the way back.
-            tails = np.ones(len(part), np.int64)
-        if is_single:
-            tails = np.maximum(tails, target + 1 - self._deadlines)
-        # A group's leader is paired with each member, so two rounds give all the same tail.
-        for first, second in [part.extras.together.T, part.extras.together.T[::-1]] * 2:
-            np.maximum.at(tails, first, tails[second])
-        return np.maximum(1, tails), onward
-
-    def _station_worth(self, question: Question, work: float) -> float:
-        """The less idle time there is to spare, the more moves it may be worth."""
-        if question.moves == NO_LIMIT:
-            return 1
+    def _draw_tactics(self, question: Question, work: float) -> Tactics:
+        rng, last = self._rng, self._last_good
+        if last and rng.random() < 0.5:
+            worth = last.work_worth * rng.lognormal(-0.3, 0.5)
+            return last._replace(ranking=last.ranking.varied(rng), work_worth=worth)
+        tactics = Tactics(
+            _RANKINGS[rng.integers(len(_RANKINGS))].varied(rng),
+            due_gain=0.3 * rng.lognormal(0, 0.7),
+            due_half_life=3 * rng.lognormal(0, 0.5),
+            copy_penalty=rng.uniform(0, 1) if (self._due < ONWARD).any() else 0,
+            meets_spread_deadlines=rng.random() < 0.2,
+            uses_mean_size=rng.random() < 0.7,
+        )
+        # The less idle time there is to spare, the more moves a station's work may be worth.
         spare = max(0.05, question.stations - work)
         moves = min(question.moves + 1, len(self._part) / 8)
-        if self._last_good_worth > 1 and self._rng.random() < 0.5:
-            return float(self._last_good_worth * self._rng.lognormal(-0.3, 0.5))
-        return float(1.5 * max(2, moves / spare / 3) ** self._rng.random())
+        return tactics._replace(work_worth=1.5 * max(2, moves / spare / 3) ** rng.random())
 
     def run(
         self, width: int, question: Question, packing: list[Measure]
     ) -> Iterator[Line | int | PassEnd]:
-        ranking = _RANKINGS[self._rng.integers(len(_RANKINGS))].varied(self._rng)
-        worth, part = self._station_worth(question, packing[0].load), self._part
-        target = _most_layers(self._problem, question)
+        tactics = self._draw_tactics(question, packing[0].load)
+        for found in self.run_with(tactics, width, question, packing):
+            if isinstance(found, Line):
+                self._last_good = tactics
+            yield found
+
+    def home_by_home(self, width: int, worth: float) -> Iterator[Line | int | PassEnd]:
+        """Lines of few moves plus this `worth` for each station. The last one is the best."""
+        rng, size = self._rng, [Measure(self._problem.sizes, self._problem.capacity)]
+        tactics = Tactics(
+            Ranking(1500, 0, 0, 0),
+            work_worth=worth * rng.uniform(0.4, 0.7),
+            station_worth=worth,
+            overdue_worth=worth * rng.uniform(1.0, 1.25),
+            due_gain=0.5,
+            due_half_life=2,
+        )
+        question = Question(self._problem.most_stations, moves=len(self._problem))
+        return self.run_with(tactics, width, question, size)
+
+    def _search(
+        self, tactics: Tactics, width: int, question: Question, packing: list[Measure]
+    ) -> GeneralSearch:
+        part, homes = self._part, new_homes(self._part)
         packing = [Measure(measure.weights[self._tasks], measure.limit) for measure in packing]
-        tails, onward = self._tails(target)
-        values = ranking.values(self._shares, packing, onward)
-        layers = new_layers(self._words, width, target, ranking.step_limit)
-        limits = record(LIMITS, copies=question.copies, moves=question.moves, station_worth=worth)
+        ranking = tactics.ranking
+        shares = self._mean_shares if tactics.uses_mean_size else sizes_in_stations(part)
+        if tactics.uses_mean_size and Trait.TYPES in part.traits:
+            # A measure of bin packing sees only one type.
+            ranking = ranking._replace(packing_blend=0)
+        values, overdue = ranking.values(shares, packing, self._onward), np.zeros(len(part))
+        values = values + tactics.copy_penalty * np.maximum(0, (part.sizes - 1) // part.capacity)
+        limits = record(LIMITS, copies=question.copies, moves=question.moves)
+        limits["copy_penalty"] = tactics.copy_penalty
+        limits["cost"] = PARTS * question.moves
         limits["moves_of_a_place"] = 2 + width.bit_length() // 2
-        search = GeneralSearch(
+        limits["work_worth"], target = tactics.work_worth, _most_layers(self._problem, question)
+        if tactics.station_worth:
+            limits["by_homes"], limits["station_cost"] = True, PARTS * tactics.station_worth
+            # Beyond the last home, a layer for each place that may still be needed.
+            limits["cost"], target = NO_LIMIT, 2 * len(homes.ahead) + 20 + len(part) // 3
+            limits["moves_of_a_place"] += 2
+            # A task that needs stations in parallel costs nearly all of them.
+            work = np.where(part.sizes > part.capacity, 0.5 + values, values)
+            overdue = tactics.overdue_worth / tactics.work_worth * work - values
+        layers = new_layers(self._words, width, target, tactics.ranking.step_limit)
+        gains = tactics.due_gain * 0.5 ** (np.arange(40) / tactics.due_half_life)
+        hard = self._spread if tactics.meets_spread_deadlines else self._due
+        limits["most_value"] = 1.25 * max(1, tactics.overdue_worth / tactics.work_worth)
+        if (self._due < ONWARD).any():
+            limits["most_value"] *= 1 + tactics.due_gain
+        return GeneralSearch(
             self._product,
             self._extras,
-            new_guide(packing, tails, self._dominators, values, self._direction),
+            new_guide(packing, self._tails, self._dominators, values.copy(), self._direction),
             layers,
-            paths := new_paths(layers),
+            new_paths(layers),
             new_picks(len(part)),
             new_filling(self._extras),
-            new_homes(part),
+            homes,
+            Deadlines(hard, self._spread, values, gains, self._homes, overdue),
             limits,
             record(PLACE),
         )
-        progress, is_over = layers.progress, False
-        yield 2000 + 20 * len(part)
+
+    def run_with(
+        self, tactics: Tactics, width: int, question: Question, packing: list[Measure]
+    ) -> Iterator[Line | int | PassEnd]:
+        search = self._search(tactics, width, question, packing)
+        progress, limits, is_over = search.layers.progress, search.limits, False
+        yield 2000 + 20 * len(self._part)
         while not is_over:
             before = int(progress["work"])
             is_over = advance(search, SLICE)
             if progress["finish"] >= 0:
-                self._last_good_worth = worth
-                line = line_through(self._problem, layers, paths, self._tasks, self._direction)
-                yield line
-                if not question.fewest_moves or not line.costs.moves:
-                    yield PassEnd(question.fewest_moves)
+                line = self._line(search)
+                yield from [line] if line else ()
+                goes_on = limits["by_homes"] or (
+                    question.fewest_moves and line and line.costs.moves
+                )
+                if not goes_on:
+                    yield PassEnd(question.fewest_moves and line is not None)
                     return
-                progress["finish"], limits["moves"], is_over = -1, line.costs.moves - 1, False
+                if line and not limits["by_homes"]:
+                    limits["moves"], limits["cost"] = (
+                        line.costs.moves - 1,
+                        PARTS * (line.costs.moves - 1),
+                    )
+                progress["finish"], is_over = -1, False
             yield int(progress["work"]) - before
-        yield PassEnd(not progress["dropped"])
+        is_numbered = self._extras.constants["numbered"] > 0
+        yield PassEnd(
+            not progress["dropped"] and not (is_numbered and tactics.meets_spread_deadlines)
+        )
+
+    def _line(self, search: GeneralSearch) -> Line | None:
+        """None if a place that waited for its number cannot be given a task."""
+        layers, paths, problem = search.layers, search.paths, self._problem
+        line = line_through(problem, layers, paths, self._tasks, self._direction)
+        if not search.extras.constants["numbered"] or problem.admits(line):
+            return line
+        return with_places_put_in(problem, line)
 
 
 def warm_up() -> None:

@@ -57,6 +57,11 @@ def _survey(homes: Homes, picks: Picks, home: int) -> tuple[int, int]:
 
 
 @inlined
+def waiting_at(homes: Homes, picks: Picks, home: int) -> int:
+    return _survey(homes, picks, home)[0]
+
+
+@inlined
 def _tally(tally: Ints, waiting: int, leaving: int, sign: int) -> None:
     if waiting:
         tally[min(_MOST_STAYING, waiting - leaving)] += sign

@@ -54,10 +54,10 @@ class StationGuide(NamedTuple):
 
 
 class Paths(NamedTuple):
-    """For each set of the layers: the set before it, and the moves on the way, where they count."""
+    """For each set of the layers: the set before it, and the cost of the way, where there is one."""
 
     parents: Ints
-    moves: Ints
+    costs: Ints
 
 
 @kernel
@@ -87,7 +87,7 @@ def keep_best(layers: Layers, paths: Paths, goes_on: bool) -> None:
         kept = layers.order[child]
         if kept >= 0:
             paths.parents[kept] = paths.parents[first + child]
-            paths.moves[kept] = paths.moves[first + child]
+            paths.costs[kept] = paths.costs[first + child]
 
 
 @inlined
