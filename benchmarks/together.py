@@ -13,6 +13,7 @@ from common import main, row
 from planted import FEATURES, write
 
 import dlbp
+from dlbp.solving.runtime import compilation
 
 ALL = "mix,rules,parallel,limits,current,chance"
 # The features, the tasks, and the objective that is compared.
@@ -25,6 +26,10 @@ CASES = (
     (f"{ALL},pins,or,slowed", 1500, "stations"),
     ("rules,limits,partial", 800, "profit"),
     ("rules,limits,partial", 1500, "profit"),
+    (f"{ALL},operators", 400, "stations"),
+    (f"{ALL},operators", 1500, "stations"),
+    (f"{ALL},changeovers", 400, "stations"),
+    (f"{ALL},changeovers", 1500, "stations"),
 )
 
 
@@ -45,6 +50,7 @@ def solved(solve: Callable[..., dlbp.Result], case: tuple[str, int, str], seed: 
         planted = dlbp.validate(file, line, **options).solution.objectives
         if name == "moves":
             options |= {"most_stations": planted.stations, "priority": "moves"}
+        compilation.prepare(compilation.EVERYTHING)
         started = time.perf_counter()
         try:
             best = solve(file, time_limit=10, workers=2, **options).best.objectives

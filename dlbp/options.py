@@ -36,12 +36,21 @@ MODEL = {
     "layout": Option(str, "NAME", "straight (default) or u."),
     "parallel": Option(int, "K", "Let a place have up to K identical stations."),
 }
+WORK = ("operators", "operator_cost", "changeover", "count_changes")
 # They replace what the product says itself.
 CHANGES = {
     "station_cost": Option(str, "COST", "With --partial, what a station costs for each product."),
     "mix": Option(str, "TYPE=N,...", "The quantities of the product types: A=3,B=1."),
     "most_total": Option(str, "COLUMN=N,...", "A station's sum in this column: area=5."),
     "most_kinds": Option(str, "COLUMN=N,...", "A station's different names in it: tools=2."),
+    "operators": Option(
+        str, "NAME[=N],...", "The columns of people or robots, and how many: Ann,Bo,Robot=2."
+    ),
+    "operator_cost": Option(str, "NAME=COST,...", "What each costs: Manual=3,Robot=5."),
+    "changeover": Option(
+        str, "COLUMN=TIME,...", "The time between tasks that differ in it: Tool=4,Direction=2."
+    ),
+    "count_changes": Option(str, "COLUMNS", "Count the neighbours that differ in these columns."),
     "current": Option(str, "FILE", "Today's line: a result, a plan or a table with stations."),
     "most_moves": Option(int, "N", "With --current, move at most N tasks."),
 }
@@ -57,7 +66,10 @@ GOAL = {
         "For stations, smoothness, hazard, demand and profit; or as stations=1,moves=0.2.",
     ),
     "priority": Option(
-        str, "NAMES", "Any of profit,stations,copies,moves,smoothness,hazard,demand, in any order."
+        str,
+        "NAMES",
+        "In any order, any of profit, operator_cost, stations, copies, moves, work_content, "
+        "smoothness, hazard, demand and changes.",
     ),
     "most_stations": Option(int, "M", "Allow at most M stations, at the given cycle time."),
     "within": Option(

@@ -9,10 +9,14 @@ from dlbp.base.errors import Fault, FaultyProduct, InfeasibleError, InputError, 
 from dlbp.base.exact_numbers import Number
 from dlbp.base.files import PathLike
 from dlbp.base.text import counted, pastable
+from dlbp.options import WORK
+from dlbp.product.changeovers import ColumnsGiven
 from dlbp.product.fuzzy import Triangular
 from dlbp.product.instance import Instance, check_size, longest_time
+from dlbp.product.misfits import misfits
 from dlbp.product.mix import MixGiven, show_mix
 from dlbp.product.model import MODELS, Model
+from dlbp.product.operators import CostsGiven, OperatorsGiven
 from dlbp.product.station_limits import LimitsGiven
 from dlbp.product.takt import Timescale, to_cycle_time
 from dlbp.product.task import Task, alternatives
@@ -50,6 +54,10 @@ class Reading:
     keep: str | Iterable[str] | None = None
     current: Any = None
     parallel: int = 1
+    operators: OperatorsGiven | None = None
+    operator_cost: CostsGiven | None = None
+    changeover: LimitsGiven | None = None
+    count_changes: ColumnsGiven | None = None
     # Reads the file of `precedence`, whatever its format.
     read_precedence: Callable[["Reading", Any], Any] | None = None
     # Told more than once, as more is known, so that it hears something even of a faulty table.
@@ -92,6 +100,9 @@ class Draft:
     most_kinds: LimitsGiven | None = None
     z: Number | None = None
     sheet: str = ""
+    # The file's own operators and changeovers, as keywords of `Instance`.
+    work: dict[str, Any] = field(default_factory=dict)
+    default_stations: int | None = None
 
     def fault(self, place: str, cause: object) -> None:
         self.faults.append(f"{place}: {cause}")
@@ -133,8 +144,9 @@ def assemble(draft: Draft, reading: Reading) -> Instance:
     instance = None
     try:
         # With faults to come, the instance serves to find more, and must not raise notices.
+        needs_cycle = reading.needs_cycle and not draft.default_stations
         stand_in = cycle or (
-            1 if draft.faults else None if reading.needs_cycle else longest_time(draft.tasks)
+            1 if draft.faults else None if needs_cycle else longest_time(draft.tasks)
         )
         instance = Instance(
             draft.tasks,
@@ -147,7 +159,9 @@ def assemble(draft: Draft, reading: Reading) -> Instance:
             most_total=draft.most_total if reading.most_total is None else reading.most_total,
             most_kinds=draft.most_kinds if reading.most_kinds is None else reading.most_kinds,
             z=draft.z,
-        )
+            **draft.work,
+        ).changed(**{name: getattr(reading, name) for name in WORK})
+        vars(instance)["default_stations"] = draft.default_stations
         vars(instance).update(places=tuple(draft.places), unread=tuple(draft.unread))
         vars(instance).update(sheet=draft.sheet, unread_spreads=tuple(draft.unread_spreads))
         vars(instance).pop("timescale", None)
@@ -161,12 +175,12 @@ def assemble(draft: Draft, reading: Reading) -> Instance:
             raise
         structural = ()
     malformed = bool(draft.faults or structural)
-    misfits = _misfits(draft, instance, cycle, reading) if cycle and reading.check_fit else []
+    too_long = _misfits(draft, instance, cycle, reading) if cycle and reading.check_fit else []
     located = [
         f"{draft.place_of(fault.task, fault.field)}: {fault.text}"
-        for fault in (*structural, *misfits)
+        for fault in (*structural, *too_long)
     ]
-    if malformed or misfits or instance is None:
+    if malformed or too_long or instance is None:
         error = InputError if malformed else InfeasibleError
         raise error(list_faults(reading.file, sorted([*draft.faults, *located], key=_row_of)))
     if reading.on_read:
@@ -177,7 +191,10 @@ def assemble(draft: Draft, reading: Reading) -> Instance:
             else f"from {draft.cycle_origin or 'the longest task'}"
         )
         stated = f"cycle time {instance.cycle_time} {origin}"
-        stated = stated if cycle or reading.needs_cycle else "no cycle time"
+        if not cycle and draft.default_stations:
+            stated = f"{counted(draft.default_stations, 'station')} and no cycle time"
+        elif not cycle and not reading.needs_cycle:
+            stated = "no cycle time"
         reading.on_read(f"{reading.file}: {_account(instance)}, {stated}")
     return instance
 
@@ -189,6 +206,9 @@ def _account(instance: Instance) -> str:
         f"{counted(arcs, 'arc')}"
         + f", {counted(len(instance.rules), 'rule')}" * bool(instance.rules)
         + f", {counted(len(instance.limits), 'limit')}" * bool(instance.limits)
+        + f", {counted(len(instance.operators), 'operator')}" * bool(instance.operators)
+        + (f", subassemblies: {len(instance.ways.names)}" if instance.ways else "")
+        + ", setups" * bool(instance.setups)
         + f", mix {show_mix(instance.mix)}" * bool(instance.mix)
     )
 
@@ -203,10 +223,11 @@ def _misfits(
 ) -> list[Fault]:
     def under(model: Model) -> list[Fault]:
         if instance is None:
-            return replace(model, fit="each").misfits(
-                draft.tasks, cycle, {}, [False] * len(draft.tasks)
-            )
-        return model.on(instance).misfits(draft.tasks, cycle, instance.shares, instance.needed)
+            sure = [task for task in draft.tasks if not task.skills and not task.takes_apart]
+            tasks = draft.tasks if len(sure) == len(draft.tasks) else []
+            each = replace(model, fit="each")
+            return each.misfits(tasks, cycle, {}, [False] * len(tasks)) if tasks else []
+        return misfits(instance.with_cycle_time(cycle), model.on(instance))
 
     found = under(reading.model or Model(parallel=reading.parallel, stated=False))
     if reading.model or draft.faults or instance is None or not found:

@@ -11,6 +11,7 @@ from typing import Any
 from dlbp.base.errors import InputError, check_whole, quoted
 from dlbp.base.exact_numbers import Exact
 from dlbp.base.limits import MOST_TASKS
+from dlbp.product.attributes import Attributes
 from dlbp.product.fuzzy import Time, Triangular
 from dlbp.product.instance import Instance, longest_time
 from dlbp.product.mix import Mix, MixGiven, parse_mix
@@ -27,8 +28,11 @@ def _check_shares(**shares: Any) -> None:
             raise InputError(f"--{name.replace('_', '-')} must be from 0 to 1, not {quoted(value)}")
 
 
-def apriori(tasks: int) -> Instance:
-    """McGovern and Gupta's benchmark, whose optimum is (tasks / 4, 0, 1, 2) by design."""
+def apriori(tasks: int, *, directions: bool = False) -> Instance:
+    """McGovern and Gupta's benchmark, whose optimum is (tasks / 4, 0, 1, 2) by design.
+
+    With `directions` it has their column Direction, in which the optimum has one change.
+    """
     check_whole("the N of apriori-N", tasks, 4, MOST_TASKS)
     if tasks % 4:
         raise InputError(f"the N of apriori-N must be a multiple of 4, not {tasks}")
@@ -37,6 +41,12 @@ def apriori(tasks: int) -> Instance:
         Task(number, time, demand=int(number == 3 * tasks // 4), hazardous=number == tasks)
         for number, time in enumerate(times, 1)
     ]
+    if directions:
+        values = ("-x" if index % (tasks // 4) else "+x" for index in range(tasks))
+        listed = [
+            replace(t, attributes=Attributes({"Direction": v}))
+            for t, v in zip(listed, values, strict=True)
+        ]
     source = "McGovern and Gupta's benchmark with a known optimum"
     return Instance(listed, 26, f"apriori-{tasks}", source)
 

@@ -16,7 +16,7 @@ from dlbp.instances.assembly import Draft, Reading, assemble
 from dlbp.instances.bundled import SOURCES, bundled_content
 from dlbp.instances.current import CurrentGiven, read_current
 from dlbp.instances.decoding import decode
-from dlbp.instances.formats import in2, tagged
+from dlbp.instances.formats import in2, tagged, workers
 from dlbp.instances.formats.delimited import read_delimited
 from dlbp.instances.formats.native import read_native
 from dlbp.instances.formats.workbook import is_workbook, read_workbook
@@ -24,11 +24,13 @@ from dlbp.instances.second_file import read_precedence
 from dlbp.instances.tables.cells.grid import Sheet, sheet_of
 from dlbp.instances.tables.columns.choices import parse_columns
 from dlbp.instances.tables.sheets import has_table, read_table
-from dlbp.options import READING
+from dlbp.options import READING, WORK
+from dlbp.product.changeovers import ColumnsGiven
 from dlbp.product.fuzzy import Time
 from dlbp.product.instance import LIMITS, Instance, check_size
 from dlbp.product.mix import MixGiven
 from dlbp.product.model import Model
+from dlbp.product.operators import CostsGiven, OperatorsGiven
 from dlbp.product.station_limits import LimitsGiven
 from dlbp.product.task import EXTENSIONS, to_id
 
@@ -81,6 +83,10 @@ def load(
     current: CurrentGiven | None = None,
     most_moves: int | None = None,
     parallel: int = 1,
+    operators: OperatorsGiven | None = None,
+    operator_cost: CostsGiven | None = None,
+    changeover: LimitsGiven | None = None,
+    count_changes: ColumnsGiven | None = None,
 ) -> Instance:
     """A bundled instance, `apriori-N`, a file in any format that dlbp reads, or "-" for stdin.
 
@@ -113,6 +119,10 @@ def load(
         keep,
         current,
         parallel,
+        operators,
+        operator_cost,
+        changeover,
+        count_changes,
     )
     return with_changes(_load(source, reading), current=current, most_moves=most_moves)
 
@@ -132,8 +142,9 @@ def _load(source: PathLike, reading: Reading) -> Instance:
         instance = parse(bundled_content(file), replace(reading, on_read=None))
         return replace(instance, name=file, source=SOURCES[file])
     if isinstance(source, str) and (found := re.fullmatch(r"apriori-(\d{1,9})", source)):
-        changes = ("cycle_time", "station_cost", "mix", *LIMITS)
-        return generators.apriori(int(found[1])).changed(
+        changes = ("cycle_time", "station_cost", "mix", *LIMITS, *WORK)
+        has_directions = bool(reading.changeover or reading.count_changes)
+        return generators.apriori(int(found[1]), directions=has_directions).changed(
             **{k: getattr(reading, k) for k in changes}
         )
     if source != "-" and not exists(file):
@@ -172,7 +183,9 @@ def _is_json(text: str) -> bool:
 
 
 def _is_table(text: str) -> bool:
-    return not (_is_json(text) or tagged.is_alb(text) or in2.is_in2(text))
+    return not (
+        _is_json(text) or tagged.is_alb(text) or in2.is_in2(text) or workers.is_workers(text)
+    )
 
 
 def _text_sheet(text: str, reading: Reading) -> Sheet:
@@ -186,11 +199,13 @@ def _parse(content: bytes, reading: Reading) -> Instance:
     text = decode(content, reading.file, reading.encoding)
     # Pasted from Markdown. The lines stay, empty, so that row numbers still match the file.
     text = re.sub(r"(?m)^```\w*[ \t]*$", "", text) if text.lstrip().startswith("```") else text
-    if _is_table(text):
+    if _is_table(text) or (reading.columns and workers.is_workers(text)):
         return read_table([_text_sheet(text, reading)], reading)
     _refuse(reading, READING.keys() - {"encoding"}, "tables")
     if _is_json(text):
         return read_native(parse_json(text, reading.file), reading)
+    if workers.is_workers(text):
+        return workers.read_workers(text, reading)
     return (tagged.read_alb if tagged.is_alb(text) else in2.read_in2)(text, reading)
 
 
@@ -213,6 +228,10 @@ def from_records(
     most_total: LimitsGiven | None = None,
     most_kinds: LimitsGiven | None = None,
     keep: str | Iterable[str] | None = None,
+    operators: OperatorsGiven | None = None,
+    operator_cost: CostsGiven | None = None,
+    changeover: LimitsGiven | None = None,
+    count_changes: ColumnsGiven | None = None,
 ) -> Instance:
     """From dictionaries, one a task, or a DataFrame. Keys and values are read as a table's are."""
     if hasattr(records, "to_dict") and hasattr(records, "isna"):
@@ -229,6 +248,8 @@ def from_records(
         name, name, cycle_time, parse_columns(columns), station_cost=station_cost, mix=mix
     )
     reading = replace(reading, most_total=most_total, most_kinds=most_kinds, keep=keep)
+    reading = replace(reading, operators=operators, operator_cost=operator_cost)
+    reading = replace(reading, changeover=changeover, count_changes=count_changes)
     return read_table([sheet_of(enumerate(cells))], reading)
 
 
@@ -271,6 +292,7 @@ def from_graph(
                 "hazardous",
                 "times",
                 "attributes",
+                "skills",
                 *EXTENSIONS,
             )
             if key in given
@@ -285,4 +307,5 @@ def from_graph(
     draft.station_cost, draft.mix = graph.graph.get("station_cost", 0), graph.graph.get("mix")
     draft.most_total, draft.most_kinds, draft.z = map(graph.graph.get, (*LIMITS, "z"))
     draft.time_unit = graph.graph.get("time_unit", "")
+    draft.work = {key: graph.graph[key] for key in (*WORK, "setups") if key in graph.graph}
     return assemble(draft, Reading(name, name, cycle))

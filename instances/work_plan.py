@@ -15,9 +15,11 @@ from dlbp.instances.tables.cells.grid import Row, Sheet, at, id_of, is_empty, te
 from dlbp.instances.tables.columns.headers import Header, find_header, likeliest_titles
 from dlbp.instances.tables.columns.titles import title_of
 from dlbp.instances.vocabulary import words
-from dlbp.product.instance import LIMITS, Instance, check_size
+from dlbp.options import WORK
+from dlbp.product.instance import BY_COLUMN, LIMITS, Instance, check_size
 from dlbp.product.mix import show_mix
 from dlbp.product.model import Model
+from dlbp.product.operators import costs_of, counts_of
 from dlbp.product.station_limits import show_limits
 from dlbp.product.task import Task
 from dlbp.results.placement import Placement, Workload
@@ -32,7 +34,7 @@ _NUMBER = re.compile(
 _OF_A_PLAN = ("station", "side", "position", "task", "model", "cycle", "mix")
 PLAN_SHEET, STATIONS_SHEET, MOVES_SHEET = "Work plan", "Stations", "Moves"
 LEFT, ENTRANCE, EXIT = "left", "entrance", "exit"
-FORMERLY, NEW = "formerly", "new"
+FORMERLY, NEW, OPERATOR = "formerly", "new", "operator"
 _SIDES = dict.fromkeys((ENTRANCE, "entry", "in", "front"), ENTRANCE) | dict.fromkeys(
     (EXIT, "out", "back"), EXIT
 )
@@ -59,6 +61,7 @@ class _Entry(NamedTuple):
     position: float
     task: str
     formerly: str
+    operator: str
 
 
 def task_rows(
@@ -77,6 +80,8 @@ def task_rows(
     def of_station(values: Sequence[object]) -> Callable[[Task], object]:
         return lambda task: values[stations[task.id] - 1] if task.id in stations else ""
 
+    if placement.operators:
+        columns[OPERATOR] = of_station(placement.operators)
     if model.layout == "u":
         columns["side"] = lambda t: (EXIT if t.id in back else ENTRANCE) * (t.id in stations)
     columns |= {
@@ -84,15 +89,19 @@ def task_rows(
         "task": lambda task: task.id,
         "description": lambda task: task.description,
     }
-    times = {id: time_cells(workload.mean([id])) for id in instance.numbers}
+    times = {id: time_cells(workload.own_time(id)) for id in instance.numbers}
     for part, title in enumerate(TIME_TITLES):
         columns[title] = partial(lambda part, task: times[task.id][part], part)
     for kind, _ in instance.mix:
         parts = {"": 1} if instance.is_crisp else {" low": 0, "": 1, " high": 2}
         for word, part in parts.items():
             columns[f"type {kind}{word}"] = partial(_time_of_type, workload, kind, part)
+    if instance.has_changeovers:
+        columns["changeover after it"] = lambda task: plain(workload.changeover_time([task.id]))
+    if instance.ways:
+        columns["takes apart"] = lambda task: task.takes_apart
     columns["hazardous"] = lambda task: "yes" if task.hazardous else "no"
-    for name in ("demand", *("revenue", "cost") * model.partial):
+    for name in ("demand", *("revenue", "cost") * model.earns(instance)):
         columns[name] = partial(lambda name, task: plain(getattr(task, name)), name)
     if model.parallel > 1:
         columns["parallel"] = of_station(parallel)
@@ -110,7 +119,7 @@ def task_rows(
 
 
 def _time_of_type(workload: Workload, kind: str, part: int, task: Task) -> object:
-    return time_cells(workload.by_type([task.id])[kind])[part] if task.time_for(kind) else ""
+    return time_cells(workload.own_time(task.id, kind))[part] if task.time_for(kind) else ""
 
 
 def with_plain_times(rows: list[list[object]], instance: Instance) -> list[list[object]]:
@@ -135,7 +144,10 @@ def plan_rows(
         "cycle_time": cycle[0] if cycle[0] == cycle[2] else f"({', '.join(map(str, cycle))})",
         "station_cost": plain(instance.station_cost),
         "mix": show_mix(instance.mix),
-        **{kind: show_limits(getattr(instance, kind)) for kind in LIMITS},
+        **{kind: show_limits(getattr(instance, kind)) for kind in BY_COLUMN},
+        "operators": ", ".join(f"{name}={n}" for name, n in counts_of(instance.operators).items()),
+        "operator_cost": show_limits(tuple(costs_of(instance.operators).items())),
+        "count_changes": ", ".join(instance.count_changes),
     }
     stated = {"model": str(model), **{name: settings[name] for name in given if name in settings}}
     titles, *rows = task_rows(instance, placement, model, line)
@@ -189,12 +201,20 @@ def read_work_plan(content: bytes, name: str) -> WorkPlan:
     if list(ordered) != list(range(1, len(ordered) + 1)):
         notify(f"{name}: the stations are counted anew from 1, in the order of their numbers")
     columns = {"cycle_time": header.first("cycle"), "mix": header.first("mix")}
-    columns |= {k: header.titles.index(k) for k in ("station_cost", *LIMITS) if k in header.titles}
+    columns |= {
+        k: header.titles.index(k) for k in ("station_cost", *LIMITS, *WORK) if k in header.titles
+    }
+    if not stated:
+        # A plant's own columns of these names are no settings.
+        columns = {key: column for key, column in columns.items() if key not in WORK}
     settings = {
         key: text for key, column in columns.items() if (text := _stated(rows, column, key, name))
     }
     back = [entry.task for held in ordered.values() for entry in held if entry.side == EXIT]
-    placement = Placement([[entry.task for entry in held] for held in ordered.values()], back)
+    stated_operators = ([one.operator for one in held if one.operator] for held in ordered.values())
+    operators = [commonest(own) if own else "" for own in stated_operators]
+    tasks = [[entry.task for entry in held] for held in ordered.values()]
+    placement = Placement(tasks, back, operators if any(operators) else ())
     leaves_tasks = any(entry.station is None for entry in entries)
     return WorkPlan(placement, model, settings, leaves_tasks, _names(list(ordered.values())))
 
@@ -232,6 +252,7 @@ def _entries(
     task_column = header.first("task") if header.has("task") else header.first("label")
     entries, faults, side_column = list[_Entry](), [], _side_column(header, rows, model)
     formerly = header.titles.index(FORMERLY) if FORMERLY in header.titles else None
+    operator = next((c for c, title in enumerate(header.titles) if words(title) == OPERATOR), None)
     # An empty cell continues the row above, as merged cells do.
     last: dict[str, float | None] = {"station": None, "position": 0.0}
     for number, cells in rows.items():
@@ -260,7 +281,9 @@ def _entries(
         try:
             task = id_of(at(cells, task_column))
             place = last["station"], _SIDES.get(side, ENTRANCE), last["position"] or 0.0
-            entries.append(_Entry(*place, task, text_of(at(cells, formerly))))
+            entries.append(
+                _Entry(*place, task, text_of(at(cells, formerly)), text_of(at(cells, operator)))
+            )
         except InputError as error:
             faults.append(f"{sheet.place(number, task_column, 'task')}: {error}")
     if faults:

@@ -9,15 +9,16 @@ from dlbp.base.errors import InputError, caught_notices, notify, quoted, some
 from dlbp.base.exact_numbers import plain
 from dlbp.base.files import PathLike, to_json, write_atomically
 from dlbp.instances.assembly import Reading
-from dlbp.instances.cells import TIME_TITLES, attribute_cell, extension_cell, time_cells
+from dlbp.instances.cells import TIME_TITLES, attribute_cell, extension_cell, skill_cell, time_cells
 from dlbp.instances.formats import in2, tagged
 from dlbp.instances.formats.delimited import write_delimited
 from dlbp.instances.formats.workbook import write_workbook
 from dlbp.instances.reading import parse
 from dlbp.instances.tables.cells.references import write_references
 from dlbp.product.documents import instance_to_dict
-from dlbp.product.instance import LIMITS, Instance
+from dlbp.product.instance import BY_COLUMN, Instance
 from dlbp.product.mix import show_mix
+from dlbp.product.operators import costs_of, counts_of
 from dlbp.product.station_limits import show_limits
 from dlbp.product.task import Task
 
@@ -25,7 +26,11 @@ from dlbp.product.task import Task
 def _settings(instance: Instance) -> list[list[Any]]:
     rows: list[list[Any]] = [["cycle time", *time_cells(instance.cycle_time)]]
     rows += [["station cost", plain(instance.station_cost)]] * bool(instance.station_cost)
-    for kind in LIMITS:
+    counts = [f"{name}={count}" for name, count in counts_of(instance.operators).items()]
+    costs = [show_limits((one,)) for one in costs_of(instance.operators).items()]
+    rows += [["operators", *counts]] * bool(counts) + [["operator cost", *costs]] * bool(costs)
+    rows += [["count changes", *instance.count_changes]] * bool(instance.count_changes)
+    for kind in BY_COLUMN:
         limits = [show_limits((one,)) for one in getattr(instance, kind)]
         rows += [[kind.replace("_", " "), *limits]] * bool(limits)
     limited = {limit.column.casefold() for limit in instance.limits}
@@ -53,6 +58,7 @@ def _rows(instance: Instance) -> list[list[Any]]:
             "predecessors",
             *fields,
             *instance.columns,
+            *(one.name for one in instance.operators),
         ],
         *(
             [
@@ -64,6 +70,7 @@ def _rows(instance: Instance) -> list[list[Any]]:
                 write_references(task.predecessors),
                 *(extension_cell(task, field) for field in fields),
                 *(attribute_cell(task, column) for column in instance.columns),
+                *(skill_cell(task, one.name) for one in instance.operators),
             ]
             for task in instance.tasks
         ),
@@ -121,6 +128,7 @@ def _changed_in_table(instance: Instance, content: bytes) -> list[str]:
         if task != read and not _is_spelt_out(task, read)
     ]
     lost += ["z, for which --confidence must then stand in"] * (instance.z is not None)
+    lost += ["the setups by pair"] * bool(instance.setups)
     return lost + ["the cycle time exactly"] * (again.cycle_time != instance.cycle_time)
 
 

@@ -2,20 +2,79 @@
 
 import math
 import random
+from collections import Counter
 from dataclasses import replace
 from fractions import Fraction
 from functools import cache
-from itertools import combinations, combinations_with_replacement
+from itertools import combinations, combinations_with_replacement, pairwise, product
 
 from brute import MODELS, is_ready, random_product, seen
 
 from dlbp import Instance
+from dlbp.base.errors import FaultyProduct
 from dlbp.instances.reading import with_changes
+from dlbp.product.fuzzy import Triangular
 from dlbp.product.model import Model
 from dlbp.results.goal import Goal
 from dlbp.results.objectives import OBJECTIVES, further_objectives
 
 EXTENSIONS = ("rules", "partial", "mix", "u", "slowed", "current", "parallel", "limits", "chance")
+
+
+WORK = ("operators", "changeovers", "changes", "ways")
+
+
+def _with_work(rng, tasks, wanted):
+    """The tasks, and further keywords of the instance."""
+    more, names = {}, ["Ann", "Bo", "Cy"][: rng.randint(2, 3)]
+    for number, task in enumerate(tasks):
+        fields = {}
+        if "operators" in wanted:
+            own = [] if "mix" in wanted else [rng.choice(tasks).time]
+            fields["skills"] = {
+                n: rng.choice(["yes", "yes", "80%", "125%", None, *own]) for n in names
+            }
+            fields["skills"][rng.choice(names)] = "yes"
+        if "changeovers" in wanted or "changes" in wanted:
+            fields["attributes"] = {
+                **task.attributes,
+                "bit": rng.choice("ppq"),
+                "side": rng.choice("lr"),
+            }
+        if "ways" in wanted and rng.random() < 0.7:
+            fields["takes_apart"] = own = "abc"[min(2, rng.randint(number // 3, (number + 1) // 2))]
+            fields["yields"] = [inner for inner in "abc" if inner > own and rng.random() < 0.4]
+            fields["predecessors"] = task.predecessors if rng.random() < 0.3 else ()
+            fields["revenue"] = task.revenue or (rng.choice([1, 3]) if rng.random() < 0.15 else 0)
+        tasks[number] = replace(task, **fields)
+    if "operators" in wanted:
+        more["operators"] = {name: rng.choice([1, 1, 2, None]) for name in names}
+        more["operator_cost"] = (
+            {n: rng.choice([1, 2.5]) for n in names} if rng.random() < 0.5 else None
+        )
+    if "changeovers" in wanted and rng.random() < 0.7:
+        more["changeover"] = {"bit": rng.choice([0.5, 1, 2]), "side": rng.choice([0, 1])}
+    if "changeovers" in wanted and rng.random() < (0.3 if "changeover" in more else 1):
+        pairs = [(one.id, other.id) for one in tasks for other in tasks]
+        more["setups"] = {
+            way: {pair: rng.choice([1, 1, 2, 6]) for pair in pairs if rng.random() < 0.5}
+            for way in ("forward", "backward")
+        }
+    if "changes" in wanted:
+        more["count_changes"] = rng.choice(["bit", "bit,side"])
+    return more
+
+
+def random_work_case(seed):
+    """With operators, changeovers or ways, and perhaps other extensions."""
+    rng = random.Random(f"work {seed}")
+    wanted = rng.sample(WORK, rng.choice([1, 1, 2, 3])) + rng.sample(
+        EXTENSIONS, rng.choice([0, 1, 1, 2, 3])
+    )
+    try:
+        return random_case(seed, wanted)
+    except FaultyProduct:
+        return random_work_case(seed + 100_000)
 
 
 def random_case(seed, wanted=None):
@@ -52,6 +111,7 @@ def random_case(seed, wanted=None):
     if "limits" in wanted:
         limits = {"most_total": {"area": rng.choice([3, 4.5])}, "most_kinds": {"tools": 2}}
         more |= dict(rng.sample(sorted(limits.items()), rng.randint(1, 2)))
+    more |= _with_work(rng, tasks, wanted) if set(WORK).intersection(wanted) else {}
     parallel = rng.choice([2, 2, 3]) if "parallel" in wanted else 1
     instance = Instance(tasks, base.cycle_time.scaled(Fraction(1, min(parallel, 2))), **more)
     if "current" in wanted:
@@ -84,13 +144,22 @@ def random_case(seed, wanted=None):
     return instance, model, asked
 
 
+def _must_come_out(instance, task):
+    inner = [t for t in instance.tasks if task.takes_apart and t.takes_apart in task.yields]
+    return task.hazardous or task.required or any(_must_come_out(instance, one) for one in inner)
+
+
 def _sequences(instance, partial, done=()):
     removed = {task.id for task in done}
     left = [task for task in instance.tasks if task.id not in removed]
-    if done and not any(task.hazardous or task.required or not partial for task in left):
+    taken, tasks = {task.takes_apart for task in done} - {""}, instance.tasks
+    inner = {name for task in tasks for name in task.yields}
+    present = ({task.takes_apart for task in tasks} - inner).union(*(task.yields for task in done))
+    left = [t for t in left if not t.takes_apart or t.takes_apart in present - taken]
+    if done and not any(_must_come_out(instance, task) or not partial for task in left):
         yield done
     for task in left:
-        if is_ready(task, removed):
+        if is_ready(task, removed | {other.id for other in tasks if other.takes_apart in taken}):
             yield from _sequences(instance, partial, (*done, task))
 
 
@@ -159,16 +228,35 @@ def _piece(time, model, task=None):
     return (*[(a + m + b) / 3] * 4, (a * a + m * m + b * b - a * m - a * b - m * b) / 18)
 
 
-def _times(instance, model, order, kind):
+def _piece_by(task, time, model, operator):
+    """None if the operator cannot do it."""
+    skill = dict(task.skills)[operator.name] if operator else 1
+    if skill is None or isinstance(skill, Triangular):
+        return skill and _piece(skill, model, task)
+    *times, variance = _piece(time, model, task) if time else (0,) * 5
+    return (*(part / Fraction(skill) for part in times), variance / Fraction(skill) ** 2)
+
+
+def _changeovers(instance, held):
+    total = 0
+    for position, (task, other) in enumerate(zip(held, [*held[1:], held[0]], strict=True), 1):
+        total += sum(t for c, t in instance.changeover if task.attributes[c] != other.attributes[c])
+        by_pair = instance.setups.backward if position == len(held) else instance.setups.forward
+        total += by_pair.get((task.id, other.id), 0)
+    return float(total)
+
+
+def _times(instance, model, order, kind, operator=None):
     def own(task):
         return dict(task.times).get(kind) if task.times else task.time
 
     times = []
     for position, task in enumerate(order):
-        before = {one.id for one in order[:position]}
+        taken = {one.takes_apart for one in order[: position + 1]} - {""}
+        before = {t.id for t in instance.tasks if t in order[:position] or t.takes_apart in taken}
         paid = [time for id, time in task.slowed_by if id not in before and own(instance.task(id))]
         pieces = [_piece(time, model) for time in paid] if own(task) else []
-        pieces += [_piece(own(task), model, task)] if own(task) else []
+        pieces.append(_piece_by(task, own(task), model, operator) or (math.inf,) * 5)
         times.append([float(sum(piece[index] for piece in pieces)) for index in range(5)])
     return times
 
@@ -184,6 +272,8 @@ def all_lines(instance, model):
     quantities = dict(instance.mix) or {"": 1}
     shares = {kind: float(Fraction(n, sum(quantities.values()))) for kind, n in quantities.items()}
     (cycle, capacity), z = _cycle(instance, model), float(model.z or 0)
+    earns = model.partial or any(t.revenue or t.cost for t in instance.tasks if instance.ways)
+    has_work = "work_content" in further_objectives(instance, model)
     moves_of = cache(lambda pairs: _moves(instance.current, dict(pairs)))
     for order in _sequences(instance, model.partial):
         hazard = sum(place * task.hazardous for place, task in enumerate(order, 1))
@@ -191,7 +281,13 @@ def all_lines(instance, model):
         gain = sum(
             (t.revenue - t.cost) * sum(shares[k] for k in dict(t.times) or shares) for t in order
         )
-        times = {kind: _times(instance, model, order, kind) for kind in shares}
+        operators = instance.operators or [None]
+        times = {o: {k: _times(instance, model, order, k, o) for k in shares} for o in operators}
+        changes = sum(
+            one.attributes[column] != other.attributes[column]
+            for one, other in pairwise(order)
+            for column in instance.count_changes
+        )
         for stations in _stations_along(len(order), model.layout == "u"):
             station_of = {task.id: station for task, station in zip(order, stations, strict=True)}
             if not _obeys(order, station_of) or not _within_limits(instance, order, stations):
@@ -199,21 +295,52 @@ def all_lines(instance, model):
             moves = moves_of(frozenset(station_of.items())) if instance.current else 0
             if instance.most_moves is not None and moves > instance.most_moves:
                 continue
-            count, squares, needs = 0, [0, 0, 0], []
+            choices = []
             for station in range(max(stations) + 1):
                 here = [place for place, own in enumerate(stations) if own == station]
-                loads = {
-                    k: [sum(own[p][i] for p in here) for i in range(5)] for k, own in times.items()
-                }
-                mean = [sum(shares[kind] * loads[kind][i] for kind in shares) for i in range(5)]
-                fitting = loads.values() if model.fit == "each" else [mean]
-                needs.append(max(load[3] + z * math.sqrt(load[4]) for load in fitting))
-                count += (k := min(model.parallel, _stations_for(needs[-1], capacity)))
-                squares = [squares[i] + max(0, k * cycle[i] - mean[2 - i]) ** 2 for i in range(3)]
-            low, mode, high = map(math.sqrt, squares)
-            loss = (count * instance.station_cost - gain) * model.partial
-            smoothness, copies = (low + 2 * mode + high) / 4, count - len(needs)
-            yield needs, (count, smoothness, hazard, demand, loss, copies, moves), station_of
+                between = _changeovers(instance, [order[place] for place in here])
+                choices.append([])
+                for operator in operators:
+                    loads = {
+                        k: [sum(own[p][i] for p in here) + between * (i < 4) for i in range(5)]
+                        for k, own in times[operator].items()
+                    }
+                    mean = [sum(shares[k] * loads[k][i] for k in shares) for i in range(5)]
+                    fitting = loads.values() if model.fit == "each" else [mean]
+                    if mean[0] < math.inf:
+                        need = max(load[3] + z * math.sqrt(load[4]) for load in fitting)
+                        choices[-1].append((operator, need, mean))
+            for places in product(*choices):
+                count, squares, wages, work = 0, [0, 0, 0], 0, 0
+                for operator, need, mean in places:
+                    count += (k := min(model.parallel, _stations_for(need, capacity)))
+                    squares = [
+                        squares[i] + max(0, k * cycle[i] - mean[2 - i]) ** 2 for i in range(3)
+                    ]
+                    wages += k * operator.cost if operator else 0
+                    work += (mean[0] + 2 * mean[1] + mean[2]) / 4
+                low, mode, high = map(math.sqrt, squares)
+                loss = (count * instance.station_cost + wages - gain) * earns
+                four = count, (low + 2 * mode + high) / 4, hazard, demand
+                work = round(work, 9) if has_work else 0
+                costs = *four, loss, count - len(places), moves, wages, work, changes
+                yield Needs(need for _, need, _ in places).by(places), costs, station_of
+
+
+class Needs(list):
+    """What each place needs, with its operator."""
+
+    def by(self, places):
+        self.operators = [operator for operator, *_ in places]
+        return self
+
+    def are_staffed(self, capacity):
+        used = Counter()
+        for operator, need in zip(self.operators, self, strict=True):
+            used[operator] += _stations_for(need, capacity)
+        return all(
+            not one or one.available is None or n <= one.available for one, n in used.items()
+        )
 
 
 def _stations_for(need, capacity):
@@ -222,7 +349,8 @@ def _stations_for(need, capacity):
 
 def all_costs(instance, model, admits=lambda station_of: True):
     most = model.parallel * _cycle(instance, model)[1] + 1e-9
-    lines = all_lines(instance, model)
+    capacity = _cycle(instance, model)[1]
+    lines = (line for line in all_lines(instance, model) if line[0].are_staffed(capacity))
     return {costs for needs, costs, where in lines if max(needs) <= most and admits(where)}
 
 
@@ -231,9 +359,11 @@ def shortest_capacity(instance, model, stations):
 
     def fits(needs, capacity):
         counts = [_stations_for(need, capacity) for need in needs]
-        return max(counts) <= model.parallel and sum(counts) <= stations
+        are_few = max(counts) <= model.parallel and sum(counts) <= stations
+        return are_few and needs.are_staffed(capacity)
 
-    lines = {tuple(needs) for needs, _, _ in all_lines(instance, model) if len(needs) <= stations}
+    every = (needs for needs, _, _ in all_lines(instance, model) if len(needs) <= stations)
+    lines = {(*needs, *needs.operators): needs for needs in every}.values()
     tried = ((own, need / k) for own in lines for need in own for k in range(1, model.parallel + 1))
     return min((c for own, c in tried if not any(own) or (c and fits(own, c))), default=None)
 

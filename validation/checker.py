@@ -5,24 +5,32 @@ It shares no arithmetic with the solvers, not even the models' rules, so that it
 
 import math
 from bisect import bisect_left
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import partial
 from typing import Any, NamedTuple
 
 from dlbp.base.errors import InternalError, some
-from dlbp.base.exact_numbers import plain, show
+from dlbp.base.exact_numbers import Exact, plain, show
 from dlbp.product.fuzzy import Triangular
 from dlbp.product.instance import Instance
 from dlbp.product.model import Model
-from dlbp.product.task import alternatives
-from dlbp.results.objectives import OBJECTIVES, Objectives
+from dlbp.product.task import Task, alternatives
+from dlbp.results.objectives import OBJECTIVES, Objectives, further_objectives
 from dlbp.results.placement import Placement
 from dlbp.results.solution import Solution
 from dlbp.validation.moves import matched, too_many_moves
 from dlbp.validation.station_rules import broken_limits, broken_rules
 from dlbp.validation.variances import Variances, variances_in
 from dlbp.validation.violation import Naming, Violation
+from dlbp.validation.work import (
+    WayChecker,
+    broken_staffing,
+    changeover_time,
+    changes_in,
+    operators_by_task,
+    time_by,
+)
 
 Time = Sequence[int]
 # For each product type, the time of every task that it has.
@@ -56,19 +64,23 @@ class Checker:
         self._counts = {kind: int(quantity * steps) for kind, quantity in quantities.items()}
         self._batch = sum(self._counts.values())
         cycle = self._seen(instance.cycle_time, is_mean=True)
+        self._ways = WayChecker(instance, model.partial)
         times = {
-            kind: {
+            (operator, kind): {
                 task.id: self._seen(time, (task.deviation, task.variance) != (None, None))
                 for task in tasks
-                if (time := task.time_for(kind))
+                if (time := time_by(instance, task, kind, operator))
             }
+            for operator in (None, *(one.name for one in instance.operators))
             for kind in quantities
         }
         extras = {(t.id, other): self._seen(extra) for t in tasks for other, extra in t.slowed_by}
+        setups = instance.setups.forward, instance.setups.backward, dict(instance.changeover)
         every = [
             cycle,
             *extras.values(),
             *(time for own in times.values() for time in own.values()),
+            *(own.values() for own in setups),
         ]
         self._scale = math.lcm(*{part.denominator for time in every for part in time})
 
@@ -76,11 +88,17 @@ class Checker:
             return [part.numerator * (self._scale // part.denominator) for part in time]
 
         self._cycle = whole(cycle)
-        self._times: Times = {
-            k: {id: whole(t) for id, t in own.items()} for k, own in times.items()
-        }
+        self._by_operator = {k: {id: whole(t) for id, t in own.items()} for k, own in times.items()}
+        self._times: Times = {kind: self._by_operator[None, kind] for kind in quantities}
         self._extras = {pair: whole(extra) for pair, extra in extras.items()}
-        self._groups = {task.id: list(map(alternatives, task.predecessors)) for task in tasks}
+        self._groups = {task.id: self._groups_of(task) for task in tasks}
+
+    def _groups_of(self, task: Task) -> list[tuple[str, ...]]:
+        groups = [
+            tuple(dict.fromkeys(way for id in group for way in self._ways.standing_for(id)))
+            for group in map(alternatives, task.predecessors)
+        ]
+        return [*groups, *filter(None, [tuple(self._ways.yielders_for(task.id))])]
 
     def _seen(self, time: Triangular, is_mean: bool = False) -> tuple[Any, ...]:
         if self._model.name == "chance":
@@ -95,17 +113,37 @@ class Checker:
         """Four times what counts against the capacity."""
         return time[0] + 2 * time[1] + time[2] if self._model.name == "ranked" else 4 * time[2]
 
-    def _times_in(self, sequence: Sequence[str]) -> Times:
-        """With the increments for tasks that are still in the way."""
-        if not self._extras:
-            return self._times
+    def _paid(self, sequence: Sequence[str]) -> list[tuple[str, str]]:
+        """The increments for tasks that are still in the way."""
         position = {task: index for index, task in enumerate(sequence)}
+        return [
+            (task, other)
+            for task, other in self._extras
+            if task in position
+            and all(
+                position.get(o, math.inf) > position[task] for o in self._ways.standing_for(other)
+            )
+        ]
+
+    def _times_in(self, placement: Placement) -> Times:
+        """By each task's operator, with its increments.
+
+        A station's last task has its changeovers.
+        """
+        if not self._extras and not self._instance.has_work:
+            return self._times
         times = {kind: dict(own) for kind, own in self._times.items()}
-        for (task, other), extra in self._extras.items():
-            if task in position and position.get(other, math.inf) > position[task]:
+        for kind, own in times.items():
+            for task, operator in operators_by_task(placement).items():
+                if task in own and (operator, kind) in self._by_operator:
+                    own[task] = self._by_operator[operator, kind][task]
+            for task, other in self._paid(placement.sequence):
+                if task in own and other in own:
+                    own[task] = _sum([own[task], self._extras[task, other]])
+        for held in ([*entrance, *back] for entrance, back in placement.sides):
+            if steps := int(changeover_time(self._instance, held) * self._scale):
                 for own in times.values():
-                    if task in own and other in own:
-                        own[task] = _sum([own[task], extra])
+                    own[held[-1]] = _sum([own.get(held[-1], (0, 0, 0)), (steps,) * 3])
         return times
 
     def _batch_time(self, times: Times, tasks: Sequence[str]) -> list[int]:
@@ -135,8 +173,18 @@ class Checker:
         counts = range(1, most + 1)
         return next((k for k in counts if all(one.fits(k * capacity) for one in loads)), most + 1)
 
-    def _variances_in(self, sequence: Sequence[str]) -> Variances:
-        return variances_in(self._instance, sequence) if self._model.name == "chance" else {}
+    def _variances_in(self, placement: Placement) -> Variances:
+        if self._model.name != "chance":
+            return {}
+        paid = self._paid(placement.sequence)
+        return variances_in(self._instance, paid, operators_by_task(placement))
+
+    def _in_parallel(self, placement: Placement, times: Times, variances: Variances) -> list[int]:
+        most = self._model.parallel
+        return [
+            min(most, self._parallel(self._loads(times, variances, held))) if most > 1 else 1
+            for held in placement.stations
+        ]
 
     def violations(self, placement: Placement, names: Sequence[str] = ()) -> list[Violation]:
         """Messages call the stations by their `names`, or else by their numbers."""
@@ -149,12 +197,16 @@ class Checker:
         for number, station in enumerate(stations, 1):
             for task in station:
                 found.setdefault(task, []).append(number)
-        station_of, times = {task: own[0] for task, own in found.items()}, self._times_in(sequence)
+        station_of, times = {task: own[0] for task, own in found.items()}, self._times_in(placement)
+        variances, instance = self._variances_in(placement), self._instance
+        parallel = self._in_parallel(placement, times, variances) if instance.operators else []
         return [
             *self._each_task_once(found, name),
             *self._sides(placement, station_of),
             *self._station_count(stations, times, list(found), name),
-            *self._stations_fit(stations, times, self._variances_in(sequence), name),
+            *self._stations_fit(stations, times, variances, name),
+            *self._ways.violations(station_of),
+            *broken_staffing(instance, placement, parallel, name),
             *self._precedence(sequence, station_of, name),
             *broken_rules(self._instance, station_of, name),
             *broken_limits(self._instance, stations, name),
@@ -170,7 +222,7 @@ class Checker:
                 where = some(map(name, stations))
                 text = f"task {task} appears {len(stations)} times, in stations {where}"
                 yield Violation(5, text, task, stations[-1])
-        for left in (task for task in self._instance.tasks if task.id not in found):
+        for left in (t for t in self._instance.tasks if t.id not in found and not t.takes_apart):
             if not self._model.partial:
                 yield Violation(5, f"task {left.id} is in no station", left.id)
             elif left.hazardous or left.required:
@@ -188,7 +240,8 @@ class Checker:
     def _station_count(
         self, stations: Sequence[Sequence[str]], times: Times, done: list[str], name: Naming
     ) -> Iterator[Violation]:
-        work = max(self._sizes(times, done if self._model.partial else list(self._groups)).values())
+        may_leave = self._model.partial or self._instance.ways
+        work = max(self._sizes(times, done if may_leave else list(self._groups)).values())
         least = max(1, -(-work // max(1, self._batch * self._quarters(self._cycle))))
         if len(stations) * self._model.parallel < least:
             yield Violation(6, f"the work needs at least {least} stations, not {len(stations)}")
@@ -233,7 +286,9 @@ class Checker:
         for task in dict.fromkeys(sequence):
             for group in self._groups.get(task, ()):
                 if removed.isdisjoint(group):
-                    nowhere = "left" if self._model.partial else "station none"
+                    nowhere = (
+                        "left" if self._model.partial or self._instance.ways else "station none"
+                    )
                     needed = " or ".join(
                         f"{other} (station {name(station_of[other])})"
                         if other in station_of
@@ -245,26 +300,22 @@ class Checker:
                     yield Violation(8, text, task, station_of[task], others=group)
             removed.add(task)
 
-    def _profit(self, done: Sequence[str], stations: int) -> float:
+    def _profit(self, done: Sequence[str], stations: int, wages: Exact) -> float:
         earned = Fraction(0)
         for task in map(self._instance.task, done):
             having = sum(
                 count for kind, count in self._counts.items() if task.id in self._times[kind]
             )
             earned += (task.revenue - task.cost) * having
-        return plain(earned / self._batch - self._instance.station_cost * stations)
+        return plain(earned / self._batch - self._instance.station_cost * stations - wages)
 
     def measure(self, placement: Placement) -> Solution:
         """The objectives and measures of a line whose tasks are the instance's."""
         stations, sequence = [(*a, *b) for a, b in placement.sides], placement.sequence
         low, mode, high = (self._batch * part for part in self._cycle)
-        actual, scale = self._times_in(sequence), self._scale * self._batch
+        actual, scale = self._times_in(placement), self._scale * self._batch
         times = [self._batch_time(actual, station) for station in stations]
-        most, variances = self._model.parallel, self._variances_in(sequence)
-        parallel = [
-            min(most, self._parallel(self._loads(actual, variances, held))) if most > 1 else 1
-            for held in stations
-        ]
+        parallel = self._in_parallel(placement, actual, self._variances_in(placement))
         idle = [
             (max(0, k * low - s[2]), max(0, k * mode - s[1]), max(0, k * high - s[0]))
             for k, s in zip(parallel, times, strict=True)
@@ -282,10 +333,21 @@ class Checker:
         values = dict(
             zip(OBJECTIVES, (sum(parallel), index.rank, hazard, plain(demand)), strict=True)
         )
-        values["profit"] = self._profit(sequence, sum(parallel)) if self._model.partial else None
-        values["copies"] = sum(parallel) - len(stations) if most > 1 else None
-        current = self._instance.current
-        values["moves"], formerly = matched(current, stations) if current else (None, ())
+        current, costs = self._instance.current, {o.name: o.cost for o in self._instance.operators}
+        moves, formerly = matched(current, stations) if current else (None, ())
+        staffed = zip(placement.operators, parallel, strict=False)
+        wages, work = sum(k * costs.get(name, 0) for name, k in staffed), _sum(times)
+        further: dict[str, Callable[[], Any]] = {
+            "profit": lambda: self._profit(sequence, sum(parallel), wages),
+            "copies": lambda: sum(parallel) - len(stations),
+            "moves": lambda: moves,
+            "operator_cost": lambda: plain(wages),
+            "work_content": lambda: plain(Fraction(sum(work) + work[1], 4 * scale)),
+            "changes": lambda: changes_in(self._instance, sequence),
+        }
+        values |= {
+            name: further[name]() for name in further_objectives(self._instance, self._model)
+        }
         done, back = set(sequence), set(placement.exit_side)
         return Solution(
             stations=tuple(stations),
@@ -299,6 +361,7 @@ class Checker:
             layout=self._model.layout,
             parallel=tuple(parallel),
             formerly=formerly,
+            operators=tuple(placement.operators) if costs else (),
         )
 
     def certify(self, placement: Placement, claimed: Objectives) -> Solution:

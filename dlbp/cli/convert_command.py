@@ -3,10 +3,10 @@
 from typing import Annotated
 
 from dlbp.cli import options as o
-from dlbp.options import READING
+from dlbp.options import READING, WORK
 
 
-@o.takes("to cycle_time station_cost mix most_total most_kinds", READING)
+@o.takes("to cycle_time station_cost mix most_total most_kinds", WORK, READING)
 def run(
     instance: o.Instance,
     target: Annotated[

@@ -8,7 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple, Unpack
 
-from dlbp.base.errors import InputError, check_choice, check_whole, notify
+from dlbp.base.errors import InputError, check_choice, check_whole, notify, some
 from dlbp.base.exact_numbers import Number
 from dlbp.base.files import PathLike, check_apart
 from dlbp.base.machine import cores
@@ -22,13 +22,16 @@ from dlbp.experiments.statistics import cells_of, comparisons
 from dlbp.experiments.summary import SUMMARY_FILES, Campaign
 from dlbp.instances.current import CurrentGiven
 from dlbp.instances.reading import TableOptions
+from dlbp.product.changeovers import ColumnsGiven
 from dlbp.product.documents import fingerprint
 from dlbp.product.fuzzy import Time
 from dlbp.product.instance import Instance
 from dlbp.product.mix import MixGiven
+from dlbp.product.operators import CostsGiven, OperatorsGiven
 from dlbp.product.station_limits import LimitsGiven
 from dlbp.product.takt import is_plain_time, to_cycle_time
 from dlbp.results.goal import Goal
+from dlbp.results.objectives import further_objectives
 from dlbp.results.tolerances import Within
 from dlbp.search.extras import is_extended
 from dlbp.solving.request import HDABC_SECONDS, Request, Source, default_memory, refuse_constraints
@@ -66,6 +69,10 @@ def bench(
     most_kinds: LimitsGiven | None = None,
     current: CurrentGiven | None = None,
     most_moves: int | None = None,
+    operators: OperatorsGiven | None = None,
+    operator_cost: CostsGiven | None = None,
+    changeover: LimitsGiven | None = None,
+    count_changes: ColumnsGiven | None = None,
     objective: str | None = None,
     weights: str | Sequence[Number] | None = None,
     priority: str | Sequence[str] | None = None,
@@ -91,8 +98,27 @@ def bench(
     if seconds is None and not iterations:
         raise InputError("a campaign needs a finite --time-limit, or --iterations")
     chosen, processes = request.model, _processes(request.budget.workers)
-    further = [name for name in request.goal.objectives if name != "moves" or current is not None]
-    goal = Goal.of(objective, priority, weights, within, further, most_stations)
+    if not scheduler and memory_limit is None:
+        request = request.with_budget(memory_limit=default_memory(processes))
+    sources = (
+        [instances] if isinstance(instances, str | os.PathLike | Instance) else list(instances)
+    )
+    gathered = gather(
+        sources, out, {**reading, "cycle_time": cycle_time, "model": chosen}, request.changes
+    )
+    usable = {name: one for name, one in gathered.items() if isinstance(one, Instance)}
+    failures = {name: str(one) for name, one in gathered.items() if name not in usable}
+    if not usable:
+        raise InputError("\n".join(list(failures.values())[:10]) or "no instance was given")
+    further = {name: further_objectives(one, chosen.on(one)) for name, one in usable.items()}
+    if len(set(further.values())) > 1:
+        raise InputError(
+            f"the instances {some({own: name for name, own in further.items()}.values())} differ "
+            "in their objectives; give each kind a campaign of its own"
+        )
+    goal = Goal.of(
+        objective, priority, weights, within, next(iter(further.values())), most_stations
+    )
     settings = {
         "variants": sorted(algorithms),
         "runs": int(runs),
@@ -108,18 +134,13 @@ def bench(
         **{name: name == "current" or str(value) for name, value in request.changes.items()},
         **({"most_stations": most_stations} if most_stations else {}),
     }
-    if not scheduler and memory_limit is None:
-        request = request.with_budget(memory_limit=default_memory(processes))
-    sources = (
-        [instances] if isinstance(instances, str | os.PathLike | Instance) else list(instances)
-    )
-    gathered = gather(
-        sources, out, {**reading, "cycle_time": cycle_time, "model": chosen}, request.changes
-    )
-    usable = {name: one for name, one in gathered.items() if isinstance(one, Instance)}
-    failures = {name: str(one) for name, one in gathered.items() if name not in usable}
-    if not usable:
-        raise InputError("\n".join(list(failures.values())[:10]) or "no instance was given")
+    if open_cycles := [
+        name for name, one in usable.items() if one.default_stations and one.cycle_guessed
+    ]:
+        raise InputError(
+            f"a campaign compares lines at one cycle time, and {some(open_cycles)} gives stations "
+            "instead; set one with --cycle-time"
+        )
     check_apart([Path(out) / name for name in SUMMARY_FILES], [best_known] if best_known else [])
     known = read_best_known(best_known, list(usable), goal.criteria) if best_known else {}
     folder = Folder(

@@ -21,11 +21,11 @@ from dlbp.kernels.scoring import (
 from dlbp.results.goal import Goal
 from dlbp.results.objectives import COSTS
 from dlbp.search.arrays import Ints
-from dlbp.search.line import Line
+from dlbp.search.line import LEFT, Line
 from dlbp.search.problem import Problem
 
 _STATE = fields("count last_cover", floats="grain")
-_MOST_LINES = 1000
+_MOST_LINES, _SIDES = 1000, 1 << 20
 # Every line that leaves is validated and stored, which must not outlast the search.
 _MOST_TASK_ENTRIES = 100_000
 
@@ -56,10 +56,13 @@ def new_archive(problem: Problem, goal: Goal) -> Archive:
 def line_of(problem: Problem, sequence: Ints, station_ids: Ints, score: Floats) -> Line:
     """A kernel's line: a station ends wherever the station id of the next task differs.
 
-    With extras, the station_ids are sides as `Line.sides` has them.
+    With extras, the station_ids are sides as `Line.sides` has them, each with its operator.
     """
     if problem.extras:
-        return problem.line_at(sequence, station_ids, claimed=score)
+        operators, sides = np.divmod(station_ids, _SIDES)
+        sides[station_ids < 0] = LEFT
+        firsts = np.unique(sides[sides != LEFT] >> 1, return_index=True)[1]
+        return problem.line_at(sequence, sides, score, operators[sides != LEFT][firsts])
     ends = np.flatnonzero(np.diff(station_ids[sequence], append=-1)) + 1
     return problem.line(sequence, ends, claimed=score)
 
@@ -77,6 +80,8 @@ def members(problem: Problem, archive: Archive) -> Iterator[Line]:
 def deposit(archive: Archive, line: Line) -> None:
     sides = line.sides(archive.sequences.shape[1])
     sequence = np.concatenate((line.sequence, np.flatnonzero(sides < 0)))
+    if len(line.operators):
+        sides[line.sequence] += _SIDES * line.operators[sides[line.sequence] >> 1]
     _deposit(archive, as_floats(line.costs), sequence.astype(np.int32), sides.astype(np.int32))
 
 

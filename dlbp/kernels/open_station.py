@@ -9,6 +9,7 @@ says where each part begins:
     counts    its tasks of each kind
     zones     its tasks of each zone, and at `zoned` of any
     unpaired  the pairs that must be together, of which it holds just one
+    operator  the first row of its operator's amounts
     held      a bit for each task with a partner that it holds
 
 A search asks `may_join`, then `push`es the task and asks `overrun`; the sign -1 pops it again, and
@@ -31,6 +32,12 @@ def holds(extras: PackedExtras, station: Ints, task: int) -> bool:
     """Known only of a task that has a partner."""
     bit = extras.tasks[task].bit
     return station[extras.constants.held + (bit >> 6)] >> (bit & 63) & 1 == 1
+
+
+@inlined
+def row_of(extras: PackedExtras, station: Ints, task: int) -> int:
+    """Of the task's amounts, as this station's operator does it."""
+    return station[extras.constants.operator] + task
 
 
 @inlined
@@ -70,8 +77,9 @@ def may_close(extras: PackedExtras, station: Ints) -> bool:
 def push(extras: PackedExtras, station: Ints, task: int, sign: int) -> None:
     """Without its increments. The sign -1 pops it."""
     own, constants = extras.tasks[task], extras.constants
+    row = row_of(extras, station, task)
     for column in range(extras.amounts.shape[1]):
-        station[column] += sign * extras.amounts[task, column]
+        station[column] += sign * extras.amounts[row, column]
     for link in range(own.kinds, own.end):
         kind = extras.links[link]
         before = station[constants.counts + kind]
@@ -114,15 +122,27 @@ def _needed(constants: Record, station: Ints, product_type: int) -> int:
 
 
 @inlined
+def add_changeover(extras: PackedExtras, station: Ints, size: int) -> None:
+    for product_type in range(extras.constants.types):
+        station[product_type] += size
+
+
+@inlined
+def needed_room(extras: PackedExtras, station: Ints) -> int:
+    """For its slowest type, with the margin of safety."""
+    most = 0
+    for product_type in range(extras.constants.types):
+        most = max(most, _needed(extras.constants, station, product_type))
+    return most
+
+
+@inlined
 def stations_for(product: Product, extras: PackedExtras, station: Ints) -> int:
     """The fewest in parallel that hold it, or else the most that it may have."""
     constants, stations = extras.constants, 1
-    if constants.parallel == 1:
-        return 1
-    for product_type in range(constants.types):
-        needed = _needed(constants, station, product_type)
-        while stations < constants.parallel and needed > stations * product.constants.capacity:
-            stations += 1
+    needed = needed_room(extras, station) if constants.parallel > 1 else 0
+    while stations < constants.parallel and needed > stations * product.constants.capacity:
+        stations += 1
     return stations
 
 

@@ -19,8 +19,10 @@ TASK = fields(
 CONSTANTS = fields(
     # The cycle time, the room of a station, and whether any task has an either-or group.
     "low mode high capacity has_choices",
-    # How many steps make one unit of time, and of demand; and the cost of a station in profit.
-    floats="time_scale demand_scale station_cost",
+    # The cost of a station, in steps of profit.
+    "station_cost",
+    # How many steps make one unit of time, of demand, and of profit.
+    floats="time_scale demand_scale profit_scale",
 )
 
 
@@ -56,7 +58,8 @@ def pack(problem: Problem) -> Product:
         has_choices=precedence.has_choices,
         time_scale=problem.time_scale,
         demand_scale=problem.demand_scale,
-        station_cost=extras.station_cost / extras.profit_scale if (extras := problem.extras) else 0,
+        station_cost=problem.extras.station_cost if problem.extras else 0,
+        profit_scale=problem.extras.profit_scale if problem.extras else 1,
     )
     return Product(tasks.view(TASK).ravel(), np.array(links, np.int32), constants)
 

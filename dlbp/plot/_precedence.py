@@ -24,7 +24,8 @@ from dlbp.plot._style import (
     mark_if_invalid,
 )
 from dlbp.product.instance import Instance
-from dlbp.report.shown_line import HasLine, ShownLine
+from dlbp.product.task import Task
+from dlbp.report.shown_line import HasLine, ShownLine, drawn_graph
 
 _MOST_DRAWN_AS_VECTORS = 1500
 
@@ -35,8 +36,9 @@ def precedence(subject: Instance | HasLine, ax: Axes | None = None) -> Axes:
     line = None if isinstance(subject, Instance) else ShownLine.of(subject)
     instance = line.instance if line else cast(Instance, subject)
     mark_if_invalid(ax, line)
-    layers = lay_out(instance.precedence)
-    places, rasterized = layers.places[: len(instance)], len(instance) > _MOST_DRAWN_AS_VECTORS
+    tasks, graph = drawn_graph(line or instance)
+    layers = lay_out(graph)
+    places, rasterized = layers.places[: len(tasks)], len(tasks) > _MOST_DRAWN_AS_VECTORS
     room = 72 * np.array(inches(ax)) / layers.extent
     size = float(np.clip(min(0.5 * room[0], 0.72 * room[1]), 2, 19))
     entries: dict[str, Any] = {}
@@ -52,8 +54,8 @@ def precedence(subject: Instance | HasLine, ax: Axes | None = None) -> Axes:
             for route in routes if size > 8 else []:
                 arrow = {"arrowstyle": "-|>", "color": VERMILION, "lw": 0, "shrinkB": 0}
                 ax.annotate("", route[-2], route[-3], arrowprops=arrow, zorder=1)
-    colours = _colours(line, ax) if line else to_rgba_array([PALE] * len(instance))
-    hazardous = np.array([task.hazardous for task in instance.tasks])
+    colours = _colours(line, tasks, ax) if line else to_rgba_array([PALE] * len(tasks))
+    hazardous = np.array([task.hazardous for task in tasks])
     for chosen, marker, scale in ((~hazardous, "o", 1.0), (hazardous, "D", 0.85)):
         edge = min(0.6, size / 15)
         ax.scatter(
@@ -67,15 +69,13 @@ def precedence(subject: Instance | HasLine, ax: Axes | None = None) -> Axes:
             zorder=2,
             rasterized=rasterized,
         )
-    if line and line.solution.left:
+    if line and len(line.solution.sequence) < len(tasks):
         entries["white: left in the product"] = Line2D(
             [], [], marker="o", ls="", mfc="white", mec=INK
         )
     if hazardous.any():
         entries["hazardous"] = Line2D([], [], marker="D", ls="", mfc="white", mec=INK)
-    for task, place, colour in (
-        zip(instance.tasks, places, colours, strict=True) if size >= 11 else ()
-    ):
+    for task, place, colour in zip(tasks, places, colours, strict=True) if size >= 11 else ():
         if len(task.id) <= size / 5.5:
             ink = "white" if colour[:3] @ (0.3, 0.59, 0.11) < 0.5 else "black"
             ax.text(
@@ -107,7 +107,7 @@ def _path(places: np.ndarray) -> np.ndarray:
     return np.vstack((places[0], bends[1:-1], places[-1]))
 
 
-def _colours(line: ShownLine, ax: Axes) -> np.ndarray:
+def _colours(line: ShownLine, tasks: list[Task], ax: Axes) -> np.ndarray:
     """Stations have an order, so they get a scale that runs from dark to light."""
     stations, station_of = line.stations, line.solution.placement.station_of
     edges = np.arange(len(stations) + 1) + 0.5
@@ -125,5 +125,5 @@ def _colours(line: ShownLine, ax: Axes) -> np.ndarray:
         pad=0.02,
     )
     bar.minorticks_off()
-    numbers = np.array([station_of.get(task.id, 0) for task in line.instance.tasks])
+    numbers = np.array([station_of.get(task.id, 0) for task in tasks])
     return np.where(numbers[:, None] > 0, scale.to_rgba(numbers), to_rgba_array("white"))

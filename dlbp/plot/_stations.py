@@ -89,7 +89,11 @@ def _bars(line: ShownLine, ax: Axes, times: np.ndarray, longest: float) -> dict[
         entries[_range_name(line)] = ax.hlines(
             numbers + 0.34, times[:, 0], times[:, 2], color=BLUE, lw=2
         )
-    ax.set_yticks(numbers, map(label, line.labels))
+    names = (f"{name} {line.operator_at(index)}".strip() for index, name in enumerate(line.labels))
+    ax.set_yticks(numbers, map(label, names))
+    if "changeover" in entries:
+        total = line.instance.timed(show(line.workload.changeover_time(line.solution.sequence)))
+        entries[f"changeovers, {total} in all"] = entries.pop("changeover")
     for index, tick in enumerate(ax.get_yticklabels()):
         if index in line.violations_at or not line.workload.fits(line.stations[index]):
             tick.set(color=VERMILION, weight="bold")

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.patches import Patch
 
-from dlbp.plot._style import BLUE, GREEN, INK, ORANGE, PALE, inches, label
+from dlbp.plot._style import BLUE, GREEN, GREY, INK, ORANGE, PALE, inches, label
 from dlbp.product.task import Task
 from dlbp.report.shown_line import ShownLine
 
@@ -20,8 +20,13 @@ _KINDS = {
 }
 
 
+_CHANGEOVER = "changeover", "white", GREY, 0.5
+
+
 class Box(NamedTuple):
-    task: Task
+    """Without a task, it is a changeover."""
+
+    task: Task | None
     station: int
     left: float
     right: float
@@ -35,30 +40,35 @@ def stacked(
     edge = end or 0.0
     for id in held:
         time = line.workload.deciding_time([id], line.stations[station - 1])
-        width = float(line.model.drawn(time)) / line.parallel[station - 1]
-        before, edge = edge, edge + width if end is None else edge - width
-        ends = min(before, edge), max(before, edge)
-        yield Box(line.instance.task(id), station, *ends, id in line.moves)
+        between = line.workload.changeover_time([id])
+        parts = [(line.instance.task(id), line.model.drawn(time) - between), (None, between)]
+        for task, length in parts[: 2 if between else 1]:
+            width = float(length) / line.parallel[station - 1]
+            before, edge = edge, edge + width if end is None else edge - width
+            yield Box(task, station, min(before, edge), max(before, edge), id in line.moves)
 
 
 def draw_boxes(
     ax: Axes, boxes: Iterable[Box], span: tuple[float, float], width: float
 ) -> dict[str, Any]:
     """`span` is a box's top and bottom about its row, and `width` that of the axis."""
-    (top, bottom), outlines = span, dict[tuple[bool, bool], list[Any]]()
+    (top, bottom), outlines = span, dict[tuple[str, str, str, float], list[Any]]()
     for task, row, left, right, moved in boxes:
         corners = ((left, top), (right, top), (right, bottom), (left, bottom))
-        outlines.setdefault((task.hazardous, moved), []).append([(x, row + y) for x, y in corners])
+        kind = _KINDS[task.hazardous, moved] if task else _CHANGEOVER
+        outlines.setdefault(kind, []).append([(x, row + y) for x, y in corners])
         letters = int(((right - left) / width * inches(ax)[0] - 0.02) / 0.066)
-        if letters >= min(len(task.id), 6):
+        if task and letters >= min(len(task.id), 6):
             middle = (left + right) / 2, row + (top + bottom) / 2
             ax.text(
                 *middle, label(task.id, letters + 1), ha="center", va="center_baseline", size=7.5
             )
     entries = {}
-    for kind, own in sorted(outlines.items()):
-        name, colour, edge, line = _KINDS[kind]
+    for kind in filter(outlines.__contains__, (*_KINDS.values(), _CHANGEOVER)):
+        (name, colour, edge, line), own = kind, outlines[kind]
         style: dict[str, Any] = {"facecolor": colour, "edgecolor": edge, "linewidth": line}
+        if kind == _CHANGEOVER:
+            style["hatch"] = "/////"
         ax.add_collection(PolyCollection(own, **style))
         entries[name] = Patch(**style)
     return entries

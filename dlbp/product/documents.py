@@ -8,16 +8,27 @@ from typing import Any
 
 from dlbp.base.errors import InputError, quoted
 from dlbp.base.exact_numbers import Exact, is_short_decimal, plain
+from dlbp.product.changeovers import Setups, value_in
 from dlbp.product.fuzzy import Triangular
-from dlbp.product.instance import LIMITS, Instance, check_size
+from dlbp.product.instance import BY_COLUMN, Instance, check_size
 from dlbp.product.model import Model
-from dlbp.product.task import ECONOMICS, EXTENSIONS, PAIR_RULES, SPREADS, Task, alternatives, to_id
+from dlbp.product.operators import costs_of, counts_of, show_skill
+from dlbp.product.task import (
+    ECONOMICS,
+    EXTENSIONS,
+    OF_WAYS,
+    PAIR_RULES,
+    SPREADS,
+    Task,
+    alternatives,
+    to_id,
+)
 
 # The newest version of each format. Every older one stays readable.
 VERSIONS = {
-    "dlbp-instance": 3,
-    "dlbp-result": 3,
-    "dlbp-gap": 3,
+    "dlbp-instance": 4,
+    "dlbp-result": 4,
+    "dlbp-gap": 4,
     "dlbp-sweep": 1,
     "dlbp-simulation": 1,
     "dlbp-campaign": 1,
@@ -32,9 +43,9 @@ _TASK_KEYS: tuple[str, ...] = (
     "predecessors",
     *EXTENSIONS,
 )
-_TASK_KEYS += ("attributes",)
+_TASK_KEYS += ("attributes", "skills")
 # Keys of an instance that change no problem, and so no digest.
-REMARKS = ("time_unit", "cycle_guessed")
+REMARKS = ("time_unit", "cycle_guessed", "default_stations")
 _NUMBERS = ("time", "demand", "revenue", "cost", "slowed_by", *SPREADS)
 _RATIO = re.compile(r"-?\d{1,30}/[1-9]\d{0,30}", re.ASCII)
 
@@ -46,6 +57,8 @@ def header(format: str, version: int = 1) -> dict[str, Any]:
 
 def version_of(instance: Instance) -> int:
     fields = {name for task in instance.tasks for name in task.extensions}
+    if instance.has_work or fields & {*OF_WAYS}:
+        return 4
     if fields & {*SPREADS, "attributes"} or instance.z is not None:
         return 3
     return 2 if fields or instance.station_cost else 1
@@ -89,9 +102,21 @@ def read_numbers(value: Any) -> Any:
 
 def line_settings(instance: Instance) -> dict[str, Any]:
     settings: dict[str, Any] = {"station_cost": _write_number(instance.station_cost)}
-    for name in ("mix", *LIMITS):
+    for name in ("mix", *BY_COLUMN):
         settings[name] = {key: _write_number(value) for key, value in getattr(instance, name)}
+    costs = costs_of(instance.operators)
+    settings["operators"] = counts_of(instance.operators)
+    settings["operator_cost"] = {name: _write_number(cost) for name, cost in costs.items()}
+    settings["count_changes"] = list(instance.count_changes)
     return {name: value for name, value in settings.items() if value}
+
+
+def _setups(setups: Setups) -> dict[str, Any]:
+    written: dict[str, dict[str, dict[str, Any]]] = {"forward": {}, "backward": {}}
+    for name, table in written.items():
+        for (first, second), time in getattr(setups, name).items():
+            table.setdefault(first, {})[second] = _write_number(time)
+    return {"setups": written} if setups else {}
 
 
 def _extensions(task: Task) -> dict[str, Any]:
@@ -99,6 +124,11 @@ def _extensions(task: Task) -> dict[str, Any]:
     for name, value in task.extensions.items():
         if name in ("times", "slowed_by"):
             written[name.replace("times", "time")] = {key: write_time(time) for key, time in value}
+        elif name == "skills":
+            written[name] = {
+                key: write_time(skill) if isinstance(skill, Triangular) else show_skill(skill)
+                for key, skill in value
+            }
         elif name == "attributes":
             written[name] = {k: v if isinstance(v, str) else plain(v) for k, v in value.items()}
         elif name in ("revenue", "cost", *SPREADS):
@@ -131,6 +161,7 @@ def instance_to_dict(instance: Instance) -> dict[str, Any]:
             }
             for task in instance.tasks
         ],
+        **_setups(instance.setups),
     }
 
 
@@ -145,7 +176,7 @@ def task_fields(entry: Any) -> tuple[str, dict[str, Any]]:
     if any(
         isinstance(value, dict)
         for key, value in entry.items()
-        if key not in ("time", "slowed_by", "attributes")
+        if key not in ("time", "slowed_by", "attributes", "skills")
     ):
         raise InputError("an object stands where a number, a text or a list is needed")
     given = {key: value for key, value in entry.items() if value is not None or key == "time"}
@@ -159,6 +190,18 @@ def task_entries(document: Any, name: str) -> list[Any]:
         raise InputError(f'{name}: "tasks" must be a list')
     check_size(name, len(document["tasks"]))
     return document["tasks"]
+
+
+def _work_in(instance: Instance) -> list[str]:
+    found = [str((one.name, one.available, str(one.cost))) for one in instance.operators]
+    columns = [*instance.changeover, *((name, "counted") for name in instance.count_changes)]
+    found += [f"change {column} {time}" for column, time in columns]
+    for task in instance.tasks if instance.has_work else ():
+        skills = sorted((name, show_skill(skill)) for name, skill in task.skills)
+        values = [sorted(value_in(task, column)) for column, _ in columns]
+        found.append(str((task.id, skills, values, task.takes_apart, sorted(task.yields))))
+    tables = instance.setups.forward, instance.setups.backward
+    return found + [str([sorted(own.items()) for own in tables])] * bool(instance.setups)
 
 
 def fingerprint(instance: Instance, model: Model = Model()) -> str:  # noqa: B008 - immutable
@@ -188,7 +231,8 @@ def fingerprint(instance: Instance, model: Model = Model()) -> str:  # noqa: B00
         more.append(str((list(map(sorted, current.stations)), instance.most_moves)))
     if model.name == "chance":
         more += [str(model.z), *(str((t.id, t.stated_variance)) for t in instance.tasks)]
-    if model.partial:
+    more += _work_in(instance)
+    if model.earns(instance):
         more += [str((t.id, *(str(getattr(t, key)) for key in ECONOMICS))) for t in instance.tasks]
         more.append(str(instance.station_cost))
     text = json.dumps([list(map(str, instance.cycle_time)), tasks, *sorted(more)])

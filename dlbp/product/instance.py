@@ -2,11 +2,11 @@
 
 import copy
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from dlbp.base.errors import (
     FaultyProduct,
@@ -19,16 +19,27 @@ from dlbp.base.errors import (
 )
 from dlbp.base.exact_numbers import Exact, Number, to_exact, to_precision
 from dlbp.base.limits import DECIMALS, MOST_ARCS, MOST_TASKS
+from dlbp.product.changeovers import (
+    Changeover,
+    ColumnsGiven,
+    Setups,
+    SetupsGiven,
+    changeovers_in,
+    check_setups,
+    parse_columns_named,
+)
 from dlbp.product.confidence import to_z
 from dlbp.product.current import CurrentLine
 from dlbp.product.fuzzy import Time, Triangular, longest, total
 from dlbp.product.mix import Mix, MixGiven, mix_for
+from dlbp.product.operators import CostsGiven, Operator, OperatorsGiven, are_too_fine, operators_for
 from dlbp.product.precedence import Precedence
 from dlbp.product.rules import Rule, rules_of
-from dlbp.product.station_limits import Limit, Limits, LimitsGiven, limits_for
+from dlbp.product.station_limits import Limit, Limits, LimitsGiven, check_column, limits_for
 from dlbp.product.structure import link
 from dlbp.product.takt import Timescale, to_cycle_time, to_unit
 from dlbp.product.task import EXTENSIONS, Task, alternatives
+from dlbp.product.ways import Ways
 
 if TYPE_CHECKING:
     import networkx
@@ -49,6 +60,8 @@ def to_station_cost(value: Number) -> Exact:
 
 
 LIMITS = ("most_total", "most_kinds")
+# The settings that give each of some columns a number.
+BY_COLUMN = (*LIMITS, "changeover")
 NAMES_NO_CYCLE = "names no cycle time"
 
 
@@ -63,7 +76,8 @@ class Instance:
     A reader adds the `sheet` and the `places` of the tasks in its file, and the faults of columns
     that it left `unread` since only partial disassembly needs them, or `unread_spreads` since only
     the chance model does. A file's own `z` makes that model its default. Where no cycle time was
-    given, it is `cycle_guessed` from the longest task.
+    given, it is `cycle_guessed` from the longest task; a benchmark file may then have
+    `default_stations`, for which the shortest cycle is wanted.
     """
 
     tasks: tuple[Task, ...]
@@ -76,6 +90,12 @@ class Instance:
     most_total: Limits
     most_kinds: Limits
     z: Exact | None = field(compare=False)
+    operators: tuple[Operator, ...]
+    changeover: Limits
+    count_changes: tuple[str, ...]
+    setups: Setups
+    ways: Ways | None = field(compare=False, init=False, default=None)
+    default_stations: int | None = field(compare=False, init=False, default=None)
     current: CurrentLine | None = field(init=False, default=None)
     most_moves: int | None = field(init=False, default=None)
     sheet: str = field(compare=False, init=False, default="")
@@ -99,6 +119,11 @@ class Instance:
         most_total: LimitsGiven | None = None,
         most_kinds: LimitsGiven | None = None,
         z: Number | None = None,
+        operators: OperatorsGiven | Sequence[Operator] | None = None,
+        operator_cost: CostsGiven | None = None,
+        changeover: LimitsGiven | None = None,
+        count_changes: ColumnsGiven | None = None,
+        setups: Setups | Mapping[str, SetupsGiven] | None = None,
     ) -> None:
         tasks = tuple(tasks)
         if not tasks:
@@ -106,7 +131,8 @@ class Instance:
         if strangers := [task for task in tasks if not isinstance(task, Task)]:
             raise InputError(f"{quoted(strangers[0])} is no Task; see dlbp.from_records")
         check_size(name, len(tasks), sum(len(task.predecessors) for task in tasks))
-        precedence, faults = link(tasks)
+        ways = Ways.of(tasks)
+        precedence, faults = link(tasks, ways)
         if faults:
             error = FaultyProduct(list_faults(name, [fault.text for fault in faults]))
             error.faults = faults
@@ -129,7 +155,32 @@ class Instance:
             most_total=limits_for(tasks, most_total, "most_total", name),
             most_kinds=limits_for(tasks, most_kinds, "most_kinds", name),
             z=None if z is None else to_z(z),
+            ways=ways,
+            operators=(),
+            setups=Setups.of(setups),
         )
+        check_setups(self.setups, self.numbers, name)
+        counts: Any = operators
+        if isinstance(counts, list | tuple) and all(isinstance(o, Operator) for o in counts):
+            vars(self)["operators"], counts = tuple(counts), None
+        self._set_work(counts, operator_cost, changeover or (), count_changes or ())
+
+    def _set_work(
+        self,
+        operators: OperatorsGiven | None,
+        costs: CostsGiven | None,
+        changeover: LimitsGiven | None,
+        counted: ColumnsGiven | None,
+    ) -> None:
+        own, tasks = vars(self), self.tasks
+        skilled = list(dict.fromkeys(name for task in tasks for name, _ in task.skills))
+        own["operators"] = operators_for(skilled, self.operators, operators, costs, self.name)
+        if changeover is not None:
+            own["changeover"] = limits_for(tasks, changeover, "changeover", self.name)
+        if counted is not None:
+            own["count_changes"] = parse_columns_named(counted)
+            for column in self.count_changes:
+                check_column(tasks, column, "count_changes", self.name)
 
     def __len__(self) -> int:
         return len(self.tasks)
@@ -180,9 +231,46 @@ class Instance:
     @cached_property
     def time_steps(self) -> int:
         """Into how many parts a unit must be divided for every task time to be whole."""
-        times = (time for task in self.tasks for time in task.all_times)
-        steps = math.lcm(*{part.denominator for time in times for part in time})
+        done = (one for task in self.tasks for one in (task, *self.as_done(task).values()))
+        parts = {part for task in done for time in task.all_times for part in time}
+        parts.update(dict(self.changeover).values())
+        parts.update(self.setups.forward.values(), self.setups.backward.values())
+        steps = math.lcm(*{part.denominator for part in parts})
         return steps * math.lcm(*(share.denominator for share in self.shares.values()))
+
+    @cached_property
+    def rounds_ratings(self) -> bool:
+        """Whether rated times are rounded up to the decimals of all other times."""
+        return are_too_fine(skill for task in self.tasks for _, skill in task.skills)
+
+    def done_by(self, task: Task, operator: str | None) -> Task | None:
+        """With that operator's times, or None if they cannot do it."""
+        return task.as_done_by(operator, self.rounds_ratings) if operator else task
+
+    def as_done(self, task: Task) -> dict[str, Task]:
+        """By each operator who is available and can do it; without operators, by the one of ""."""
+        names = [one.name for one in self.operators if one.available != 0] or [""]
+        return {name: done for name in names if (done := self.done_by(task, name))}
+
+    @property
+    def has_changeovers(self) -> bool:
+        return bool(self.setups) or any(time for _, time in self.changeover)
+
+    @property
+    def has_work(self) -> bool:
+        """Whether it has operators, changeovers or ways."""
+        further = self.operators, self.changeover, self.count_changes, self.setups, self.ways
+        return any(further)
+
+    def changeovers(self, station: Sequence[str]) -> list[Changeover]:
+        """Of a station with these tasks in this order."""
+        tasks = list(map(self.task, station)) if self.has_changeovers else []
+        return list(changeovers_in(tasks, self.changeover, self.setups))
+
+    def alike(self, id: str) -> list[str]:
+        """The tasks that an id stands for: all ways of a subassembly, or itself."""
+        ways = self.ways.alike(self.numbers[id]) if self.ways else None
+        return [self.tasks[way].id for way in ways] if ways else [id]
 
     @cached_property
     def rules(self) -> tuple[Rule, ...]:
@@ -221,12 +309,12 @@ class Instance:
 
     @cached_property
     def needed(self) -> list[bool]:
-        """For each task, whether even a partial disassembly must do it."""
-        needed = [task.hazardous or task.required for task in self.tasks]
+        """For each task, whether even a partial disassembly must do it. A way never is."""
+        needed = [(t.hazardous or t.required) and not t.takes_apart for t in self.tasks]
         for task in reversed(self.precedence.natural_order):
             for other in self.precedence.before[task] if needed[task] else ():
                 needed[other] = True
-        return needed
+        return [own and not task.takes_apart for own, task in zip(needed, self.tasks, strict=True)]
 
     @property
     def has_economics(self) -> bool:
@@ -253,8 +341,9 @@ class Instance:
             graph.add_node(
                 task.id, **{name: getattr(task, name) for name in fields}, **task.extensions
             )
-        extended = {name: dict(getattr(self, name)) for name in ("mix", *LIMITS)}
+        extended = {name: dict(getattr(self, name)) for name in ("mix", *BY_COLUMN)}
         extended |= {name: getattr(self, name) for name in ("station_cost", "time_unit", "z")}
+        extended |= {k: getattr(self, k) for k in ("operators", "count_changes", "setups")}
         graph.graph.update({name: value for name, value in extended.items() if value})
         for task in self.tasks:
             for group, needed in enumerate(task.predecessors):
@@ -273,8 +362,10 @@ class Instance:
 
     def with_tasks(self, tasks: Iterable[Task]) -> "Instance":
         """Other tasks, under all that is known of this product."""
-        changed = replace(self, tasks=tuple(tasks))
-        kept = ("unread", "unread_spreads", "cycle_guessed", "most_moves", "clock")
+        tasks = tuple(tasks)
+        changed = replace(self, tasks=tasks, setups=self.setups.among({task.id for task in tasks}))
+        kept: tuple[str, ...] = ("unread", "unread_spreads", "cycle_guessed", "most_moves", "clock")
+        kept += ("default_stations",)
         vars(changed).update({name: getattr(self, name) for name in kept})
         vars(changed)["current"] = self.current and self.current.among(changed.numbers)
         return changed
@@ -289,10 +380,15 @@ class Instance:
         most_kinds: LimitsGiven | None = None,
         current: CurrentLine | None = None,
         most_moves: int | None = None,
+        operators: OperatorsGiven | None = None,
+        operator_cost: CostsGiven | None = None,
+        changeover: LimitsGiven | None = None,
+        count_changes: ColumnsGiven | None = None,
     ) -> "Instance":
         """The same tasks, with what is given in place of its own."""
         given = cycle_time, station_cost, mix, most_total, most_kinds, current, most_moves
-        if all(value is None for value in given):
+        work = operators, operator_cost, changeover, count_changes
+        if all(value is None for value in (*given, *work)):
             return self
         changed = copy.copy(self)
         own = vars(changed)
@@ -309,6 +405,9 @@ class Instance:
         for kind, limits in zip(LIMITS, (most_total, most_kinds), strict=True):
             if limits is not None:
                 own[kind] = limits_for(self.tasks, limits, kind, self.name)
+        if any(value is not None for value in work):
+            changed._set_work(*work)
+            own.pop("time_steps", None)
         if current is not None:
             own["current"] = current.among(self.numbers)
         if most_moves is not None:

@@ -115,6 +115,11 @@ class Model:
             raise InputError("the chance model needs --confidence, such as 95%")
         return replace(self, name="chance", z=instance.z, stated=True)
 
+    def earns(self, instance: "Instance") -> bool:
+        """Whether profit is an objective. With ways, a choice of tasks decides it as well."""
+        has_amounts = instance.ways and any(task.revenue or task.cost for task in instance.tasks)
+        return self.partial or bool(has_amounts)
+
     def under(self, name: str, **level: Any) -> "Model":
         """The same line under another model of the times."""
         unset: dict[str, Any] = dict.fromkeys(("alpha", "confidence", "z"))

@@ -12,6 +12,11 @@ from dlbp.product.task import Task
 LimitsGiven = str | Mapping[str, Number] | tuple[tuple[str, Exact], ...]
 Limits = tuple[tuple[str, Exact], ...]
 _MOST_KINDS = 1000
+_EXAMPLES = {
+    "most_total": "area=5,strain=9",
+    "most_kinds": "tools=2",
+    "changeover": "Tool=4,Direction=2",
+}
 
 
 class Limit(NamedTuple):
@@ -48,30 +53,37 @@ def parse_limits(given: LimitsGiven | None, kind: str) -> Limits:
     if not isinstance(pairs, list | tuple) or any(
         len(p) != 2 or not str(p[0]).strip() for p in pairs
     ):
-        example = "area=5,strain=9" if kind == "most_total" else "tools=2"
-        raise InputError(f"{option} {quoted(given)} must look like {example}")
+        raise InputError(f"{option} {quoted(given)} must look like {_EXAMPLES[kind]}")
+    is_time = kind == "changeover"
+    what = "time for" if is_time else "limit on"
     for column, written in pairs:
         name = str(column).strip()
         number = written.replace(",", ".") if isinstance(written, str) else written
-        most = to_precision(to_exact(number, f"in {option}, the limit on {name}"), up=False)
+        most = to_precision(to_exact(number, f"in {option}, the {what} {name}"), up=is_time)
         if most < 0 or name.casefold() in map(str.casefold, found):
-            raise InputError(f"{option} must name {name} once, with a limit of zero or more")
+            raise InputError(
+                f"{option} must name {name} once, with a {what.split()[0]} of zero or more"
+            )
         if kind == "most_kinds" and most % 1:
             raise InputError(f"in {option}, the limit on {name} must be a whole number")
         found[name] = most
     return tuple(found.items())
 
 
+def check_column(tasks: Sequence[Task], column: str, option: str, name: str) -> None:
+    if not any(column in task.attributes for task in tasks):
+        known = some(dict.fromkeys(key for task in tasks for key in task.attributes))
+        raise InputError(
+            f"{name} has no column {quoted(column)} for --{option.replace('_', '-')}; "
+            + (f"it has {known}" if known else "name it when the table is read")
+        )
+
+
 def limits_for(tasks: Sequence[Task], given: LimitsGiven | None, kind: str, name: str) -> Limits:
     """Checked against the columns that the tasks have."""
     limits = parse_limits(given, kind)
     for column, _ in limits:
-        if not any(column in task.attributes for task in tasks):
-            known = some(dict.fromkeys(key for task in tasks for key in task.attributes))
-            raise InputError(
-                f"{name} has no column {quoted(column)} for --{kind.replace('_', '-')}; "
-                + (f"it has {known}" if known else "name it when the table is read")
-            )
+        check_column(tasks, column, kind, name)
         for task in tasks if kind == "most_total" else ():
             try:
                 task.attributes.amount(column)

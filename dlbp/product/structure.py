@@ -3,8 +3,9 @@
 from collections.abc import Collection, Sequence
 
 from dlbp.base.errors import MOST_FAULTS_SHOWN, Fault, nearest, quoted, some
-from dlbp.product.precedence import Precedence
+from dlbp.product.precedence import Group, Precedence
 from dlbp.product.task import Task, alternatives
+from dlbp.product.ways import Ways
 
 # Looking for the nearest id reads every id, so only the first few faults get one.
 MOST_SUGGESTIONS = 10
@@ -20,7 +21,7 @@ def nearest_id(unknown: str, ids: Collection[str]) -> str:
     return f"; the nearest id is {quoted(found)}" if found else ""
 
 
-def link(tasks: Sequence[Task]) -> tuple[Precedence, list[Fault]]:
+def link(tasks: Sequence[Task], ways: Ways | None = None) -> tuple[Precedence, list[Fault]]:
     """The precedence among `tasks`, numbered as listed, and its faults."""
     faults = []
     number: dict[str, int] = {}
@@ -55,15 +56,28 @@ def link(tasks: Sequence[Task]) -> tuple[Precedence, list[Fault]]:
         if count < MOST_SUGGESTIONS:
             text += nearest_id(name, number)
         faults.append(Fault(text, index, key))
-    precedence = Precedence.of(
+    groups = [
         [
             tuple(number[name] for name in group)
             for group in map(alternatives, task.predecessors)
             if all(name in number for name in group)
         ]
         for task in tasks
-    )
+    ]
+    faults += ways.faults(tasks) if ways else []
+    if ways and ways.smallest_first:
+        groups = [_with_ways(ways, task, own) for task, own in enumerate(groups)]
+    precedence = Precedence.of(groups)
     return precedence, faults + _blockages(tasks, precedence)
+
+
+def _with_ways(ways: Ways, task: int, groups: list[Group]) -> list[Group]:
+    """A way stands for any of its subassembly, and itself needs a task that yields that."""
+    widened = [
+        tuple(dict.fromkeys(o for one in group for o in ways.alike(one))) for group in groups
+    ]
+    yielders = ways.yielders[ways.of_task[task]] if ways.of_task[task] >= 0 else ()
+    return list(dict.fromkeys([*widened, *filter(None, [yielders])]))
 
 
 def _blockages(tasks: Sequence[Task], precedence: Precedence) -> list[Fault]:

@@ -1,15 +1,18 @@
 """One removal step."""
 
+import copy
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields
+from fractions import Fraction
 from numbers import Real
 from typing import Any
 
 from dlbp.base.errors import InputError, quoted
-from dlbp.base.exact_numbers import Exact, Number, to_exact, to_precision
+from dlbp.base.exact_numbers import Exact, Number, simplest, to_exact, to_precision
 from dlbp.product.attributes import Attributes
 from dlbp.product.fuzzy import Time, Triangular, longest, to_time
+from dlbp.product.operators import Skills, show_skill, to_skill
 from dlbp.product.station_numbers import StationNumbers
 
 Id = str | int
@@ -62,12 +65,22 @@ def _pairs(value: Any, what: str) -> list[Any]:
     return pairs
 
 
+def _names(value: Any) -> tuple[str, ...]:
+    """Spaces part the names only where no comma or semicolon does."""
+    if isinstance(value, str):
+        value = re.split(r"[,;\n]" if re.search(r"[,;\n]", value) else r"\s", value)
+    return tuple(dict.fromkeys(to_id(one) for one in _several(value) if str(one).strip()))
+
+
 @dataclass(frozen=True, init=False, repr=False)
 class Task:
     """A task. `predecessors=["1", ("2", "3")]` means after 1, and after 2 or 3.
 
     In a mix, `time={"A": 3, "B": 5}` gives the types that have the task. They are kept in `times`,
     and `time` is then the longest of them.
+
+    `skills={"Ann": 4, "Bo": "80%", "Cy": "yes", "Di": None}` says who can do it, and how fast.
+    Tasks with the same `takes_apart` are ways, of which one is done; it sets its `yields` free.
     """
 
     id: str
@@ -88,6 +101,9 @@ class Task:
     deviation: Exact | None = None
     variance: Exact | None = None
     attributes: Attributes = _NO_ATTRIBUTES
+    skills: Skills = ()
+    takes_apart: str = ""
+    yields: tuple[str, ...] = ()
     was_rounded: bool = field(compare=False, init=False, default=False)
 
     def __init__(
@@ -111,6 +127,9 @@ class Task:
         deviation: Number | None = None,
         variance: Number | None = None,
         attributes: Mapping[str, Any] = _NO_ATTRIBUTES,
+        skills: Mapping[str, Any] | Skills = (),
+        takes_apart: Id = "",
+        yields: Id | Iterable[Id] = (),
     ) -> None:
         own = vars(self)
         name = own["id"] = to_id(id)
@@ -159,6 +178,29 @@ class Task:
             own["variance"] = self._amount(variance, "the variance")
         if attributes:
             own["attributes"] = Attributes(attributes)
+        if skills:
+            own["skills"] = self._skills(skills)
+        if (takes_apart, yields) != ("", ()):
+            own["takes_apart"] = "".join(map(to_id, _several(takes_apart)))
+            own["yields"] = _names(yields)
+
+    def _skills(self, given: Any) -> Skills:
+        if isinstance(given, tuple):
+            # `dataclasses.replace` hands them back, and a bare number is then a rating.
+            given = {name: show_skill(skill) for name, skill in given}
+        if not isinstance(given, Mapping):
+            raise InputError(f"task {self.id}: skills must map operators to times or ratings")
+        skills = {
+            str(name).strip(): to_skill(value, f"task {self.id}: the time of {name}")
+            for name, value in given.items()
+        }
+        for name, skill in skills.items():
+            if self.times and isinstance(skill, Triangular):
+                raise InputError(
+                    f"task {self.id}: in a mix, {name} cannot have one time for all types; "
+                    "give a rating such as 80%, or yes"
+                )
+        return tuple(skills.items())
 
     def _time(self, value: Any, what: str) -> Triangular:
         time, was_rounded = to_time(value, f"task {self.id}: {what}", round_up=True)
@@ -196,13 +238,37 @@ class Task:
     @property
     def extensions(self) -> dict[str, Any]:
         """The fields beyond the paper's that are not at their defaults."""
-        values = ((name, getattr(self, name)) for name in (*EXTENSIONS, "times", "attributes"))
+        values = ((name, getattr(self, name)) for name in (*EXTENSIONS, *_MAPPINGS))
         return {name: one for name, one in values if one or (name in SPREADS and one is not None)}
 
     @property
     def all_times(self) -> list[Triangular]:
-        """Its own, each product type's, and its increments."""
-        return [self.time, *(time for _, time in (*self.times, *self.slowed_by))]
+        """Its own, each product type's, each operator's own, and its increments."""
+        further = (*self.times, *self.slowed_by, *self.skills)
+        return [self.time, *(time for _, time in further if isinstance(time, Triangular))]
+
+    def as_done_by(self, operator: str, rounded: bool = False) -> "Task | None":
+        """With that operator's times; None if they cannot do it.
+
+        Rated times may be `rounded` up.
+        """
+        skill = dict(self.skills).get(operator)
+        if skill is None or skill == 1:
+            return None if skill is None else self
+        done = copy.copy(self)
+        if isinstance(skill, Triangular):
+            vars(done)["time"] = skill
+            return done
+
+        def rated(value: Exact, power: int = 1) -> Exact:
+            exact = simplest(Fraction(value, skill**power))  # type: ignore[operator]
+            return to_precision(exact, up=True) if rounded else exact
+
+        times = tuple((kind, Triangular(*map(rated, time))) for kind, time in self.times)
+        vars(done).update(time=Triangular(*map(rated, self.time)), times=times)
+        if (variance := self.stated_variance) is not None:
+            vars(done).update(deviation=None, variance=rated(variance, 2))
+        return done
 
     @property
     def is_crisp(self) -> bool:
@@ -226,4 +292,6 @@ ECONOMICS = ("revenue", "cost", "required")
 PAIR_RULES = ("together_with", "apart_from")
 STATION_RULES = (*PAIR_RULES, "exclusive_zone", "allowed_stations")
 SPREADS = ("deviation", "variance")
-EXTENSIONS = (*STATION_RULES, "slowed_by", *ECONOMICS, *SPREADS)
+OF_WAYS = ("takes_apart", "yields")
+EXTENSIONS = (*STATION_RULES, "slowed_by", *ECONOMICS, *SPREADS, *OF_WAYS)
+_MAPPINGS = ("times", "attributes", "skills")

@@ -4,7 +4,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from dlbp.base.exact_numbers import show
+from dlbp.base.exact_numbers import plain, show, to_precision
+from dlbp.product.fuzzy import Triangular
 
 
 class Bar(NamedTuple):
@@ -91,3 +92,7 @@ def yes_no(flag: bool) -> str:
 
 def seconds_cell(seconds: float | None) -> float | None:
     return None if seconds is None else round(seconds, 3)
+
+
+def time_cell(time: Triangular) -> Any:
+    return plain(to_precision(time.mode, up=True)) if time.is_crisp else str(time)

@@ -9,11 +9,13 @@ from dlbp.product.confidence import show_chance
 from dlbp.product.instance import Instance
 from dlbp.product.rules import Rule
 from dlbp.report.document import Section, Table
+from dlbp.report.of_work import left_in
 from dlbp.report.shown_line import ShownLine
 from dlbp.results.result import Result
 from dlbp.studies.simulate import chances_of_finishing
 
 _MOST_LEFT_NAMED = 200
+_ACCOUNT = ("Tasks done", "Stations", "Revenue", "Cost of tasks", "Cost of stations", "Profit")
 
 
 def rules_sections(instance: Instance, line: ShownLine | None = None) -> list[Section]:
@@ -76,13 +78,28 @@ def _account(instance: Instance, done: Iterable[str], stations: int | None) -> l
     return [len(tasks), stations, *map(plain, (revenue, cost, rent, revenue - cost - rent))]
 
 
+def _profit_of_work(result: Result) -> Section:
+    """Without a complete disassembly beside it, whose ways and operators would be others."""
+    instance, best = result.instance, result.best
+    *figures, _ = _account(instance, best.sequence, best.objectives.stations)
+    rows = list(zip(_ACCOUNT, figures, strict=False))
+    rows += [("Cost of operators", best.operator_cost)] if best.operator_cost is not None else []
+    left = some(left_in(instance, best.sequence, best.left), _MOST_LEFT_NAMED)
+    table = Table("profit", ("", "This line"), [*rows, ("Profit", best.profit)])
+    return Section(
+        "Revenue and costs", table=table, notes=[f"Left in the product: {left or 'nothing'}."]
+    )
+
+
 def profit_sections(result: Result) -> list[Section]:
     instance, best = result.instance, result.best
     if best.profit is None:
         return []
+    if instance.operators or instance.ways:
+        return [_profit_of_work(result)]
     complete = result.statistics.get("complete_disassembly") or {}
     columns = (
-        ("Tasks done", "Stations", "Revenue", "Cost of tasks", "Cost of stations", "Profit"),
+        _ACCOUNT,
         _account(instance, best.sequence, best.objectives.stations),
         _account(instance, instance.numbers, complete.get("stations")),
     )

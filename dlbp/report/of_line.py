@@ -5,21 +5,17 @@ from typing import Any
 
 import numpy as np
 
-from dlbp.base.exact_numbers import plain, show, to_precision
+from dlbp.base.exact_numbers import plain, show
 from dlbp.instances.work_plan import task_rows, with_plain_times
-from dlbp.product.fuzzy import Triangular
 from dlbp.product.instance import Instance
-from dlbp.report.document import Bar, Chart, Section, Table
+from dlbp.report.document import Bar, Chart, Section, Table, time_cell
 from dlbp.report.of_extensions import chance_sections, rules_sections
-from dlbp.report.shown_line import ShownLine
+from dlbp.report.of_work import work_sections
+from dlbp.report.shown_line import ShownLine, drawn_graph
 from dlbp.results.solution import Solution
 
 MOST_PLAN_ROWS = 3000
 MOST_BARS = 60
-
-
-def time_cell(time: Triangular) -> Any:
-    return plain(to_precision(time.mode, up=True)) if time.is_crisp else str(time)
 
 
 def limit_cells(line: ShownLine, held: Sequence[str]) -> dict[str, Any]:
@@ -42,6 +38,10 @@ def stations_table(line: ShownLine) -> Table:
         row: list[tuple[str, Any]] = [("Station", number + 1 if name == str(number + 1) else name)]
         if model.parallel > 1 or max(line.parallel) > 1:
             row.append(("In parallel", line.parallel[number]))
+        if instance.operators:
+            row.append(("Operator", line.operator_at(number)))
+        if instance.has_changeovers:
+            row.append((instance.titled("Changeovers"), plain(workload.changeover_time(held))))
         times = [*workload.by_type(held).items()] if instance.mix else []
         times.append(("Mean" if instance.mix else "Time", workload.mean(held)))
         for title, time in times:
@@ -91,15 +91,16 @@ def plan_table(line: ShownLine) -> Table:
 
 
 def graph_section(subject: Instance | ShownLine) -> Section:
-    instance = subject.instance if isinstance(subject, ShownLine) else subject
-    depths = np.bincount(instance.precedence.depths)
-    roomy = len(instance) <= 150
+    tasks, graph = drawn_graph(subject)
+    depths, roomy = np.bincount(graph.depths), len(tasks) <= 150
     width = float(np.clip(0.55 * len(depths), 7.5, 11 if roomy else 10))
     height = float(np.clip(0.42 * depths.max() + 2, 3, 12 if roomy else 7))
     chart = Chart(
         "precedence", lambda plot, ax: plot.precedence(subject, ax), (width, height), scrolls=True
     )
     text = "Work flows from left to right. Arcs that others imply are left out."
+    if isinstance(subject, ShownLine) and subject.instance.ways:
+        text += " Of the ways, only the chosen ones are drawn."
     return Section("Precedence", [text], [chart])
 
 
@@ -121,7 +122,7 @@ def _station_section(line: ShownLine) -> Section:
     if instance.limits:
         charts.append(Chart("limits", lambda plot, ax: plot.limits(line, ax)))
     has_more_to_say = instance.mix or instance.limits or instance.current or line.violations
-    if not (has_more_to_say or line.model.parallel > 1):
+    if not (has_more_to_say or instance.has_work or line.model.parallel > 1):
         return Section("Stations", charts=charts)
     return Section("Stations", (), charts, stations_table(line), [load_note(line)])
 
@@ -131,6 +132,7 @@ def line_sections(line: ShownLine, whole: bool = False) -> list[Section]:
     plan = plan_table(line) if short else stations_table(line)
     return [
         _station_section(line),
+        *work_sections(line),
         *chance_sections(line),
         *rules_sections(line.instance, line),
         graph_section(line),

@@ -2,6 +2,7 @@
 
 from dlbp.base.exact_numbers import plain, show
 from dlbp.base.text import counted
+from dlbp.instances.cells import skill_cell
 from dlbp.product.mix import show_mix
 from dlbp.report.document import Document, Section, Table, yes_no
 from dlbp.report.of_extensions import rules_sections
@@ -23,6 +24,8 @@ def brief(survey: Survey) -> Document:
         "Predecessors",
         *["Revenue", "Cost", "Required"] * instance.has_economics,
         *instance.columns,
+        *(one.name for one in instance.operators),
+        *(["Takes apart", "Yields"] if instance.ways else []),
     )
     tasks = [
         (
@@ -36,12 +39,14 @@ def brief(survey: Survey) -> Document:
             *[plain(task.revenue), plain(task.cost), yes_no(task.required)]
             * instance.has_economics,
             *map(task.attributes.text, instance.columns),
+            *(str(skill_cell(task, one.name)) for one in instance.operators),
+            *([task.takes_apart, ", ".join(task.yields)] if instance.ways else []),
         )
         for task in instance.tasks
     ]
     bounds = Table(
         "bounds",
-        ("Objective", "At best" if survey.model.partial else "At least"),
+        ("Objective", "At best" if survey.model.earns(instance) else "At least"),
         list(survey.bounds.named().items()),
     )
     sections = [

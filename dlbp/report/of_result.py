@@ -16,6 +16,7 @@ from dlbp.report.of_extensions import (
 )
 from dlbp.report.of_line import line_sections, load_note, measures, stations_table
 from dlbp.report.of_today import today_sections
+from dlbp.report.of_work import work_sections
 from dlbp.report.shown_line import ShownLine
 from dlbp.report.station_sheets import sheets_for_a_report
 from dlbp.results.objectives import TABLE, compare_values
@@ -37,6 +38,9 @@ _FURTHER_MEANINGS = {
     "profit": "Profit alone is maximised.",
     "copies": "Copies are the stations that stand in parallel to another.",
     "moves": "Moves are the tasks that leave their station of today.",
+    "operator_cost": "Operator cost is the sum over all stations.",
+    "work_content": "Work content is the time of all stations together, with their changeovers.",
+    "changes": "Changes are the neighbours in the whole sequence that differ in a counted column.",
 }
 
 
@@ -183,6 +187,7 @@ def brief(result: Result) -> Document:
     line = ShownLine.of(result)
     sections = [
         Section("", table=stations_table(line), notes=[load_note(line)]),
+        *work_sections(line),
         *today_sections(line),
         *chance_sections(line),
         *rules_sections(result.instance, line),

@@ -1,14 +1,18 @@
 """The report on a sweep."""
 
+from collections import Counter
+
 from dlbp.base.errors import some
 from dlbp.base.exact_numbers import is_short_decimal, show
 from dlbp.base.text import counted
 from dlbp.report.document import Chart, Document, Section, Table, yes_no
+from dlbp.results.solution import Solution
 from dlbp.results.verdict import GUESSED
 from dlbp.studies.breakpoints import SweepPoint
 from dlbp.studies.sweep import Sweep
 
 # A longer line would fill the terminal with a single cell.
+_FURTHER = {"profit": "Profit", "operator_cost": "Operator cost", "operators": "Operators"}
 _MOST_TASKS_PRINTED = 300
 
 
@@ -16,21 +20,28 @@ def _value(point: SweepPoint) -> str:
     return show(point.value) + ("" if is_short_decimal(point.value) else f" = {point.value}")
 
 
-def _row(point: SweepPoint, partial: bool) -> tuple[object, ...]:
+def _row(point: SweepPoint, further: list[str]) -> tuple[object, ...]:
     if point.result is None:
         reason = "a task fits no station" if "fits no station" in point.reason else point.reason
-        return _value(point), *[None] * partial, None, "", "", None, reason
+        return _value(point), *[None] * len(further), None, "", "", None, reason
     best = point.result.best
     efficiency, note = best.balance_efficiency.show(3), "a station is saved" * point.breakpoint
     return (
         _value(point),
-        *[best.profit] * partial,
+        *(_staff(best) if name == "operators" else getattr(best, name) for name in further),
         point.stations,
         yes_no(point.proved),
         efficiency,
         round(best.objectives.smoothness, 3),
         note,
     )
+
+
+def _staff(line: Solution) -> str:
+    counts = Counter[str]()
+    for name, stations in zip(line.operators, line.parallel, strict=True):
+        counts[name] += stations
+    return ", ".join(name if count == 1 else f"{count} {name}" for name, count in counts.items())
 
 
 def _still_open(swept: Sweep) -> list[str]:
@@ -68,12 +79,19 @@ def _tables(swept: Sweep, with_lines: bool) -> Document:
         "Smoothness",
         "",
     )
-    partial = any(point.result and point.result.model.partial for point in swept.points)
-    rows = [_row(point, partial) for point in swept.points]
+    lines_found = [point.result.best for point in swept.points if point.result]
+    further = [
+        name
+        for name in _FURTHER
+        if any(getattr(one, name) not in (None, ()) for one in lines_found)
+    ]
+    rows = [_row(point, further) for point in swept.points]
     sections = [
         Section(
             "All points",
-            table=Table("sweep", (headers[0], *["Profit"] * partial, *headers[1:]), rows),
+            table=Table(
+                "sweep", (headers[0], *map(_FURTHER.__getitem__, further), *headers[1:]), rows
+            ),
         )
     ]
     lines = [

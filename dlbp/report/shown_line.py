@@ -8,6 +8,8 @@ from dlbp.base.errors import InputError
 from dlbp.base.text import counted
 from dlbp.product.instance import Instance
 from dlbp.product.model import Model
+from dlbp.product.precedence import Precedence
+from dlbp.product.task import Task
 from dlbp.results.placement import Placement, Workload
 from dlbp.results.result import Result
 from dlbp.results.solution import Solution, check_kind
@@ -86,6 +88,10 @@ class ShownLine:
         pairs = zip(self.names, self.parallel, strict=True)
         return [name + f" (x{stations})" * (stations > 1) for name, stations in pairs]
 
+    def operator_at(self, station: int) -> str:
+        """Counted from 0; "" if the line names none."""
+        return self.solution.operators[station] if station < len(self.solution.operators) else ""
+
     @cached_property
     def moves(self) -> dict[str, Move]:
         """Also of the tasks that have no station today."""
@@ -111,6 +117,17 @@ class ShownLine:
             for index in concerned if violation.station else [None]:
                 found.setdefault(index, []).append(violation.message)
         return found
+
+
+def drawn_graph(subject: Instance | ShownLine) -> tuple[list[Task], Precedence]:
+    """Of a line's ways only those that it has chosen, which form a tree."""
+    if isinstance(subject, Instance):
+        return list(subject.tasks), subject.precedence
+    instance, left = subject.instance, set(subject.solution.left)
+    is_hidden = [bool(task.takes_apart) and task.id in left for task in instance.tasks]
+    order = sorted(range(len(instance)), key=is_hidden.__getitem__)
+    shown = is_hidden.count(False)
+    return [instance.tasks[t] for t in order[:shown]], instance.precedence.within(order, 0, shown)
 
 
 HasLine = Result | Validation | ShownLine

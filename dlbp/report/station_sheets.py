@@ -1,21 +1,21 @@
 """What hangs at each station, and the totals of all stations."""
 
-from collections.abc import Sequence
 from typing import Any
 
 from dlbp.base.errors import some
 from dlbp.base.exact_numbers import plain, show, to_precision
 from dlbp.instances.cells import attribute_cell, time_cells
 from dlbp.product.confidence import show_chance
-from dlbp.report.document import Section, Table
-from dlbp.report.of_line import MOST_PLAN_ROWS, limit_cells, time_cell
+from dlbp.report.document import Section, Table, time_cell
+from dlbp.report.of_line import MOST_PLAN_ROWS, limit_cells
 from dlbp.report.shown_line import ShownLine
 
 _MOST_ALERTS = 6
 
 
-def _times(line: ShownLine, held: Sequence[str]) -> dict[str, Any]:
-    instance, times = line.instance, line.workload.by_type(held)
+def _times(line: ShownLine, task: str) -> dict[str, Any]:
+    instance = line.instance
+    times = {kind: line.workload.own_time(task, kind) for kind in instance.shares}
     seen = line.model.time if line.model.name == "chance" else lambda time: time
     return {instance.titled(kind or "Time"): time_cell(seen(time)) for kind, time in times.items()}
 
@@ -23,17 +23,24 @@ def _times(line: ShownLine, held: Sequence[str]) -> dict[str, Any]:
 def _task_table(line: ShownLine, number: int) -> Table:
     instance, held, rows = line.instance, line.stations[number], []
     back = set(line.solution.exit_side)
-    for step, task in enumerate(map(instance.task, held), 1):
-        row: list[tuple[str, Any]] = [("Step", step), ("Task", task.id)]
+    for task in map(instance.task, held):
+        row: list[tuple[str, Any]] = [("Step", len(rows) + 1), ("Task", task.id)]
         row.append(("Description", task.description))
         if line.model.layout == "u":
             row.append(("Side", "exit" if task.id in back else "entrance"))
-        times = zip(instance.shares, _times(line, [task.id]).items(), strict=True)
+        times = zip(instance.shares, _times(line, task.id).items(), strict=True)
         row += [(title, time if task.time_for(kind) else None) for kind, (title, time) in times]
         row.append(("Hazard", "HAZARDOUS" * task.hazardous))
         move = line.moves.get(task.id)
         row.append(("New here", move and (f"from {move.origin}" if move.origin else "new task")))
         rows.append(row + [(name, attribute_cell(task, name)) for name in instance.columns])
+        for one in line.workload.changeovers.get(task.id, ()):
+            own: dict[str, Any] = dict.fromkeys(_times(line, task.id), plain(one.time))
+            own |= {
+                "Step": len(rows) + 1,
+                "Description": f"{one}, {instance.timed(show(one.time))}",
+            }
+            rows.append([(title, own.get(title)) for title, _ in rows[-1]])
     used = [
         column for column in zip(*rows, strict=True) if any(c not in ("", None) for _, c in column)
     ]
@@ -47,6 +54,8 @@ def _sheet(line: ShownLine, number: int) -> Section:
     taken = instance.timed(show(workload.needed(held) * stations, 2))
     allowed = f"the takt of {takt}"
     text = [f"{instance.name}: station {number + 1} of {len(line.stations)} along the line."]
+    if operator := line.operator_at(number):
+        text.append(f"Operator: {operator}.")
     if stations > 1:
         allowed = (
             f"{instance.timed(show(stations * workload.capacity.size))}, {stations} times {allowed}"
@@ -98,6 +107,10 @@ def station_totals(line: ShownLine) -> list[list[Any]]:
             row["new here"] = sum(task in line.moves for task in held)
         if model.parallel > 1:
             row["in parallel"] = line.parallel[number]
+        if instance.operators:
+            row["operator"] = line.operator_at(number)
+        if instance.has_changeovers:
+            row[instance.titled("changeovers")] = plain(workload.changeover_time(held))
         row["number of tasks"] = len(held)
         row["hazardous"] = sum(instance.task(task).hazardous for task in held)
         mean = workload.mean(held)

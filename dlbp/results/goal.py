@@ -20,12 +20,14 @@ from dlbp.results.objectives import (
     TABLE,
     compare_values,
     costs,
+    default_priority,
     usual_priority,
 )
 from dlbp.results.tolerances import Tolerance, Within, parse_within
 
 Item = TypeVar("Item")
 
+_WEIGHED_IF_NAMED = set(FURTHER) - {"profit"}
 KINDS = ("lexicographic", "weighted", "pareto")
 
 
@@ -92,7 +94,7 @@ class Goal:
         kind = objective or ("lexicographic" if weights is None else "weighted")
         check_choice("objective", kind, KINDS)
         able = (*OBJECTIVES, *(name for name in FURTHER if name in further))
-        names = usual_priority(able) if priority is None else tuple(_listed(priority))
+        names = default_priority(able) if priority is None else tuple(_listed(priority))
         for name in names:
             _check_name(name, "--priority", able)
         if not names or len(set(names)) < len(names):
@@ -102,12 +104,11 @@ class Goal:
         if most_stations is not None:
             check_whole("--most-stations", most_stations, 1)
         if weights is None:
-            # Copies and moves weigh something only where they are named.
-            weighed = set(names) - (set() if priority else {"copies", "moves"})
+            weighed = set(names) - (set() if priority else _WEIGHED_IF_NAMED)
             shares: list[Exact] = [int(name in weighed) for name in able]
         elif kind == "lexicographic":
             raise InputError("--weights goes with --objective weighted")
-        elif kind == "weighted" and names != usual_priority(able):
+        elif kind == "weighted" and names not in (usual_priority(able), default_priority(able)):
             raise InputError("give --weights or --priority, not both: a weight of 0 leaves one out")
         else:
             shares = _weights(weights, able)
@@ -120,7 +121,7 @@ class Goal:
         return Goal.of(priority=priority, further=self.objectives)
 
     def __str__(self) -> str:
-        if self.kind == "weighted" and self.objectives[-1] in ("copies", "moves"):
+        if self.kind == "weighted" and self.objectives[-1] in _WEIGHED_IF_NAMED:
             pairs = zip(self.objectives, self.weights, strict=True)
             return "weighted " + ", ".join(f"{name}={show(w)}" for name, w in pairs if w)
         if self.kind == "weighted":

@@ -29,11 +29,15 @@ TABLE = {
     "profit": Objective(sign=-1, option="--partial"),
     "copies": Objective(option="--parallel"),
     "moves": Objective(option="--current"),
+    "operator_cost": Objective(option="--operator-cost"),
+    "work_content": Objective(option="operators, changeover times or ways"),
+    "changes": Objective(option="--count-changes"),
     "weighted": Objective("f5", 1e-12),
 }
 ALL_OBJECTIVES = tuple(name for name in TABLE if name != "weighted")
 COSTS = len(ALL_OBJECTIVES)
-STATIONS, SMOOTHNESS, HAZARD, DEMAND, PROFIT, COPIES, MOVES = range(COSTS)
+STATIONS, SMOOTHNESS, HAZARD, DEMAND, PROFIT, COPIES, MOVES = range(7)
+OPERATOR_COST, WORK_CONTENT, CHANGES = range(7, COSTS)
 # Those of every problem, and those that only some have.
 OBJECTIVES, FURTHER = ALL_OBJECTIVES[:PROFIT], ALL_OBJECTIVES[PROFIT:]
 SMOOTHNESS_TOLERANCE = TABLE["smoothness"].tolerance
@@ -50,6 +54,9 @@ class Costs(NamedTuple):
     loss: float = 0
     copies: int = 0
     moves: int = 0
+    operator_cost: float = 0
+    work_content: float = 0
+    changes: int = 0
 
     def shown(self, names: Collection[str]) -> "Objectives":
         pairs = zip(ALL_OBJECTIVES, self, strict=True)
@@ -69,6 +76,9 @@ class Objectives(_Four):
     profit: float | None = None
     copies: int | None = None
     moves: int | None = None
+    operator_cost: float | None = None
+    work_content: float | None = None
+    changes: int | None = None
 
     @classmethod
     def of(cls, values: Mapping[str, Any]) -> "Objectives":
@@ -96,7 +106,7 @@ class Objectives(_Four):
 
     def __str__(self) -> str:
         earned = "" if self.profit is None else f" at a profit of {show(self.profit)}"
-        earned += "".join(f", {n} {v}" for n, v in self.named().items() if n in FURTHER[1:])
+        earned += "".join(f", {n} {show(v)}" for n, v in self.named().items() if n in FURTHER[1:])
         return "(" + ", ".join(show(value, 6) for value in self) + ")" + earned
 
 
@@ -106,12 +116,24 @@ class Improvement(NamedTuple):
 
 
 def usual_priority(names: Collection[str]) -> tuple[str, ...]:
-    order = ("profit", "stations", "copies", "moves", *OBJECTIVES[1:])
-    return tuple(name for name in order if name in names)
+    counts = ("profit", "operator_cost", "stations", "copies", "moves", "work_content")
+    return tuple(name for name in (*counts, *OBJECTIVES[1:], "changes") if name in names)
+
+
+def default_priority(names: Collection[str]) -> tuple[str, ...]:
+    """Profit has paid the operators already."""
+    return usual_priority({*names} - {"operator_cost"} if "profit" in names else names)
 
 
 def further_objectives(instance: Instance, model: Model) -> tuple[str, ...]:
-    applies = {"profit": model.partial, "copies": model.parallel > 1, "moves": instance.current}
+    applies = {
+        "profit": model.earns(instance),
+        "copies": model.parallel > 1,
+        "moves": instance.current,
+        "operator_cost": any(one.cost for one in instance.operators),
+        "work_content": instance.operators or instance.has_changeovers or instance.ways,
+        "changes": instance.count_changes,
+    }
     return tuple(name for name in FURTHER if applies[name])
 
 

@@ -7,16 +7,22 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from dlbp.base.exact_numbers import Exact
+from dlbp.product.changeovers import Changeover
 from dlbp.product.fuzzy import Triangular, total
 from dlbp.product.instance import Instance
 from dlbp.product.model import Model
+from dlbp.product.task import Task
 
 
 class Placement(NamedTuple):
-    """On a U-line, `exit_side` has the tasks that are done on the product's way back."""
+    """On a U-line, `exit_side` has the tasks that are done on the product's way back.
+
+    `operators` has a name for each station, where the product has any.
+    """
 
     stations: Sequence[Sequence[str]]
     exit_side: Sequence[str] = ()
+    operators: Sequence[str] = ()
 
     @property
     def sides(self) -> list[tuple[list[str], list[str]]]:
@@ -65,30 +71,61 @@ class Workload:
         pairs = self._instance.task(id).slowed_by
         if not pairs or id not in self._positions:
             return []
-        return [
-            pair
-            for pair in pairs
-            if self._positions.get(pair[0], len(self._positions)) > self._positions[id]
-        ]
+        return [pair for pair in pairs if self._position_of(pair[0]) > self._positions[id]]
+
+    def _position_of(self, id: str) -> int:
+        """Of whichever way is done."""
+        return min(
+            self._positions.get(one, len(self._positions)) for one in self._instance.alike(id)
+        )
+
+    @cached_property
+    def operator_of(self) -> dict[str, str]:
+        pairs = zip(self.placement.stations, self.placement.operators, strict=False)
+        return {task: operator for held, operator in pairs for task in held}
+
+    def task(self, id: str) -> Task:
+        """As its operator does it; with its standard time if there is none who can."""
+        task = self._instance.task(id)
+        return self._instance.done_by(task, self.operator_of.get(id)) or task
+
+    @cached_property
+    def changeovers(self) -> dict[str, list[Changeover]]:
+        """By the task that they follow."""
+        found: dict[str, list[Changeover]] = {}
+        for entrance, back in self.placement.sides:
+            for one in self._instance.changeovers([*entrance, *back]):
+                found.setdefault(one.after, []).append(one)
+        return found
+
+    def changeover_time(self, tasks: Sequence[str]) -> Exact:
+        return sum(one.time for id in tasks for one in self.changeovers.get(id, ()))
+
+    def own_time(self, id: str, kind: str | None = None) -> Triangular:
+        """For one type or else the mean, without the changeovers that follow it."""
+        time = self.mean([id]) if kind is None else self.by_type([id])[kind]
+        return time - Triangular.crisp(self.changeover_time([id]))
 
     def pieces(self, id: str, kind: str) -> list[Triangular]:
         """A task's own time and its increments; none if the type lacks the task."""
-        task = self._instance.task(id)
+        task = self.task(id)
         extra = (self._instance.increment(task, other, kind) for other, _ in self.in_the_way(id))
         return [piece for piece in (self._model.own_time(task, kind), *extra) if piece is not None]
 
     def variance(self, tasks: Sequence[str], kind: str) -> Exact:
         """0 unless the model has a chance."""
         return sum(
-            self._model.variance(piece, None if index else self._instance.task(id))
+            self._model.variance(piece, None if index else self.task(id))
             for id in (tasks if self._model.name == "chance" else ())
             for index, piece in enumerate(self.pieces(id, kind))
         )
 
     def by_type(self, tasks: Sequence[str]) -> dict[str, Triangular]:
+        """With the changeovers that follow these tasks."""
         if (key := tuple(tasks)) not in self._times:
+            changeovers = Triangular.crisp(self.changeover_time(tasks))
             self._times[key] = {
-                kind: total(piece for id in tasks for piece in self.pieces(id, kind))
+                kind: changeovers + total(piece for id in tasks for piece in self.pieces(id, kind))
                 for kind in self.shares
             }
         return self._times[key]

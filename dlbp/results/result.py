@@ -20,7 +20,7 @@ class Result(Findings):
     @property
     def version(self) -> int:
         if self.instance.current or self.model.parallel > 1 or self.model.name == "chance":
-            return 3
+            return max(3, version_of(self.instance))
         beyond = self.goal.within or self.model.extensions or self.constraints
         return max(1 + bool(beyond), version_of(self.instance))
 

@@ -20,6 +20,7 @@ class Solution:
     of the latter. Under partial disassembly, `left` has the tasks that are not done.
     With parallel stations, each entry of `stations` is a place that has so many in `parallel`.
     Against today's line, `formerly` has the name of each one's match there, or None.
+    With operators, `operators` has a name for each place. `left` also has the ways not chosen.
     """
 
     stations: tuple[tuple[str, ...], ...]
@@ -33,10 +34,11 @@ class Solution:
     layout: str = "straight"
     parallel: tuple[int, ...] = ()
     formerly: tuple[str | None, ...] = ()
+    operators: tuple[str, ...] = ()
 
     @property
     def placement(self) -> Placement:
-        return Placement(self.stations, self.exit_side)
+        return Placement(self.stations, self.exit_side, self.operators)
 
     @property
     def sequence(self) -> tuple[str, ...]:
@@ -44,7 +46,7 @@ class Solution:
 
     @property
     def profit(self) -> float | None:
-        """None unless the disassembly may be partial."""
+        """None unless the disassembly may be partial, or ways have revenues or costs."""
         return self.objectives.profit
 
     @property
@@ -55,12 +57,25 @@ class Solution:
     def moves(self) -> int | None:
         return self.objectives.moves
 
+    @property
+    def operator_cost(self) -> float | None:
+        return self.objectives.operator_cost
+
+    @property
+    def work_content(self) -> float | None:
+        return self.objectives.work_content
+
+    @property
+    def changes(self) -> int | None:
+        return self.objectives.changes
+
     def to_dict(self) -> dict[str, Any]:
         u_line = {"exit_side": list(self.exit_side), "sequence": list(self.sequence)}
         return {
             "stations": [list(station) for station in self.stations],
             **(u_line if self.layout == "u" else {}),
-            **({} if self.profit is None else {"left": list(self.left)}),
+            **({"left": list(self.left)} if self.left or self.profit is not None else {}),
+            **({"operators": list(self.operators)} if self.operators else {}),
             **({} if self.copies is None else {"parallel": list(self.parallel)}),
             **({} if self.moves is None else {"formerly": list(self.formerly)}),
             "objectives": self.objectives.named(),

@@ -64,8 +64,11 @@ def _cycle(result: Findings) -> list[str]:
 
 def _taken(result: Findings) -> list[str]:
     best, whole = result.best, len(result.instance)
-    if best.profit is None or result.goal.kind == "pareto":
+    if result.goal.kind == "pareto":
         return []
+    if best.profit is None:
+        cost = best.operator_cost
+        return [] if cost is None else [f"The operators cost {show(cost)}."]
     done = f"{whole - len(best.left)} of {counted(whole, 'task')}"
     return [f"Doing {done} earns a profit of {show(best.profit)}."]
 
@@ -142,7 +145,11 @@ def _rest(result: Findings) -> str:
         return f"The front has {counted(len(result.front), 'point')} and {state}."
     pending = [name for name in goal.criteria if not result.proofs[name].proved]
     if not pending:
-        subject = "the weighted sum" if goal.kind == "weighted" else ", then ".join(goal.criteria)
+        subject = (
+            "the weighted sum"
+            if goal.kind == "weighted"
+            else ", then ".join(goal.criteria).replace("_", " ")
+        )
         ending = ", within the tolerances" * bool(goal.within)
         return (
             "" if goal.criteria == ("stations",) else f"It is proved optimal in {subject}{ending}."
@@ -150,12 +157,12 @@ def _rest(result: Findings) -> str:
     name, bound = pending[0], result.bounds[pending[0]]
     if name == "stations" == goal.criteria[0] or bound is None:
         return ""
-    subject = "weighted sum" if name == "weighted" else name
+    subject = "weighted sum" if name == "weighted" else name.replace("_", " ")
     if name in result.allowances or (excess := abs(result.value(name) - bound)) == 0:
         return ""
     distance = percent(excess / abs(bound)) if bound and name != "profit" else show(excess)
     side = "below" if TABLE[name].sign < 0 else "above"
-    if name in ("moves", "copies", "stations"):
+    if name in ("moves", "copies", "stations", "changes"):
         subject = f"number of {name}"
     return (
         f"Its {subject} is not proved optimal, and is at most {distance} {side} the best possible."

@@ -17,21 +17,25 @@ from dlbp.product.model import Model
 from dlbp.product.rules import Rule
 from dlbp.product.station_limits import Limit
 from dlbp.product.station_numbers import StationNumbers
+from dlbp.product.ways import Ways
+from dlbp.results.objectives import further_objectives
 from dlbp.search.arrays import Ints
+from dlbp.search.changeovers import Changeovers, values_by_column
+from dlbp.search.staff import Staff
 from dlbp.search.station_limits import StationLimits
 from dlbp.search.today import Today
 from dlbp.search.traits import Trait
 
 
 class Loads(NamedTuple):
-    """What must fit: a row for each task and then for each increment, and a column for each type.
+    """Of tasks or of increments: a row for each. Sizes and variances have a column for each type.
 
-    There are no columns of `variances` unless there is a `safety`, as `Capacity` has it.
+    There are no columns of `variances` unless there is a safety, as `Capacity` has it.
     """
 
+    times: Ints
     sizes: Ints
     variances: Ints
-    safety: Fraction
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +44,9 @@ class Extras:
 
     `type_sizes` has a column for each product type that must fit, the problem's `sizes` first, and
     `extra_times` and `extra_sizes` a row for each pair in `slowed`. Zone 0 is none. `gains` and
-    `station_cost` are in steps of 1 / `profit_scale`.
+    `station_cost` are in steps of 1 / `profit_scale`, and 0 unless the problem `earns`. `counted`
+    has each task's value in each column whose changes are counted. Of the `ways`, a subassembly is
+    urgent here if it must be taken apart whenever it is present.
     """
 
     ids: tuple[str, ...]
@@ -65,6 +71,13 @@ class Extras:
     parallel: int
     limits: StationLimits
     today: Today | None
+    earns: bool
+    # Those beyond the paper's four.
+    objectives: tuple[str, ...]
+    staff: Staff | None
+    changeovers: Changeovers | None
+    counted: Ints
+    ways: Ways | None
 
     @classmethod
     def of(
@@ -72,11 +85,11 @@ class Extras:
         instance: Instance,
         model: Model,
         conditions: Sequence[Rule | Limit],
-        loads: Loads,
-        extra_times: Ints,
-        constraints: Callable[[Any], object] | None,
+        loads: tuple[Loads, Loads],
+        **given: Any,
     ) -> "Extras":
-        count, number, sizes = len(instance), instance.numbers, loads.sizes
+        """`loads` are those of the tasks and of the increments. `given` are further fields."""
+        count, number, earns = len(instance), instance.numbers, model.earns(instance)
         rules = [one for one in conditions if isinstance(one, Rule)]
         limits = [one for one in conditions if isinstance(one, Limit)]
         most_moves = next((int(one.most) for one in limits if one.kind == "most_moves"), None)
@@ -91,12 +104,18 @@ class Extras:
                 task.exclusive_zone.casefold(), len(names) + 1
             )
         gains = [(t.revenue - t.cost) * instance.share_with(t) for t in instance.tasks]
-        amounts = [instance.station_cost, *gains] if model.partial else [0] * (count + 1)
-        scale = math.lcm(*{amount.denominator for amount in amounts})
-        if (
-            scale * (count * model.parallel * amounts[0] + sum(max(one, -one) for one in amounts))
-            > LARGEST_DEMAND_INDEX
-        ):
+        amounts = [instance.station_cost, *gains] if earns else [0] * (count + 1)
+        wages = [one.cost for one in instance.operators if one.available != 0]
+        scale = math.lcm(*{amount.denominator for amount in (*amounts, *wages)})
+        rent = count * model.parallel * (amounts[0] + max(wages, default=0))
+        if wages:
+            costs = np.array([int(cost * scale) for cost in wages], np.int64)
+            given["staff"] = replace(given["staff"], costs=costs)
+        ways = instance.ways
+        if ways and not model.partial:
+            ways = replace(ways, urgent=(True,) * len(ways.names))
+        is_no_way = np.array([not task.takes_apart for task in instance.tasks])
+        if scale * (rent + sum(max(one, -one) for one in amounts)) > LARGEST_DEMAND_INDEX:
             raise InputError(
                 f"{instance.name}: revenues and costs are too large; use a larger unit"
             )
@@ -110,23 +129,26 @@ class Extras:
                 for r in rules
                 if r.kind == "allowed_stations"
             },
-            type_sizes=sizes[:count],
+            type_sizes=loads[0].sizes,
             slowed=pairs("slowed_by"),
-            extra_times=extra_times,
-            extra_sizes=sizes[count:],
-            needed=np.array(instance.needed) | (not model.partial),
+            extra_times=loads[1].times,
+            extra_sizes=loads[1].sizes,
+            needed=np.array(instance.needed) if model.partial else is_no_way,
             gains=np.array([int(amount * scale) for amount in amounts[1:]], np.int64),
             station_cost=int(amounts[0] * scale),
             profit_scale=scale,
-            partial=model.partial,
+            partial=model.partial or bool(ways),
             u_line=model.layout == "u",
-            constraints=constraints,
-            variances=loads.variances[:count],
-            extra_variances=loads.variances[count:],
-            safety=loads.safety,
+            variances=loads[0].variances,
+            extra_variances=loads[1].variances,
             parallel=int(model.parallel),
             limits=StationLimits.of(instance.tasks, limits),
             today=Today.of(instance, model, most_moves) if instance.current else None,
+            earns=earns,
+            objectives=further_objectives(instance, model),
+            counted=values_by_column(instance, instance.count_changes),
+            ways=ways,
+            **given,
         )
 
     @cached_property
@@ -135,7 +157,11 @@ class Extras:
             Trait.RULES: len(self.together) or len(self.apart) or self.zones.any() or self.allowed,
             Trait.TYPES: self.type_sizes.shape[1] > 1,
             Trait.OPTIONAL: self.partial,
-            Trait.PROFIT: self.partial,
+            Trait.PROFIT: self.earns,
+            Trait.OPERATORS: self.staff,
+            Trait.CHANGEOVERS: self.changeovers,
+            Trait.CHANGES: self.counted.shape[1],
+            Trait.WAYS: self.ways,
             Trait.U_LINE: self.u_line,
             Trait.SLOWED: len(self.slowed),
             Trait.CONSTRAINTS: self.constraints,
@@ -152,6 +178,14 @@ class Extras:
         return np.hstack((self.type_sizes, self.variances, self.limits.totals))
 
     @cached_property
+    def amounts_by_operator(self) -> Ints:
+        """Without operators, for a single one."""
+        if not (staff := self.staff):
+            return self.amounts[None]
+        totals = np.broadcast_to(self.limits.totals, (len(staff), *self.limits.totals.shape))
+        return np.concatenate((staff.sizes, staff.variances, totals), axis=2)
+
+    @cached_property
     def extra_amounts(self) -> Ints:
         totals = np.zeros((len(self.slowed), self.limits.totals.shape[1]), np.int64)
         return np.hstack((self.extra_sizes, self.extra_variances, totals))
@@ -164,7 +198,24 @@ class Extras:
         """Which increments a sequence pays. A task that is left stands behind all others."""
         position = np.full(len(self.ids), len(self.ids))
         position[sequence] = np.arange(len(sequence))
-        return position[self.slowed[:, 0]] < position[self.slowed[:, 1]]
+        return position[self.slowed[:, 0]] < position[self.obstacles(position)]
+
+    def obstacles(self, position: Ints) -> Ints:
+        """For each increment, the task in the way; of several ways, the one that comes first."""
+        if not (ways := self.ways):
+            return self.slowed[:, 1]
+        named = self.slowed[:, 1].tolist()
+        return np.array([min(ways.alike(one), key=position.__getitem__) for one in named], int)
+
+    def obeys_ways(self, is_done: NDArray[np.bool_]) -> bool:
+        """That a way is done only after its subassembly is set free is a matter of precedence."""
+        if not (ways := self.ways):
+            return True
+        done = np.flatnonzero(is_done).tolist()
+        taken = [ways.of_task[task] for task in done if ways.of_task[task] >= 0]
+        present = {*ways.roots, *(one for task in done for one in ways.yields[task])}
+        whole = present.difference(taken)
+        return len(set(taken)) == len(taken) and not any(ways.urgent[one] for one in whole)
 
     @cached_property
     def avoids(self) -> dict[int, set[int]]:
@@ -199,6 +250,8 @@ class Extras:
         number = np.full(len(self.ids), -1)
         number[tasks] = np.arange(len(tasks))
         together, apart, slowed = (number[own] for own in (self.together, self.apart, self.slowed))
+        slowed[:, 1] = number[self.obstacles(np.where(number < 0, len(number), number))]
+        ways = self.ways.among(tasks.tolist()) if self.ways else None
         kept = (slowed >= 0).all(axis=1)
         return replace(
             self,
@@ -217,10 +270,14 @@ class Extras:
             extra_variances=self.extra_variances[kept],
             limits=self.limits.among(tasks),
             today=self.today and self.today.among(tasks),
+            staff=self.staff and self.staff.among(tasks),
+            changeovers=self.changeovers and self.changeovers.among(tasks),
+            counted=self.counted[tasks],
+            ways=ways if ways and ways.names else None,
         )
 
 
 def is_extended(instance: Instance, model: Model) -> bool:
     """Whether its problem may have extras."""
-    further = instance.conditions or instance.current or len(instance.mix) > 1
+    further = instance.conditions or instance.current or len(instance.mix) > 1 or instance.has_work
     return bool(further or model.extensions or model.name == "chance")

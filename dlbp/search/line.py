@@ -32,6 +32,9 @@ class Line(NamedTuple):
     squared_idle: tuple[int, ...]
     # Against today's line: the station of today that each place is, or -1.
     formerly: Ints = _NONE
+    # With operators, that of each place; and the stations that each place has.
+    operators: Ints = _NONE
+    parallel: Ints = _NONE
 
     @property
     def places(self) -> int:
@@ -47,10 +50,12 @@ class Line(NamedTuple):
         """For each task twice its station, plus one on the exit side; or LEFT."""
         return sides_of(self.sequence, self.ends, self.places, tasks)
 
-    def placement(self, ids: Sequence[str]) -> Placement:
+    def placement(self, ids: Sequence[str], names: Sequence[str] = ()) -> Placement:
+        """`names` are those of the operators."""
         sequence, ends = [ids[task] for task in self.sequence.tolist()], self.ends.tolist()
         segments = [sequence[a:b] for a, b in zip([0, *ends], ends, strict=False)]
         count = self.places
         for station, back in enumerate(segments[: count - 1 : -1]):
             segments[station] += back
-        return Placement(segments[:count], sequence[ends[count - 1] :])
+        operators = [names[one] for one in self.operators.tolist()]
+        return Placement(segments[:count], sequence[ends[count - 1] :], operators)

@@ -23,14 +23,25 @@ class OpenStation:
         self.tasks: list[int] = []
         self.stations = 1
 
-    def _loads(self, sums: list[int]) -> Iterator[tuple[int, int]]:
+    def _changeovers(self, last: int) -> int:
+        """If the station ended with this task."""
+        if not (between := self._extras.changeovers) or not self.tasks:
+            return 0
+        classes = between.classes[[*self.tasks, last] if last != self.tasks[-1] else self.tasks]
+        forward, backward = between.sizes
+        return int(forward[classes[:-1], classes[1:]].sum() + backward[classes[-1], classes[0]])
+
+    def _loads(self, sums: list[int], last: int) -> Iterator[tuple[int, int]]:
+        sizes = sums[: self._types]
+        if between := self._changeovers(last):
+            sizes = [size + between for size in sizes]
         variances = sums[self._types : self._types + self._variances]
-        return zip_longest(sums[: self._types], variances, fillvalue=0)
+        return zip_longest(sizes, variances, fillvalue=0)
 
     def has_room(self, task: int, stations: int) -> bool:
         """Whether its time and the limits would hold with this task, whatever the rules."""
         sums, limits = list(map(operator.add, self._sums, self._amounts[task])), self._extras.limits
-        if not all(self._fit.holds(*load, stations) for load in self._loads(sums)):
+        if not all(self._fit.holds(*load, stations) for load in self._loads(sums, task)):
             return False
         uses = sums[self._types + self._variances :]
         if limits.kinds[task]:
@@ -55,5 +66,5 @@ class OpenStation:
         self._sums = list(map(operator.add, self._sums, self._amounts[task]))
         self._kinds.update(self._extras.limits.kinds[task])
         if self._fit.parallel > 1:
-            needed = max(self._fit.stations_for(*load) for load in self._loads(self._sums))
+            needed = max(self._fit.stations_for(*load) for load in self._loads(self._sums, task))
             self.stations = min(needed, self._fit.parallel)

@@ -14,17 +14,21 @@ from numpy.typing import NDArray
 from dlbp.base.errors import InternalError
 from dlbp.product.capacity import Capacity
 from dlbp.product.precedence import Precedence
-from dlbp.results.objectives import COSTS, FURTHER, MOVES, OBJECTIVES, Costs
+from dlbp.product.ways import Ways
+from dlbp.results.objectives import COSTS, MOVES, OBJECTIVES, Costs
 from dlbp.results.placement import Placement
 from dlbp.search.arrays import Ints as Ints
+from dlbp.search.changeovers import Changeovers
 from dlbp.search.extras import Extras
-from dlbp.search.line import LEFT, sides_of
+from dlbp.search.line import LEFT
 from dlbp.search.line import Line as Line
 from dlbp.search.open_station import OpenStation
+from dlbp.search.places import Places, quarters, with_paid
+from dlbp.search.staff import Staff
 from dlbp.search.traits import Trait
 
 _VERY_BAD = 10**18
-_NOT_BY_SIZES = Trait.LIMITS | Trait.CHANCE | Trait.PARALLEL
+_NOT_BY_SIZES = Trait.LIMITS | Trait.CHANCE | Trait.PARALLEL | Trait.CHANGEOVERS
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,8 +64,19 @@ class Problem:
 
     @property
     def objectives(self) -> tuple[str, ...]:
-        further = {"profit": Trait.PROFIT, "copies": Trait.PARALLEL, "moves": Trait.CURRENT}
-        return (*OBJECTIVES, *(name for name in FURTHER if further[name] in self.traits))
+        return (*OBJECTIVES, *(self.extras.objectives if self.extras else ()))
+
+    @property
+    def staff(self) -> Staff | None:
+        return self.extras.staff if self.extras else None
+
+    @property
+    def changeovers(self) -> Changeovers | None:
+        return self.extras.changeovers if self.extras else None
+
+    @property
+    def ways(self) -> Ways | None:
+        return self.extras.ways if self.extras else None
 
     @property
     def fit(self) -> Capacity:
@@ -70,27 +85,39 @@ class Problem:
 
     @property
     def most_stations(self) -> int:
-        return len(self) * self.fit.parallel
+        most = len(self) * self.fit.parallel
+        return min(most, int(self.staff.counts.sum())) if self.staff else most
 
     @cached_property
     def possible(self) -> NDArray[np.bool_]:
         """Whether each task fits a place of its own. Only one that may be left need not."""
         if not self.extras or self.extras.needed.all():
             return np.ones(len(self), bool)
-        station = OpenStation(self.fit, self.extras, self.extras.amounts)
-        return np.array([station.has_room(task, self.fit.parallel) for task in range(len(self))])
+        stations = (
+            OpenStation(self.fit, self.extras, one) for one in self.extras.amounts_by_operator
+        )
+        fits = [[one.has_room(t, self.fit.parallel) for t in range(len(self))] for one in stations]
+        return np.any(fits & self.staff.able if self.staff else fits, axis=0)
 
     @cached_property
     def is_crisp(self) -> bool:
-        times = self.longest_times
-        return bool(self.cycle[0] == self.cycle[2] and (times[:, 0] == times[:, 2]).all())
+        tables = [self.cycle, self.longest_times, *([self.staff.times] if self.staff else [])]
+        return all((times[..., 0] == times[..., 2]).all() for times in tables)
 
     @cached_property
     def longest_times(self) -> Ints:
-        """With every increment."""
+        """By the slowest operator, with every increment and the longest changeover."""
         if not self.extras:
             return self.times
-        return with_paid(self.times, self.extras.slowed[:, 0], self.extras.extra_times)
+        times = self.staff.most(self.staff.times) if self.staff else self.times
+        if changeovers := self.changeovers:
+            times = times + changeovers.longest(changeovers.times)[:, None]
+        return with_paid(times, self.extras.slowed[:, 0], self.extras.extra_times)
+
+    @property
+    def works(self) -> Ints:
+        """The least that each task adds to the work content, in quarters of a step."""
+        return quarters(self.times)
 
     @property
     def relaxed(self) -> "Problem":
@@ -104,12 +131,18 @@ class Problem:
         if extras and (today := extras.today):
             sides = np.where(today.sides >= 0, 2 * (today.stations - 1 - today.homes), LEFT)
             extras = replace(extras, today=today._replace(sides=sides))
+        if extras and extras.changeovers:
+            extras = replace(extras, changeovers=extras.changeovers.turned)
         return replace(self, precedence=self.precedence.reversed(), extras=extras)
 
     def by_sizes(self, capacity: int) -> "Problem":
         """With sizes for times, which is all that the count of stations depends on."""
         if extras := self.extras:
             extras = replace(extras, extra_times=np.repeat(extras.extra_sizes[:, :1], 3, axis=1))
+        if extras and (staff := extras.staff):
+            extras = replace(extras, staff=replace(staff, times=staff.sizes[:, :, [0, 0, 0]]))
+        if extras and (changeovers := extras.changeovers):
+            extras = replace(extras, changeovers=replace(changeovers, times=changeovers.sizes))
         times, cycle = np.repeat(self.sizes[:, None], 3, axis=1), np.full(3, capacity)
         return replace(
             self, times=times, cycle=cycle, capacity=capacity, time_scale=1, extras=extras
@@ -146,50 +179,61 @@ class Problem:
         low, mode, high = map(math.sqrt, squared_idle)
         return (low + 2 * mode + high) / (4 * self.time_scale)
 
-    def _by_station(self, amounts: Ints, sequence: Ints, ends: Ints) -> Ints:
-        running = np.cumsum(np.vstack((0 * amounts[:1], amounts[sequence])), axis=0)
-        loads = np.diff(running[np.concatenate(([0], ends))], axis=0)
-        if Trait.U_LINE not in self.traits:
-            return loads
-        return loads[: len(ends) // 2] + loads[: len(ends) // 2 - 1 : -1]
-
     def line(
         self,
         sequence: Sequence[int] | Ints,
         ends: Sequence[int] | Ints,
         claimed: Any = None,
+        operators: Ints | None = None,
     ) -> Line:
-        """Score a line. A search passes what it `claimed`, so that its mistakes come out."""
+        """Score a line. A search passes what it `claimed`, so that its mistakes come out.
+
+        Without `operators`, those are chosen who fit, cost least and are quickest.
+        """
         tasks, cuts, extras = np.array(sequence, np.int64), np.array(ends, np.int64), self.extras
-        times, loss, moves, formerly = self.times, 0.0, 0, cuts[:0]
-        if extras:
-            paid = extras.paid(tasks)
-            times = with_paid(times, extras.slowed[paid, 0], extras.extra_times[paid])
-        loads = self._by_station(times, tasks, cuts)
-        parallel = np.ones(len(loads), np.int64)
-        if Trait.PARALLEL in self.traits:
-            parallel = np.clip(-(-self.needs(tasks, cuts) // self.capacity), 1, self.fit.parallel)
+        places, formerly, moves = Places(self, tasks, cuts), cuts[:0], 0
+        if not self.staff:
+            operators = cuts[:0]
+        elif operators is None or not len(operators):
+            operators = places.best_operators()
+        loads, parallel = places.times(operators), places.parallel(operators)
         idle = np.maximum(0, parallel[:, None] * self.cycle - loads[:, ::-1])
         squared, stations = tuple((idle**2).sum(axis=0).tolist()), int(parallel.sum())
         positions = np.arange(1, len(tasks) + 1)
         hazard, demand = (int(positions @ own[tasks]) for own in (self.hazards, self.demands))
-        if extras and extras.partial:
-            earned = int(extras.gains[tasks].sum()) - extras.station_cost * stations
-            loss = -earned / extras.profit_scale
-        if extras and extras.today:
-            station_of = sides_of(tasks, cuts, len(loads), len(self)) >> 1
-            moves, formerly = extras.today.match(station_of, len(loads))
-        four = stations, self.smoothness(squared), hazard, demand / self.demand_scale
-        own = Costs(*four, loss, stations - len(loads), moves)
+        own = Costs(stations, self.smoothness(squared), hazard, demand / self.demand_scale)
+        if extras:
+            if extras.today:
+                moves, formerly = extras.today.match(places.station_of, len(loads))
+            wages = int(extras.staff.costs[operators] @ parallel) if extras.staff else 0
+            earned = int(extras.gains[tasks].sum()) - extras.station_cost * stations - wages
+            has_work = "work_content" in extras.objectives
+            own = own._replace(
+                loss=-earned / extras.profit_scale if extras.earns else 0.0,
+                copies=stations - len(loads),
+                moves=moves,
+                operator_cost=wages / extras.profit_scale,
+                work_content=int(quarters(loads).sum()) / (4 * self.time_scale) if has_work else 0,
+                changes=int(np.count_nonzero(np.diff(extras.counted[tasks], axis=0))),
+            )
         # A search counts moves under its own matching, which need not be the best.
         if claimed is not None and not (
             all(map(math.isclose, claimed[:MOVES], own)) and claimed[MOVES] >= moves
         ):
             raise InternalError(f"a search scored a line {tuple(claimed)}, not {own}")
-        return Line(tasks, cuts, own, squared, formerly)
+        return Line(tasks, cuts, own, squared, formerly, operators, parallel)
 
-    def line_at(self, sequence: Ints, sides: Ints, claimed: Any = None) -> Line:
-        """From each task's side, as `Line.sides` has it. Empty stations are left out."""
+    def rescored(self, line: Line) -> Line:
+        """The line of a problem with the same tasks and operators."""
+        return self.line(line.sequence, line.ends, operators=line.operators)
+
+    def line_at(
+        self, sequence: Ints, sides: Ints, claimed: Any = None, operators: Ints | None = None
+    ) -> Line:
+        """From each task's side, as `Line.sides` has it. Empty stations are left out.
+
+        `operators` has one for each station that is not empty.
+        """
         done = sequence[sides[sequence] != LEFT]
         counts = np.bincount(sides[done], minlength=sides.max() + 2 & ~1).reshape(-1, 2)
         entrance, back = counts[counts.any(axis=1)].T
@@ -198,14 +242,22 @@ class Problem:
             if Trait.U_LINE in self.traits
             else entrance + back
         )
-        return self.line(done, segments.cumsum(), claimed)
+        return self.line(done, segments.cumsum(), claimed, operators)
 
     def line_of(self, placement: Placement, numbers: dict[str, int]) -> Line:
         sides, back = np.full(len(self), LEFT), set(placement.exit_side)
         for station, held in enumerate(placement.stations):
             for task in held:
                 sides[numbers[task]] = 2 * station + (task in back)
-        return self.line_at(np.array([numbers[task] for task in placement.sequence], int), sides)
+        names, operators = self.staff.names if self.staff else (), None
+        if placement.operators and set(placement.operators) <= set(names):
+            staffed = zip(placement.stations, placement.operators, strict=False)
+            operators = np.array([names.index(name) for held, name in staffed if held])
+        sequence = np.array([numbers[task] for task in placement.sequence], int)
+        return self.line_at(sequence, sides, operators=operators)
+
+    def placement(self, line: Line, ids: Sequence[str]) -> Placement:
+        return line.placement(ids, self.staff.names if self.staff else ())
 
     def whole_sequence(self, line: Line) -> Ints:
         """The line's sequence, and then the tasks that it leaves in a feasible order."""
@@ -231,22 +283,20 @@ class Problem:
         paid = extras.paid(sequence)
         return with_paid(extras.amounts, extras.slowed[paid, 0], extras.extra_amounts[paid])
 
-    def needs(self, sequence: Ints, ends: Ints) -> Ints:
+    def needs(self, line: Line) -> Ints:
         """The capacity that each place needs."""
-        sums = self._by_station(self.amounts_in(sequence), sequence, ends)
-        types = self.extras.type_sizes.shape[1] if self.extras else 1
-        if Trait.CHANCE not in self.traits:
-            return sums[:, :types].max(axis=1)
-        variances = sums[:, types : 2 * types]
-        roots = np.sqrt(float(self.fit.safety) * variances)
-        margins = np.ceil(roots).astype(np.int64)
-        # Only next to a whole number could a float decide wrongly.
-        for index in map(tuple, np.argwhere(abs(roots - np.rint(roots)) < 1e-12 * roots)):
-            margins[index] = self.fit.steps_needed(0, int(variances[index]))
-        return (sums[:, :types] + margins).max(axis=1)
+        return Places(self, line.sequence, line.ends).needs(line.operators)
 
     def heaviest(self, line: Line) -> int:
-        return int(self.needs(line.sequence, line.ends).max())
+        return int(self.needs(line).max())
+
+    def is_staffed(self, line: Line, parallel: Ints) -> bool:
+        """Whether its operators can do their tasks, and are enough for so many stations."""
+        if not (staff := self.staff):
+            return True
+        operators = line.operators[line.sides(len(self))[line.sequence] >> 1]
+        are_enough = (staff.used(line.operators, parallel) <= staff.counts).all()
+        return bool(are_enough and staff.able[operators, line.sequence].all())
 
     def admits(self, line: Line) -> bool:
         """Whether a line in a feasible order fits and obeys. A user's constraints are not seen."""
@@ -257,6 +307,8 @@ class Problem:
         station_of = line.sides(len(self)) >> 1
         complete = bool((station_of >= 0)[extras.needed].all())
         if extras.constraints or not complete or not extras.obeys_rules(station_of):
+            return False
+        if not extras.obeys_ways(station_of >= 0) or not self.is_staffed(line, line.parallel):
             return False
         if extras.most_moves is not None and line.costs.moves > extras.most_moves:
             return False
@@ -308,9 +360,3 @@ class Problem:
             precedence=self.precedence.within(sequence.tolist(), start, end),
             extras=self.extras and self.extras.among(tasks),
         )
-
-
-def with_paid(amounts: Ints, tasks: Ints, extra: Ints) -> Ints:
-    amounts = amounts.copy()
-    np.add.at(amounts, tasks, extra)
-    return amounts

@@ -157,7 +157,7 @@ class Scoreboard:
         goal = self.goal
         if goal.kind != "lexicographic" or not self.has_line:
             return
-        for rank, name in enumerate(goal.criteria[: len(looser.proved) + 1]):
+        for rank, name in enumerate(looser.goal.criteria[: len(looser.proved) + 1]):
             earlier = replace(goal, priority=goal.priority[:rank])
             if rank and earlier.compare(looser.best.costs, self.best.costs) == 0:
                 self.raise_bound(name, looser.bounds[name]._replace(assumes_earlier=True))

@@ -34,17 +34,29 @@ class Trait(IntFlag):
     # Today's line, and perhaps a limit on the moves.
     CURRENT = auto()
     PARALLEL = auto()
+    # The tasks' times and sizes are then the least that any operator takes.
+    OPERATORS = auto()
+    # Times between a station's tasks.
+    CHANGEOVERS = auto()
+    # A count of the neighbours in the sequence that differ.
+    CHANGES = auto()
+    # One of several tasks is done. It comes with OPTIONAL.
+    WAYS = auto()
 
     @property
     def words(self) -> str:
-        return " or ".join(word for trait, word in _WORDS.items() if trait in self)
+        own = self & ~Trait.OPTIONAL if Trait.WAYS in self else self
+        return " or ".join(word for trait, word in _WORDS.items() if trait in own)
 
 
 # These only forbid lines, and leave the four objectives of the others as they are.
 ONLY_FORBID = Trait.EITHER_OR | Trait.RULES | Trait.TYPES | Trait.CONSTRAINTS
-ONLY_FORBID |= Trait.LIMITS | Trait.CHANCE | Trait.CURRENT
+ONLY_FORBID |= Trait.LIMITS | Trait.CHANCE | Trait.CURRENT | Trait.CHANGES
+# These make stations longer than their tasks' own sizes.
+ADD_TIME = Trait.OPERATORS | Trait.CHANGEOVERS
 # With these, a station holds at most one capacity of the tasks' own sizes.
 ONE_CAPACITY = ONLY_FORBID | Trait.OPTIONAL | Trait.PROFIT | Trait.U_LINE | Trait.SLOWED
+ONE_CAPACITY |= ADD_TIME | Trait.WAYS
 # With these, m stations together still hold at most m capacities, though one place may hold more.
 SUMMED_CAPACITY = ONE_CAPACITY | Trait.PARALLEL
 
@@ -74,4 +86,8 @@ _WORDS = {
     Trait.CHANCE: "--confidence",
     Trait.CURRENT: "--current",
     Trait.PARALLEL: "--parallel",
+    Trait.OPERATORS: "operators",
+    Trait.CHANGEOVERS: "changeovers",
+    Trait.CHANGES: "--count-changes",
+    Trait.WAYS: "ways (takes_apart)",
 }

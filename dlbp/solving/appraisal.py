@@ -36,7 +36,7 @@ def rough_line(instance: Instance, request: Request) -> Placement:
     except InputError:
         return Placement([[ids[task]] for task in instance.precedence.natural_order])
     lines = first_lines(problem, request.goal) or [largest_first(problem)]
-    return request.goal.ranked(lines, lambda line: line.costs)[0].placement(ids)
+    return problem.placement(request.goal.ranked(lines, lambda line: line.costs)[0], ids)
 
 
 def appraise(instance: Instance, request: Request, placement: Placement) -> Result:

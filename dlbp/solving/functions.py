@@ -4,9 +4,11 @@ from collections.abc import Sequence
 
 from dlbp.base.exact_numbers import Number
 from dlbp.instances.current import CurrentGiven
+from dlbp.product.changeovers import ColumnsGiven
 from dlbp.product.fuzzy import Time
 from dlbp.product.mix import MixGiven
 from dlbp.product.model import Model
+from dlbp.product.operators import CostsGiven, OperatorsGiven
 from dlbp.product.station_limits import LimitsGiven
 from dlbp.results.result import Result
 from dlbp.results.tolerances import Within
@@ -41,6 +43,10 @@ def exact(
     most_kinds: LimitsGiven | None = None,
     current: CurrentGiven | None = None,
     most_moves: int | None = None,
+    operators: OperatorsGiven | None = None,
+    operator_cost: CostsGiven | None = None,
+    changeover: LimitsGiven | None = None,
+    count_changes: ColumnsGiven | None = None,
     objective: str | None = None,
     weights: str | Sequence[Number] | None = None,
     priority: str | Sequence[str] | None = None,
@@ -81,6 +87,10 @@ def hdabc(
     most_kinds: LimitsGiven | None = None,
     current: CurrentGiven | None = None,
     most_moves: int | None = None,
+    operators: OperatorsGiven | None = None,
+    operator_cost: CostsGiven | None = None,
+    changeover: LimitsGiven | None = None,
+    count_changes: ColumnsGiven | None = None,
     objective: str | None = None,
     weights: str | Sequence[Number] | None = None,
     priority: str | Sequence[str] | None = None,

@@ -84,7 +84,7 @@ def _run(solve: Solve, plans: list[Plan], solver: Solver) -> Result:
     )
     problem = pose(solve.instance, request.model, request.constraints)
     modules = solver.modules(problem)
-    starts = [problem.line(found.sequence, found.ends)] if found else []
+    starts = [problem.rescored(found)] if found else []
     starts += today_if_valid(solve, problem)
     if (most := request.goal.most_stations) is not None:
         starts.append(line_within(solve, problem, most, starts, solver))

@@ -13,7 +13,7 @@ from dlbp.instances.formats.lines import placement_in, read_document, stations_i
 from dlbp.instances.work_plan import NamedStations, read_work_plan
 from dlbp.options import CHANGES
 from dlbp.product.documents import check_header, read_numbers
-from dlbp.product.instance import LIMITS, Instance
+from dlbp.product.instance import Instance
 from dlbp.product.model import Model
 from dlbp.results.objectives import ALL_OBJECTIVES
 from dlbp.results.placement import Placement
@@ -124,14 +124,17 @@ def plan_from_document(document: Any, name: str) -> Plan:
         plan.cycle_time_given = bool(given.get("cycle_time_given"))
         # A station cost of 0 is not written.
         stated = [k for k in CHANGES if given.get(f"{k}_given") and k not in _OF_TODAY]
-        plan.changes = {k: read_numbers(problem.get(k, () if k in LIMITS else 0)) for k in stated}
+        plan.changes = {
+            k: read_numbers(problem.get(k, 0 if k == "station_cost" else ())) for k in stated
+        }
         plan.changes |= {k: problem[k] for k in _OF_TODAY if k in problem}
     else:
         parallel = entries[0].get("parallel")
         counts = [k for k in parallel if type(k) is int] if isinstance(parallel, list) else []
         plan.implied = {
             "layout": "u" * ("exit_side" in entries[0]),
-            "partial": "left" in entries[0],
+            "partial": "left" in entries[0]
+            and ("objectives" not in entries[0] or "profit" in plan.stated[0]),
             "parallel": max(counts, default=1),
         }
     return plan

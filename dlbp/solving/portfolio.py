@@ -15,9 +15,9 @@ from typing import NamedTuple
 
 from dlbp.models.cpsat import MOST_ASSIGNMENTS
 from dlbp.models.dp import scope
-from dlbp.results.objectives import DEMAND, HAZARD, MOVES, PROFIT, STATIONS
+from dlbp.results.objectives import DEMAND, HAZARD, MOVES, OPERATOR_COST, PROFIT, STATIONS
 from dlbp.search.slices import Scheduler, Slice
-from dlbp.search.traits import SUMMED_CAPACITY, Trait
+from dlbp.search.traits import ADD_TIME, SUMMED_CAPACITY, Trait
 from dlbp.solving import searches
 from dlbp.solving.searches import Situation
 
@@ -154,7 +154,27 @@ SEARCHES = (
             Share(4, is_led_by_stations),
             Share(0.3),
         ),
-        first_line=(Share(5, memory=1),),
+        first_line=(
+            Share(50, lambda now: bool(now.problem.traits & ADD_TIME), 1),
+            Share(5, memory=1),
+        ),
+    ),
+    Search(
+        "cheap operators",
+        searches.cheap_operators,
+        scope.GENERAL_STATIONS,
+        serves=lambda now: OPERATOR_COST in now.goal.used and not is_led_by_stations(now),
+        exact=(Share(1, is_small), Share(20)),
+        scout=(Share(1, is_small), Share(10)),
+        beside_exact=True,
+    ),
+    Search(
+        "subassemblies",
+        searches.subassemblies,
+        scope.SUBASSEMBLIES,
+        serves=lambda now: Trait.WAYS in now.problem.traits and is_led_by_stations(now),
+        exact=(Share(200, memory=0.5),),
+        scout=(Share(200, is_first_worker),),
     ),
     Search(
         "cuts",
@@ -188,7 +208,7 @@ SEARCHES = (
             ),
             Share(0.5, scouts_for_labels, memory=0.75),
         ),
-        first_line=(Share(1, memory=1),),
+        first_line=(Share(1, is_first_worker, memory=1),),
     ),
     Search(
         "smoothing",
@@ -253,7 +273,7 @@ SEARCHES = (
     Search(
         "repairs",
         searches.repairs,
-        _ANY,
+        scope.PENALTY_WALK,
         serves=has_extras,
         scout=(Share(5, is_long_and_general), Share(30)),
         first_line=(Share(1),),
@@ -262,7 +282,7 @@ SEARCHES = (
     Search(
         "walks from today",
         searches.walks_from_today,
-        _ANY,
+        scope.PENALTY_WALK,
         serves=lambda now: Trait.CURRENT in now.problem.traits,
         most_tasks=300,
         scout=(Share(10),),
@@ -318,6 +338,8 @@ def scouts(now: Situation) -> Scheduler:
 def suits_cpsat(now: Situation) -> bool:
     """In tasks x stations. Beyond 1,000 it proves nothing but the number of stations."""
     size = len(now.problem) * now.scoreboard.best.costs.stations
+    if now.problem.traits & ADD_TIME:
+        return size <= 150
     return size <= (MOST_ASSIGNMENTS // 4 if counts_stations_only(now) else 1000)
 
 
@@ -329,9 +351,19 @@ def suits_selections(now: Situation) -> bool:
     return is_led_by_profit and is_plain and len(problem) <= 400 and not now.scoreboard.proved
 
 
+def suits_bench(now: Situation) -> bool:
+    return scope.is_one_bench(now.problem, now.goal.caps[STATIONS])
+
+
+def needs_bees(now: Situation) -> bool:
+    """Where no walk is to be had, they save no station that the station search would not."""
+    return now.problem.suits(scope.PENALTY_WALK) and not scope.has_plain_stations(now.problem)
+
+
 def has_two_ends(now: Situation) -> bool:
     """Whether the search for the fewest stations has work for two cores."""
-    lists = (*scope.PLAIN_STATIONS, Trait.CHANCE | Trait.PARALLEL | Trait.LIMITS | Trait.TYPES)
+    general = Trait.CHANCE | Trait.PARALLEL | Trait.LIMITS | Trait.TYPES | ADD_TIME
+    lists = (*scope.PLAIN_STATIONS, general)
     return counts_stations_only(now) and any(map(now.problem.suits, lists))
 
 
@@ -348,6 +380,7 @@ class Turn(NamedTuple):
 TURNS = {
     "alone": (
         Turn("program", work=4_000_000),
+        Turn("bench", 0.7, when=suits_bench),
         Turn("selections", 0.4, 60, suits_selections),
         # With extras, the colony is where most good lines come from.
         Turn("colony", 0.35, 20, has_extras),
@@ -359,17 +392,18 @@ TURNS = {
     ),
     "first": (Turn("program"), Turn("cpsat", when=suits_cpsat)),
     "second": (
+        Turn("bench", 0.9, when=suits_bench),
         Turn("selections", 0.85, 120, suits_selections),
         Turn("colony", 0.3, 30, suits_cpsat),
         Turn("cpsat", 0.4, 600, suits_cpsat),
         Turn("colony"),
     ),
     "second, from the other end": (
-        Turn("colony", 0.15, 10, lambda now: not scope.has_plain_stations(now.problem)),
+        Turn("colony", 0.15, 10, needs_bees),
         Turn("program", 0.6, 60),
         Turn("cpsat", 0.3, 60, suits_cpsat),
         Turn("program"),
     ),
     "further": (Turn("cpsat", when=suits_cpsat),),
 }
-NAMES = (*(search.name for search in SEARCHES), "selections", "colony", "cpsat")
+NAMES = (*(search.name for search in SEARCHES), "bench", "selections", "colony", "cpsat")

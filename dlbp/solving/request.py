@@ -15,13 +15,15 @@ from dlbp.base.exact_numbers import Number
 from dlbp.instances.current import CurrentGiven
 from dlbp.instances.reading import load, with_changes
 from dlbp.options import CHANGES, GOAL
+from dlbp.product.changeovers import ColumnsGiven
 from dlbp.product.fuzzy import Time
 from dlbp.product.instance import Instance
 from dlbp.product.mix import MixGiven
 from dlbp.product.model import Model
+from dlbp.product.operators import CostsGiven, OperatorsGiven
 from dlbp.product.station_limits import LimitsGiven
 from dlbp.results.goal import Goal
-from dlbp.results.objectives import Objectives, further_objectives
+from dlbp.results.objectives import FURTHER, Objectives, further_objectives
 from dlbp.results.tolerances import Within
 from dlbp.solving.plans import Lines
 
@@ -66,6 +68,10 @@ class Options(TypedDict, total=False):
     parallel: int | None
     most_total: LimitsGiven | None
     most_kinds: LimitsGiven | None
+    operators: OperatorsGiven | None
+    operator_cost: CostsGiven | None
+    changeover: LimitsGiven | None
+    count_changes: ColumnsGiven | None
     current: CurrentGiven | None
     most_moves: int | None
     most_stations: int | None
@@ -144,7 +150,10 @@ class Request:
         if get("stations") is not None and get("most_stations") is not None:
             raise InputError("give --stations for the shortest cycle, or --most-stations; not both")
         model, wanted = Model.among(options), {name: get(name) for name in GOAL}
-        further = ["moves", *["profit"] * model.partial, *["copies"] * (model.parallel > 1)]
+        # Which of them apply shows only with the product.
+        further = [name for name in FURTHER if name != "copies" or model.parallel > 1]
+        if not isinstance(get("weights") or "=", Mapping) and "=" not in str(get("weights") or "="):
+            further = [name for name in further if name != "profit" or model.partial]
         goal = Goal.of(**wanted | ({"priority": None} if get("weights") else {}), further=further)
         return cls(
             model,
@@ -155,7 +164,7 @@ class Request:
             get("start"),
             get("progress"),
             get("constraints"),
-            changes_among(options, model),
+            changes_among(options),
             wanted,
         )
 
@@ -171,11 +180,17 @@ class Request:
         instance = instance_from(source, self.cycle_time, needs_cycle, **self.changes)
         model, goal, changes = self.model.on(instance), self.goal, dict(self.changes)
         check_suits(instance, model)
+        check_station_cost(instance, model, changes)
+        stations = self.stations
+        if needs_cycle and instance.cycle_guessed and not self.goal.most_stations:
+            stations = instance.default_stations
         if self.wanted is not None:
             goal = Goal.of(**self.wanted, further=further_objectives(instance, model))
         if "current" in changes:
             changes["current"] = instance.current
-        return instance, replace(self, model=model, goal=goal, changes=changes, wanted=None)
+        return instance, replace(
+            self, model=model, goal=goal, changes=changes, wanted=None, stations=stations
+        )
 
     def with_budget(self, **budget: Any) -> "Request":
         return replace(self, budget=replace(self.budget, **budget))
@@ -201,10 +216,13 @@ def check_keywords(function: str, given: Mapping[str, object], *known: str) -> N
         raise TypeError(f"{function}() takes no {name}" + f"; did you mean {close}?" * bool(close))
 
 
-def changes_among(options: Mapping[str, Any], model: Model) -> dict[str, Any]:
-    if options.get("station_cost") is not None and not model.partial:
-        raise InputError("--station-cost goes with --partial")
+def changes_among(options: Mapping[str, Any]) -> dict[str, Any]:
     return {name: options[name] for name in CHANGES if options.get(name) is not None}
+
+
+def check_station_cost(instance: Instance, model: Model, changes: Collection[str]) -> None:
+    if "station_cost" in changes and not model.earns(instance):
+        raise InputError("--station-cost goes with --partial, or with ways that have revenues")
 
 
 def check_suits(instance: Instance, model: Model) -> None:
@@ -216,13 +234,14 @@ def check_suits(instance: Instance, model: Model) -> None:
     varying = (task.stated_variance or not task.is_crisp for task in instance.tasks)
     if model.name == "chance" and not any(varying):
         notify(f"{instance.name} has no deviations and no fuzzy times, so every task is certain")
-    if model.partial and instance.unread:
+    if (model.partial or instance.ways) and instance.unread:
         raise InputError(list_faults(instance.name, instance.unread))
-    if model.partial and not any(task.revenue for task in instance.tasks):
+    has_aim = any(task.revenue or task.required for task in instance.tasks if instance.has_work)
+    if model.partial and not has_aim and not any(task.revenue for task in instance.tasks):
         notify(
             f"{instance.name} has no revenues, so no task pays for itself; see the column revenue"
         )
-    elif not model.partial and instance.has_economics:
+    elif not model.earns(instance) and instance.has_economics:
         notify(
             f"{instance.name}: every task is done; with --partial, revenues and costs decide which"
         )

@@ -62,6 +62,19 @@ def stations(now: Situation) -> Iterator[Slice]:
     return search_stations(now.scoreboard, now.memory, now.generator, (now.worker, now.workers))
 
 
+def cheap_operators(now: Situation) -> Iterator[Slice]:
+    from dlbp.models.dp.stations.search import search_cheap_operators
+
+    return search_cheap_operators(now.scoreboard, now.memory, now.generator)
+
+
+def subassemblies(now: Situation) -> Iterator[Slice]:
+    from dlbp.models.dp.subassemblies import SubassemblySearch, is_pure_graph
+
+    is_pure = is_pure_graph(now.problem)
+    return SubassemblySearch(now.scoreboard, now.memory).steps() if is_pure else iter(())
+
+
 def cuts(now: Situation) -> Iterator[Slice]:
     from dlbp.models.dp.stations.by_cuts import fewest_stations_by_cuts
 

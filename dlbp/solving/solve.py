@@ -117,7 +117,7 @@ class Solve:
         names = scoreboard.problem.objectives
 
         def certified(line: Line) -> Solution:
-            return checker.certify(line.placement(ids), line.costs.shown(names))
+            return checker.certify(scoreboard.problem.placement(line, ids), line.costs.shown(names))
 
         best, order = certified(scoreboard.best), replace(scoreboard.goal, kind="lexicographic")
         front = sorted(scoreboard.front, key=lambda line: order.key(line.costs))

@@ -11,6 +11,7 @@ from dlbp.base.errors import InfeasibleError
 from dlbp.base.exact_numbers import Exact, plain, show, simplest
 from dlbp.base.limits import DECIMALS, LARGEST_SQUARE_SUM
 from dlbp.product.instance import Instance
+from dlbp.product.misfits import quickest
 from dlbp.results.placement import Workload
 from dlbp.results.result import Result
 from dlbp.search.clock import Clock
@@ -19,6 +20,7 @@ from dlbp.solving.feasibility.cycle import at_capacity
 from dlbp.solving.path import run
 from dlbp.solving.request import Request
 
+OF_MONEY = ("profit", "operator_cost")
 _GRACE, _PERCENT_STEP = 0.25, Fraction(1, 100)
 
 
@@ -38,9 +40,9 @@ class SweepPoint:
 
     @property
     def proved(self) -> bool:
-        """That no line has fewer stations here; or more profit, if that comes first."""
-        if self.result and self.result.goal.priority[0] == "profit":
-            return self.result.proofs["profit"].proved
+        """That no line has fewer stations here; or is better in money, if that comes first."""
+        if self.result and self.result.goal.priority[0] in OF_MONEY:
+            return self.result.proofs[self.result.goal.priority[0]].proved
         return self.result is None or self.result.bounds["stations"] == self.stations
 
     def to_dict(self) -> dict[str, Any]:
@@ -49,7 +51,11 @@ class SweepPoint:
             "value": plain(self.value),
             "exact_value": str(self.value),
             "stations": self.stations,
-            **({"profit": best["objectives"]["profit"]} if "left" in best else {}),
+            **{
+                name: best["objectives"][name]
+                for name in OF_MONEY
+                if name in best.get("objectives", ())
+            },
             "proved": self.proved,
             "balance_efficiency": best.get("balance_efficiency"),
             "breakpoint": self.breakpoint,
@@ -127,7 +133,8 @@ def _count(point: SweepPoint) -> float:
 
 def over_cycle_times(solver: PointSolver, grid: list[Exact]) -> list[SweepPoint]:
     model, shares = solver.request.model, solver.instance.shares
-    longest = max(model.task_size(task, shares) for task in solver.instance.tasks)
+    tasks = (quickest(solver.instance, model, task) or task for task in solver.instance.tasks)
+    longest = max(model.task_size(task, shares) for task in tasks)
     longest = simplest(Fraction(longest, model.parallel))
     found: dict[Exact, SweepPoint] = {}
     result = None

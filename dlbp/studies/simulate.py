@@ -11,12 +11,16 @@ import numpy as np
 from dlbp.base.errors import InputError, check_whole, list_faults, notify
 from dlbp.base.exact_numbers import Exact, Number, show, to_exact
 from dlbp.base.stopping import stoppable
+from dlbp.options import WORK
 from dlbp.product.documents import header
 from dlbp.product.fuzzy import Triangular
 from dlbp.product.instance import Instance
 from dlbp.product.mix import MixGiven
 from dlbp.product.model import Model
+from dlbp.product.operators import OperatorsGiven
+from dlbp.product.station_limits import LimitsGiven
 from dlbp.product.takt import is_plain_time, to_cycle_time
+from dlbp.product.task import Task
 from dlbp.results.placement import Placement, Workload
 from dlbp.results.result import notebook_table
 from dlbp.solving.plans import Lines, Plan, plans_in
@@ -139,25 +143,45 @@ def _piece(time: Triangular | None, variance: Exact | None = None) -> tuple[Any,
 
 
 def _pieces(instance: Instance, plans: list[Plan]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Every task and increment: its time for each type, and its station in each line, or -1.
+    """Every task, increment and changeover: its time for each type, and its station in each line.
 
-    Stations are numbered through all lines, from the first number of each.
+    Stations are numbered through all lines, from the first number of each; -1 is none. A task
+    counts anew for each operator who does it in some line.
     """
     kinds = list(instance.shares)
-    times = [[_piece(t.time_for(k), t.stated_variance) for k in kinds] for t in instance.tasks]
-    numbers: dict[object, int] = dict(instance.numbers.items())
+
+    def of_task(task: Task) -> list[tuple[Any, ...]]:
+        return [_piece(task.time_for(kind), task.stated_variance) for kind in kinds]
+
+    times: dict[object, Any] = {(task.id,): of_task(task) for task in instance.tasks}
     for task in instance.tasks:
         for other, _ in task.slowed_by:
-            numbers[task.id, other] = len(times)
-            times.append([_piece(instance.increment(task, other, kind)) for kind in kinds])
-    firsts = np.cumsum([0, *(len(plan.best.stations) for plan in plans)])
-    stations = np.full((len(plans), len(times)), -1)
+            times[task.id, other] = [
+                _piece(instance.increment(task, other, kind)) for kind in kinds
+            ]
+    firsts, placed = np.cumsum([0, *(len(plan.best.stations) for plan in plans)]), []
     for line, plan in enumerate(plans):
         workload = Workload(instance, plan.setting, plan.best)
         for number, held in enumerate(plan.best.stations, firsts[line]):
-            paid = [(task, other) for task in held for other, _ in workload.in_the_way(task)]
-            stations[line, [numbers[piece] for piece in (*held, *paid)]] = number
-    return np.array(times, float), stations, firsts
+            keys: list[object] = [
+                (id, other) for id in held for other, _ in workload.in_the_way(id)
+            ]
+            for id in held:
+                keys.append(
+                    (id, "by", workload.operator_of.get(id)) if instance.operators else (id,)
+                )
+                times[keys[-1]] = of_task(workload.task(id))
+            if between := workload.changeover_time(held):
+                keys.append(number)
+                times[number] = [_piece(Triangular.crisp(between))] * len(kinds)
+            placed += [(line, key, number) for key in keys]
+    numbers, stations = (
+        {key: index for index, key in enumerate(times)},
+        np.full((len(plans), len(times)), -1),
+    )
+    for line, key, number in placed:
+        stations[line, numbers[key]] = number
+    return np.array(list(times.values()), float), stations, firsts
 
 
 def _parallel(instance: Instance, plan: Plan) -> list[int]:
@@ -248,6 +272,8 @@ def simulate(
     products: int = 100_000,
     seed: int = 0,
     mix: MixGiven | None = None,
+    operators: OperatorsGiven | None = None,
+    changeover: LimitsGiven | None = None,
     progress: OnDrawn | None = None,
 ) -> Simulation:
     """Send the same random products down each line: one result, solution or file, or several.
@@ -259,7 +285,9 @@ def simulate(
     check_whole("the number of products", products, 1, _MOST_PRODUCTS)
     check_whole("the seed", seed, 0)
     plans = plans_in(results, lambda: instance_from(instance))
-    product = instance_from(instance, mix=plans[0].changes.get("mix") if mix is None else mix)
+    changes: dict[str, Any] = {name: plans[0].changes.get(name) for name in ("mix", *WORK)}
+    given: dict[str, Any] = {"mix": mix, "operators": operators, "changeover": changeover}
+    product = instance_from(instance, **changes | {k: v for k, v in given.items() if v is not None})
     if product.unread_spreads:
         raise InputError(list_faults(product.name, list(product.unread_spreads)))
     violations = [_violations(product, plan) for plan in plans]

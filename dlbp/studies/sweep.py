@@ -31,6 +31,7 @@ from dlbp.solving.request import (
 )
 from dlbp.solving.runtime import compilation
 from dlbp.studies.breakpoints import (
+    OF_MONEY,
     PointSolver,
     SweepPoint,
     over_alphas,
@@ -130,7 +131,7 @@ def _grid_of(parameter: str, span: Any, product: Instance, model: Model) -> list
 
 
 def _check_goal(request: Request) -> None:
-    goal, leading = request.goal, ("stations", "profit") if request.model.partial else ("stations",)
+    goal, leading = request.goal, ("stations", *OF_MONEY)
     if goal.kind != "lexicographic" or goal.priority[0] not in leading:
         raise InputError("a sweep counts stations, so they must come first in --priority")
     if any(tolerance.objective == "stations" for tolerance in goal.within):
@@ -176,6 +177,10 @@ def sweep(
     stand_in = {"cycle_time": None, "alpha": 0, "confidence": 50}[parameter]
     request = Request.of({**locals(), **options, parameter: stand_in})
     product, request = request.on(instance, needs_cycle=parameter != "cycle_time")
+    if request.stations is not None and options.get("stations") is None:
+        raise InputError(
+            f"{product.name} gives stations and no cycle time; set one with --cycle-time"
+        )
     _check_goal(request)
     grid = _grid_of(parameter, values[parameter], product, request.model)
     solves = 2 * len(grid)

@@ -7,17 +7,25 @@ from typing import Any
 from dlbp.base.errors import notify
 from dlbp.base.exact_numbers import Number
 from dlbp.instances.current import CurrentGiven
+from dlbp.product.changeovers import ColumnsGiven
 from dlbp.product.fuzzy import Time
 from dlbp.product.instance import Instance
 from dlbp.product.mix import MixGiven
 from dlbp.product.model import Model
+from dlbp.product.operators import CostsGiven, OperatorsGiven
 from dlbp.product.station_limits import LimitsGiven
 from dlbp.product.takt import to_cycle_time
 from dlbp.results.placement import Placement
 from dlbp.results.solution import Solution
 from dlbp.results.today import names_after
 from dlbp.solving.plans import OneLine, Plan, plan_from
-from dlbp.solving.request import Source, changes_among, check_suits, instance_from
+from dlbp.solving.request import (
+    Source,
+    changes_among,
+    check_station_cost,
+    check_suits,
+    instance_from,
+)
 from dlbp.validation.checker import Checker, misstated
 from dlbp.validation.moves import matched
 from dlbp.validation.violation import OF_THE_FRONT, Violation
@@ -91,13 +99,19 @@ def validate(
     most_kinds: LimitsGiven | None = None,
     current: CurrentGiven | None = None,
     most_moves: int | None = None,
+    operators: OperatorsGiven | None = None,
+    operator_cost: CostsGiven | None = None,
+    changeover: LimitsGiven | None = None,
+    count_changes: ColumnsGiven | None = None,
 ) -> Validation:
     """Check a Result, a Solution, a list of stations or a file, with every line of its front."""
     plan = plan_from(result, lambda: instance_from(instance, cycle_time))
     used = Model.among(locals(), plan.setting)
-    changes = plan.changes | changes_among(locals(), used)
+    given = changes_among(locals())
+    changes = plan.changes | given
     product = _product_for(instance, plan, cycle_time, changes)
     used = used.on(product)
+    check_station_cost(product, used, given)
     if used.partial or used.fit != "each" or used.name == "chance":
         check_suits(product, used)
     # Objectives that were stated under another model or cycle time are not comparable.

@@ -84,7 +84,7 @@ def largest_first(problem: Problem) -> Line:
         return task
 
     sequence = problem.precedence.walk(lambda task: insort(ready, (sizes[task], task)), take)
-    if problem.traits & (Trait.RULES | Trait.PARALLEL):
+    if problem.traits & (Trait.RULES | Trait.PARALLEL | Trait.CHANGEOVERS):
         return problem.line_at(np.array(sequence), 2 * np.array(station_of))
     return problem.fill(sequence)
 
@@ -113,13 +113,13 @@ def _batches(problem: Problem, blend: Blend) -> Ints:
 
 def first_lines(problem: Problem, goal: Goal) -> list[Line]:
     """Of a problem with rules, there may be none."""
-    lines = [largest_first(problem)]
+    lines = [] if problem.ways else [largest_first(problem)]
     if Trait.CURRENT in problem.traits:
         lines.append(close_to_today(problem))
     if goal.led_by_positions:
         lines.append(urgent_first(problem, blend_for(problem, goal)))
     if Trait.OPTIONAL in problem.traits:
-        for tasks in islice(paying_sequences(problem), 1):
+        for tasks in islice(paying_sequences(problem), None if problem.ways else 1):
             lines.append(problem.fill(tasks[largest_first(problem.plain_part(tasks)).sequence]))
     return list(filter(problem.admits, lines)) if problem.extras else lines
 

@@ -9,7 +9,7 @@ from dlbp.heuristics.tuned.front import FrontSearch
 from dlbp.heuristics.tuned.penalty_neighbourhoods import neighbourhoods_for
 from dlbp.heuristics.tuned.vns import Features, Source, Vns
 from dlbp.kernels.archive import deposit, members, new_archive
-from dlbp.models.dp.scope import can_smooth
+from dlbp.models.dp.scope import PENALTY_WALK, can_smooth
 from dlbp.results.objectives import STATIONS
 from dlbp.search.clock import Clock
 from dlbp.search.line import Line
@@ -35,6 +35,8 @@ class TunedColony:
     ) -> None:
         """`scouts` build whole lines. Each has its share of work for one unit of the bees'."""
         self._scoreboard, self._generator, self._starts = scoreboard, generator, starts
+        if not scoreboard.problem.suits(PENALTY_WALK):
+            features = features._replace(annealing=False, windows=True)
         self._archive = new_archive(scoreboard.problem, scoreboard.goal)
         neighbourhoods = neighbourhoods_for(scoreboard, self._archive, generator)
         self._vns = Vns(scoreboard, neighbourhoods, features, generator)

@@ -14,11 +14,11 @@ from dlbp.heuristics.tuned.annealing import AnnealingPlan
 from dlbp.heuristics.tuned.neighbourhoods import SAVING_A_STATION, Energy, Neighbourhoods, Search
 from dlbp.heuristics.tuned.penalty_annealing import anneal_with_penalties
 from dlbp.heuristics.tuned.penalty_walk import new_penalty_walk
+from dlbp.heuristics.tuned.window_neighbourhoods import WindowNeighbourhoods
 from dlbp.kernels.archive import Archive, line_of, new_archive
 from dlbp.kernels.extras import pack_extras
-from dlbp.kernels.scoring import as_floats, as_points
-from dlbp.models.dp.labels.general_pass import GeneralPass, handles
-from dlbp.models.preprocessing.subproblems import Window
+from dlbp.kernels.scoring import as_floats
+from dlbp.models.dp.scope import PENALTY_WALK
 from dlbp.results.goal import Goal
 from dlbp.results.objectives import COSTS, MOVES, STATIONS
 from dlbp.search.arrays import Ints
@@ -29,7 +29,6 @@ from dlbp.search.scoreboard import Scoreboard
 from dlbp.search.slices import Pause, Slice, finish
 
 _SLICE, _WORK_OF_A_STEP = 40_000, 2
-_WINDOW_OVERHEAD, _MOST_STITCHED = 60_000, 20
 _REPAIR_TEMPERATURE = 0.02
 # In steps for each task.
 _FIRST_REPAIR, _FIRST_MENDING, _LONGEST_REPAIR = 300, 8000, 50_000
@@ -37,7 +36,7 @@ _SHARE_OF_OTHER_LENGTHS = 0.2
 _TEMPERATURE_FROM_TODAY, _FIRST_FROM_TODAY = 0.2, 1000
 
 
-class PenaltyNeighbourhoods(Neighbourhoods):
+class PenaltyNeighbourhoods(WindowNeighbourhoods):
     def __init__(
         self, scoreboard: Scoreboard, archive: Archive, generator: np.random.Generator
     ) -> None:
@@ -82,24 +81,6 @@ class PenaltyNeighbourhoods(Neighbourhoods):
             False,
         )
         return (yield from self._walk_from(line, stations, plan)) or line
-
-    def resolve(
-        self, line: Line, goal: Goal, stretch: tuple[int, int], width: int
-    ) -> Generator[int, None, list[Line]]:
-        """Better lines, from the general label search on the places that `stretch` touches."""
-        problem, ends = self._problem, line.ends[: line.places]
-        first, last = np.searchsorted(ends, [stretch[0] + 1, stretch[1]]).clip(0, line.places - 1)
-        places = range(int(first), int(last) + 1)
-        yield _WINDOW_OVERHEAD
-        if not Window.can_be_cut(problem, line, places):
-            return []
-        window = Window(problem, line, places, self._generator)
-        if len(window.problem) > 3 * (stretch[1] - stretch[0]) + 50 or not handles(window.problem):
-            return []
-        incumbents = as_points([window.line.costs])
-        search = GeneralPass(window.problem, window.goal(goal))
-        outcome = yield from search.run(width, 1, lambda: incumbents)
-        return list(filter(problem.admits, map(window.stitched, outcome.lines[:_MOST_STITCHED])))
 
     def repair(
         self, draft: Line, stations: int, steps_per_task: int
@@ -237,9 +218,11 @@ class PenaltyNeighbourhoods(Neighbourhoods):
 def neighbourhoods_for(
     scoreboard: Scoreboard, archive: Archive, generator: np.random.Generator
 ) -> Neighbourhoods:
-    return (PenaltyNeighbourhoods if scoreboard.problem.extras else Neighbourhoods)(
-        scoreboard, archive, generator
-    )
+    if not scoreboard.problem.extras:
+        return Neighbourhoods(scoreboard, archive, generator)
+    can_walk = scoreboard.problem.suits(PENALTY_WALK)
+    kind = PenaltyNeighbourhoods if can_walk else WindowNeighbourhoods
+    return kind(scoreboard, archive, generator)
 
 
 def repairs(scoreboard: Scoreboard, generator: np.random.Generator) -> PenaltyNeighbourhoods:

@@ -146,6 +146,9 @@ def score_of(product: Product, extras: PackedExtras, totals: Record) -> Score:
         / extras.constants.profit_scale,
         float(totals.stations - totals.places),
         float(totals.moves),
+        0.0,
+        0.0,
+        0.0,
     )
 
 

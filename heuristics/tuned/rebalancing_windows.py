@@ -40,7 +40,7 @@ class RebalancingWindows:
         leads = [index for index in goal.used if index in (STATIONS, MOVES)][:1]
         self._moves_lead = goal.kind == "lexicographic" and leads == [MOVES]
         self._trades = self._moves_lead or self._most_moves is not None or goal.kind == "weighted"
-        self._worth = _FIRST_WORTH
+        self._worth: float = _FIRST_WORTH
         if goal.kind == "weighted" and goal.cost_weights[MOVES]:
             self._worth = min(_MOST_WORTH, goal.cost_weights[STATIONS] / goal.cost_weights[MOVES])
         elif self._moves_lead and goal.caps[STATIONS] == math.inf:

@@ -18,7 +18,7 @@ _FORMULA = re.compile(rb"<(?:\w+:)?f\b[^<>]*(?:/>|>[^<>]*</(?:\w+:)?f>)(?:<(?:\w
 _VALUE = re.compile(rb"<(?:\w+:)?v>([^<>]*)")
 _ODS_PART = re.compile(rb"<table:(table|table-row|table-cell|covered-table-cell)\b(?!-)([^<>]*)>")
 _ODS_TEXT = re.compile(rb"\s*<text:p[^<>]*>([^<>]*)")
-_HOURS_AND_MINUTES = {18: "h:mm", 20: "h:mm"}
+_BUILT_IN_FORMATS = {9: "0%", 10: "0.00%", 18: "h:mm", 20: "h:mm"}
 
 
 def error(shown: str) -> Lost:
@@ -46,8 +46,8 @@ def _tags(name: bytes, xml: bytes) -> list[bytes]:
 
 
 def _is_telling(code: str) -> bool:
-    """A format with a text in it, or one of hours and minutes."""
-    return bool(re.search(r'"|\\[^\W\d]|h\]?:mm?(?!m|:s)', code))
+    """A format with a text in it, a percentage, or one of hours and minutes."""
+    return bool(re.search(r'"|%|\\[^\W\d]|h\]?:mm?(?!m|:s)', code))
 
 
 def _xlsx_formats(styles: bytes) -> dict[bytes, str]:
@@ -60,7 +60,7 @@ def _xlsx_formats(styles: bytes) -> dict[bytes, str]:
         int(_attribute(tag, b"numFmtId") or 0) for tag in _tags(b"xf", listed[0] if listed else b"")
     ]
     formats = {
-        b"%d" % style: (_HOURS_AND_MINUTES | codes).get(id, "") for style, id in enumerate(used)
+        b"%d" % style: (_BUILT_IN_FORMATS | codes).get(id, "") for style, id in enumerate(used)
     }
     return {style: code for style, code in formats.items() if _is_telling(code)}
 

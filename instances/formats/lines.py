@@ -25,9 +25,11 @@ def placement_in(entry: Mapping[str, Any], name: str) -> Placement:
     lists = back if _is_list(back) and all(map(_is_list, back)) else [back]
     if not all(map(_is_list, lists)):
         raise InputError(f'{name}: "exit_side" must be a list of task ids')
-    return Placement(
-        stations_in(entry["stations"], name), [t for held in stations_in(lists, name) for t in held]
-    )
+    operators = entry.get("operators") or []
+    if not _is_list(operators) or not all(isinstance(one, str) for one in operators):
+        raise InputError(f'{name}: "operators" must list a name for each station')
+    exit_side = [task for held in stations_in(lists, name) for task in held]
+    return Placement(stations_in(entry["stations"], name), exit_side, operators)
 
 
 def _is_list(value: Any) -> bool:

@@ -5,6 +5,7 @@ from typing import Any
 
 from dlbp.base.errors import InputError, notify, quoted, some
 from dlbp.instances.assembly import Draft, Reading, assemble
+from dlbp.options import WORK
 from dlbp.product.documents import REMARKS, check_header, read_numbers, task_entries, task_fields
 from dlbp.product.instance import LIMITS, Instance, check_size
 from dlbp.product.takt import to_unit
@@ -20,6 +21,8 @@ _KEYS = (
     "mix",
     *LIMITS,
     "z",
+    *WORK,
+    "setups",
 )
 # `dlbp show --json` adds these.
 _DERIVED = ("model", "measures", "bounds")
@@ -50,6 +53,9 @@ def read_native(document: Any, reading: Reading) -> Instance:
     draft.most_total, draft.most_kinds, draft.z = (
         read_numbers(document.get(k)) for k in (*LIMITS, "z")
     )
+    draft.work = {key: document[key] for key in (*WORK, "setups") if document.get(key)}
+    if type(stations := document.get("default_stations")) is int and stations > 0:
+        draft.default_stations = stations
     draft.cycle_guessed = document.get("cycle_guessed") is True
     draft.places = [f"task entry {number}" for number in numbers]
     draft.station_cost, draft.mix = (

@@ -12,6 +12,7 @@ from dlbp.product.instance import Instance, check_size
 
 Lines = list[tuple[int, str]]
 PAIR = re.compile(r"(-?\d{1,9})\s*[,;\s]\s*(-?\d{1,9})", re.ASCII)
+_OWN_TIME = re.compile(r"(?i)\d{1,9}(\.\d+)?|inf", re.ASCII)
 _PAIR_AND_MORE = re.compile(rf"{PAIR.pattern}(?:\s*[:,;\s]\s*(\S+))?", re.ASCII)
 
 
@@ -91,6 +92,20 @@ class NumberedTasks:
                 predecessors.append(groups.setdefault(later, []))
             (groups[later] if kind == "2" else predecessors).append(earlier)
 
+    def read_own_times(self, operators: list[str]) -> None:
+        """Each task's line has a time for each operator. The least becomes its standard time."""
+        for index, (number, id, text) in enumerate(self._times):
+            cells, least = text.split(), "0"
+            if len(cells) != len(operators) or not all(map(_OWN_TIME.fullmatch, cells)):
+                self.fault(
+                    number, f"{quoted(text)} must be {len(operators)} times, or Inf for cannot"
+                )
+                cells = ["0"] * len(operators)
+            elif able := [cell for cell in cells if cell.casefold() != "inf"]:
+                least = min(able, key=float)
+            self.fields[id]["skills"] = dict(zip(operators, cells, strict=True))
+            self._times[index] = number, id, least
+
     def finished(self) -> Draft:
         for number, id, text in self._times:
             time = "0"
@@ -119,6 +134,13 @@ def common_losses(
         yield "descriptions"
     yield from (name for name in instance.extension_fields if name not in kept)
     yield from (f"the column {name}" for name in instance.columns if name.casefold() not in kept)
+    further = {
+        "the operators": instance.operators,
+        "the changeovers by column": instance.changeover,
+        "the columns whose changes are counted": instance.count_changes,
+        "the setups": instance.setups and "setups" not in kept,
+    }
+    yield from (name for name, there in further.items() if there)
     if instance.time_unit:
         yield "the time unit"
     if instance.mix:

@@ -17,6 +17,7 @@ from dlbp.instances.formats.numbered import (
     task_count,
 )
 from dlbp.product.instance import Instance
+from dlbp.product.operators import MOST_OPERATORS
 from dlbp.product.task import SPREADS
 
 _COUNT, _CYCLE, _TIMES = "number of tasks", "cycle time", "task times"
@@ -32,6 +33,10 @@ _VALUES = {
 }
 _Z, _ATTRIBUTES = "z_alpha", "number of task attributes"
 _ATTRIBUTE_VALUES, _BOUNDS = "task attribute values", "attribute bounds per station"
+_STATIONS, _ROBOTS = "number of stations", "type of the robots"
+_OF_ROBOTS = {"limit of the robots": "operators", "cost of the robots": "operator_cost"}
+_SETUPS_BY_ROBOTS = "setup time between tasks by robots"
+_SETUP = re.compile(r"0*(\d{1,9})\s*[,;\s]\s*0*(\d{1,9})\s*[:,;\s]\s*(\S+)", re.ASCII)
 _UNBOUNDED = ("n.a.", "n.a", "na", "-")
 _VALUE = re.compile(r"(\d{1,9})[\s:]+(\S+)", re.ASCII)
 
@@ -102,7 +107,11 @@ def read_alb(text: str, reading: Reading) -> Instance:
     # With a z, a row is a task, its mean and its variance.
     rows = {n: line.rsplit(maxsplit=1) for n, line in listed if z and len(line.split()) == 3}
     times = [(number, rows.get(number, [line])[0]) for number, line in listed]
-    tasks = NumberedTasks(_values(times, faults, "time"), reading.file)
+    if robots := sections.take(_ROBOTS):
+        tasks = _with_robots(sections, times, robots, reading.file)
+    else:
+        tasks = NumberedTasks(_values(times, faults, "time"), reading.file)
+    _read_setups(sections, tasks)
     for number, task, _ in _values([(n, row[0]) for n, row in rows.items()], [], "time"):
         with _at(tasks, number):
             tasks.set(number, task, "variance", decimal(rows[number][1]))
@@ -130,6 +139,48 @@ def read_alb(text: str, reading: Reading) -> Instance:
         notify(f"{reading.file}: not used: {some(sections.left)}")
     tasks.draft.faults += faults
     return assemble(tasks.finished(), reading)
+
+
+def _with_robots(sections: _Sections, times: Lines, types: Lines, file: str) -> NumberedTasks:
+    """A task's line has a time for each type of robot."""
+    if lines := sections.take(_SETUPS_BY_ROBOTS):
+        raise InputError(
+            f"{file}, line {lines[0][0]}: dlbp has no <{_SETUPS_BY_ROBOTS}>, since its setups are "
+            "the same for all operators; remove that section to solve the rest"
+        )
+    rows = [(number, *" ".join(line.split()).partition(" ")[::2]) for number, line in times]
+    tasks = NumberedTasks([(number, id.lstrip("0"), text) for number, id, text in rows], file)
+    names = [
+        f"R{n}" for n in range(1, 1 + min(MOST_OPERATORS + 1, int(_number(tasks, types, _ROBOTS))))
+    ]
+    tasks.read_own_times(names)
+    tasks.draft.work["operators"] = dict.fromkeys(names)
+    for title, keyword in _OF_ROBOTS.items():
+        for position, (number, line) in enumerate(sections.take(title), 1):
+            *robot, value = line.split()
+            if len(robot) > 1:
+                tasks.fault(number, f"{quoted(line)} is not a robot's number and its value")
+            tasks.draft.work.setdefault(keyword, {})[f"R{robot[0] if robot else position}"] = value
+    return tasks
+
+
+def _read_setups(sections: _Sections, tasks: NumberedTasks) -> None:
+    setups: dict[str, dict[tuple[str, str], Exact]] = {"forward": {}, "backward": {}}
+    for direction, table in setups.items():
+        for number, line in sections.take(f"setup times {direction}"):
+            if not (found := _SETUP.fullmatch(line)):
+                tasks.fault(number, f"{quoted(line)} is not two tasks and a time, as in 1,2:5")
+            elif (pair := (found[1], found[2])) in table:
+                tasks.fault(number, f"the setup {found[1]},{found[2]} is listed twice")
+            elif tasks.knows(number, *pair):
+                is_whole = found[3].isdigit() and len(found[3]) < 9
+                table[pair] = (
+                    int(found[3]) if is_whole else _number(tasks, [(number, found[3])], "the setup")
+                )
+                if table[pair] < 0:
+                    tasks.fault(number, f"the setup {found[3]} is negative")
+                    table[pair] = 0
+    tasks.draft.work["setups"] = setups
 
 
 def _read_attributes(sections: _Sections, tasks: NumberedTasks) -> None:
@@ -165,6 +216,11 @@ def _read_line(sections: _Sections, tasks: NumberedTasks, reading: Reading) -> N
         draft.set_cycle_time(f"line {stated[0][0]}", lambda: [decimal(written)])
     elif running:
         draft.faults.append(f"<{_RUNNING}> needs a <{_CYCLE}>")
+    if not stated and (lines := sections.take(_STATIONS)):
+        stations = _number(tasks, lines, f"the {_STATIONS}")
+        if stations < 1 or stations % 1:
+            tasks.fault(lines[0][0], f"the {_STATIONS} must be a whole number from 1")
+        draft.default_stations = int(stations)
     start_up = _number(tasks, sections.take(_START_UP), "the start-up cost")
     draft.station_cost = start_up + running * (draft.cycle_time.mode if draft.cycle_time else 0)
 
@@ -232,6 +288,13 @@ def write_alb(instance: Instance) -> str:
         for task in tasks
         for other, extra in task.slowed_by
     ]
+    for direction in ("forward", "backward"):
+        setups = getattr(instance.setups, direction).items()
+        entries = sorted((number[first], number[second], time) for (first, second), time in setups)
+        further[f"setup times {direction}"] = [f"{a},{b}:{show(time)}" for a, b, time in entries]
+    if instance.default_stations and instance.cycle_guessed:
+        del sections[_CYCLE]
+        sections[_STATIONS] = [str(instance.default_stations)]
     sections[_ARCS] = _arcs(instance, numbers)
     sections |= {title: lines for title, lines in further.items() if lines} | {"end": []}
     return "\n\n".join("\n".join([f"<{tag}>", *lines]) for tag, lines in sections.items()) + "\n"
@@ -242,6 +305,7 @@ def losses(instance: Instance) -> Iterator[str]:
         *_RULES.values(),
         *_VALUES.values(),
         "slowed_by",
+        "setups",
         *(SPREADS if instance.z is not None else ()),
     }
     kept |= {name.casefold() for name, _ in instance.most_total}

@@ -15,6 +15,7 @@ from dlbp.instances.tables.cells.grid import (
     Cell,
     HoursAndMinutes,
     Measured,
+    Percent,
     Row,
     Sheet,
     at,
@@ -96,6 +97,8 @@ def _as_shown(cell: Cell, code: str) -> Cell:
     if (duration := as_duration(cell)) is not None:
         without_seconds = re.search(r"h\]?:mm?(?!m|:s)", code)
         return HoursAndMinutes(seconds=duration.total_seconds()) if without_seconds else cell
+    if type(cell) in (int, float) and code.partition(";")[0].endswith("%"):
+        return Percent(cell)
     texts = re.findall(r'"([^"]*)"|\\(.)', code.partition(";")[0])
     unit = "".join(a or b for a, b in texts).strip()
     if type(cell) in (int, float) and title_of(f"time ({unit})").unit():

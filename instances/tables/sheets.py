@@ -27,7 +27,9 @@ from dlbp.instances.tables.columns.layout import as_a_mix, check_named, sample_o
 from dlbp.instances.tables.columns.titles import TIMES, title_of
 from dlbp.instances.tables.rows.reshaping import in_one_piece, with_row_numbers
 from dlbp.instances.tables.settings.statements import mix_on
+from dlbp.instances.tables.settings.work import without_work_settings
 from dlbp.instances.tables.tasks import TaskTable
+from dlbp.instances.tables.work import Work
 from dlbp.instances.work_plan import MOVES_SHEET, PLAN_SHEET, STATIONS_SHEET
 from dlbp.product.instance import Instance
 from dlbp.product.mix import parse_mix
@@ -72,6 +74,10 @@ def _types(sheet: Sheet, reading: Reading) -> list[str]:
 
 
 def read_table(sheets: list[Sheet], reading: Reading) -> Instance:
+    sheets, settings = without_work_settings(sheets, reading.file)
+    work = Work(settings, reading)
+    if work.may_lack_times and not any(has_table(sheet, reading) for sheet in sheets):
+        sheets = work.with_times(sheets)
     stated = [mix for sheet in sheets if not sheet.hidden and (mix := mix_on(sheet))]
     if (
         len(stated) == 1
@@ -105,7 +111,10 @@ def read_table(sheets: list[Sheet], reading: Reading) -> Instance:
             "tasks; choose with --sheet" + reading.remedy(", as in {}", sheet=tables[0].name)
         )
     plain, header, reading = _made_plain(tables[0], reading)
-    table = TaskTable([plain if s is tables[0] else s for s in sheets], plain, header, reading)
+    if skills := work.take_matrix(others):
+        sheets, others = ([one for one in own if one is not skills] for own in (sheets, others))
+    sheets = [plain if sheet is tables[0] else sheet for sheet in sheets]
+    table = TaskTable(sheets, plain, header, reading, work)
     draft = table.read(others, several)
     if chosen and chosen is not tables[0] and not table.took_only_precedence_from(chosen):
         raise InputError(_no_table([chosen], reading))

@@ -17,7 +17,8 @@ from dlbp.instances.tables.columns.extensions import ExtensionReader, observed
 from dlbp.instances.tables.columns.headers import Header
 from dlbp.instances.tables.columns.ids import id_column
 from dlbp.instances.tables.columns.layout import OPTIONAL, lay_out
-from dlbp.instances.tables.columns.own_columns import OwnColumns
+from dlbp.instances.tables.columns.own_columns import OwnColumns, column_named
+from dlbp.instances.tables.columns.skills import Entry, skills_from
 from dlbp.instances.tables.columns.timing import Timing
 from dlbp.instances.tables.precedence import links
 from dlbp.instances.tables.precedence.pairs import Block
@@ -26,15 +27,27 @@ from dlbp.instances.tables.rows.ledger import Ledger
 from dlbp.instances.tables.rows.solutions import solution_below, without_solution_beside
 from dlbp.instances.tables.settings.statements import Statement
 from dlbp.instances.tables.settings.surroundings import Surroundings
+from dlbp.instances.tables.work import Work
 from dlbp.product.instance import check_size
+from dlbp.product.takt import SECONDS_IN
 from dlbp.product.task import EXTENSIONS, SPREADS
 
 
 class TaskTable:
-    def __init__(self, sheets: list[Sheet], whole: Sheet, header: Header, reading: Reading) -> None:
+    def __init__(
+        self, sheets: list[Sheet], whole: Sheet, header: Header, reading: Reading, work: Work
+    ) -> None:
         self._whole, self._reading, self.ledger = whole, reading, Ledger(sheets)
         sheet = self._sheet = Area.of(reading.range).of_sheet(whole) if reading.range else whole
-        header = without_solution_beside(header)
+        self._work, header = work, without_solution_beside(header)
+        self._operators = {
+            name: column_named(header, name, "--operators", reading.file)[1]
+            for name in work.operators
+            if name not in work.matrix
+        }
+        header = header.without(set(self._operators.values()))
+        if not header.has("takes_apart") and not reading.columns.get("yields"):
+            header = header.without(set(header.roles.get("yields", [])))
         id = id_column(sheet, header, reading)
         assert id is not None
         self._blocks = links.blocks_in_header(sheet, header, id, reading)
@@ -98,11 +111,13 @@ class TaskTable:
 
         around = Surroundings((self._whole, self._sheet), self._header, layout, ledger, reading)
         statements = around.statements(body.statements, list(ids), others)
+        self._work.into(self._draft)
         own = OwnColumns(self._header, statements, reading, self._draft)
-        ledger.use(self._whole, table_rows, own.columns.values())
+        ledger.use(self._whole, table_rows, [*own.columns.values(), *self._operators.values()])
         if reading.current is not None:
             ledger.use(self._whole, table_rows, self._header.roles.get("station", []))
         columns = [*layout.times, *map(layout.single.get, ("demand", "revenue", "cost", *SPREADS))]
+        columns += self._operators.values()
         cells = [at(row, column) for row in body.tasks.values() for column in columns]
         cells += [
             value
@@ -126,6 +141,7 @@ class TaskTable:
                 for name, column in own.columns.items()
             }
             self._read_task(row, id, fields | ({"attributes": attributes} if attributes else {}))
+        self._read_skills(ids)
         if layout.observations:
             notify(
                 f"{reading.file}: each task's time is the mean of its observations in "
@@ -152,6 +168,31 @@ class TaskTable:
                 "it stands in what was not used, name it with --columns or --sheet"
             )
         return self._draft
+
+    def _read_skills(self, ids: dict[int, str]) -> None:
+        matrix, draft = dict(self._work.matrix), self._draft
+        for name, column in self._operators.items():
+            if (
+                self._header.title(column).says.unit not in (None, SECONDS_IN.get(draft.time_unit))
+                and draft.time_unit
+            ):
+                draft.fault(
+                    self._place(self._header.row, column), "the time columns differ in unit"
+                )
+            matrix[name] = {
+                id: Entry(at(self._rows[row], column), self._place(row, column))
+                for row, id in ids.items()
+            }
+        if not matrix:
+            return
+        matrix = {name: matrix[name] for name in self._work.operators}
+        standard = [task.time for task in draft.tasks if self._work.has_standard_times]
+        found = skills_from(matrix, list(ids.values()), standard, self._timing.of_task, draft)
+        for index, (row, skills) in enumerate(zip(ids, found, strict=True)):
+            try:
+                draft.tasks[index] = self._work.with_skills(draft.tasks[index], skills)
+            except InputError as error:
+                draft.fault(self._place(row, None), error)
 
     def took_only_precedence_from(self, sheet: Sheet) -> bool:
         """Figures beside its arcs would be the times of a product of its own."""
@@ -238,6 +279,11 @@ class TaskTable:
                 unread += draft.faults[known:]
                 self.ledger.release(self._whole, single.pop(field))
                 del draft.faults[known:], found[field]
+        if "yields" in found:
+            names = set(found.get("takes_apart", {}).values())
+            found["yields"] = {
+                row: [own] if own in names else own for row, own in found["yields"].items()
+            }
         for one in statements:
             try:
                 if one.kind == "mix":

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dlbp.models.bounds.closures import Closure, heaviest_closure
+from dlbp.models.bounds.ways import selections_of_ways
 from dlbp.search.arrays import Ints
 from dlbp.search.problem import Problem
 from dlbp.search.traits import SUMMED_CAPACITY, holds_for
@@ -79,6 +80,9 @@ def paying_sequences(problem: Problem) -> Iterator[Ints]:
     """The tasks worth doing at each price, in a feasible order and without repeats."""
     extras, seen = problem.extras, set()
     assert extras
+    if extras.ways:
+        yield from selections_of_ways(problem)
+        return
     fits = problem.possible
     for price in _PRICES:
         chosen = (_closure(problem, price)[0].members | extras.needed) & fits

@@ -6,6 +6,7 @@ from ortools.sat.python import cp_model
 
 from dlbp.models.cpsat.fit import Fit
 from dlbp.models.cpsat.variables import Expression, Variables
+from dlbp.product.ways import Ways
 from dlbp.search.extras import Extras
 
 # Pairwise order gives the tighter relaxation, but its size grows with the square of the tasks.
@@ -24,6 +25,8 @@ class Constraints:
             self._tasks_together(extras)
             self._tasks_apart(extras)
             self._one_zone_a_station(extras)
+            if extras.ways:
+                self._one_way_each(extras.ways)
             if extras.most_moves is not None:
                 self._model.add(self._variables.moves <= min(extras.most_moves, len(self._problem)))
         # Either-or groups can be circular within a station, and only positions rule that out.
@@ -74,6 +77,13 @@ class Constraints:
             for task, literal in self._variables.held_by(station):
                 if extras.zones[task]:
                     self._model.add_implication(literal, serves[extras.zones[task]])
+
+    def _one_way_each(self, ways: Ways) -> None:
+        done = self._variables.done
+        for own, yielders, is_urgent in zip(ways.ways, ways.yielders, ways.urgent, strict=True):
+            self._model.add_at_most_one(map(done, own))
+            for presence in (list(map(done, yielders)) or [1]) if is_urgent else ():
+                self._model.add(sum(map(done, own)) >= presence)
 
     def _firm_precedence(self) -> None:
         segment, position = self._variables.segment, self._variables.position

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from functools import cached_property, partial
+from functools import cached_property
 
 import numpy as np
 from ortools.sat.python import cp_model
@@ -34,16 +34,12 @@ class Fit:
 
     def _loads(self, place: int) -> Iterator[tuple[Expression, Expression]]:
         """Each type's size and variance."""
-        load, extras = partial(self._variables.load, place), self._problem.extras
+        variables, extras = self._variables, self._problem.extras
         if not extras:
-            yield load(self._problem.sizes), 0
+            yield variables.load(place, self._problem.sizes), 0
             return
         for kind in range(extras.type_sizes.shape[1]):
-            size = load(extras.type_sizes[:, kind], extras.extra_sizes[:, kind])
-            spread = extras.safety and load(
-                extras.variances[:, kind], extras.extra_variances[:, kind]
-            )
-            yield size, spread
+            yield variables.size(place, kind), extras.safety and variables.variance(place, kind)
 
     def _time_fits(self, place: int) -> None:
         model, variables, fit = self._model, self._variables, self._problem.fit
@@ -82,7 +78,8 @@ class Fit:
         """That so much spare time allows: its square over the safety, rounded down."""
         model, fit, extras = self._model, self._problem.fit, self._problem.extras
         assert extras
-        everything = int(np.vstack((extras.variances, extras.extra_variances)).sum(axis=0).max())
+        own = extras.staff.most(extras.staff.variances) if extras.staff else extras.variances
+        everything = int(np.vstack((own, extras.extra_variances)).sum(axis=0).max())
         ample = min(fit.parallel * fit.size, fit.steps_needed(0, everything))
         above, below = fit.safety.as_integer_ratio()
         kept, squared = model.new_int_var(0, ample, ""), model.new_int_var(0, ample**2, "")

@@ -55,7 +55,7 @@ class Formulation:
     ) -> None:
         self.problem, self.model = problem, cp_model.CpModel()
         self._variables = Variables(self.model, problem, *stations, near)
-        if ordered or Trait.SLOWED in problem.traits:
+        if ordered or problem.traits & (Trait.SLOWED | Trait.CHANGEOVERS):
             self._variables.order()
         if problem.extras and problem.extras.constraints:
             problem.extras.constraints(LineModel(self.model, self._variables, problem.extras.ids))

@@ -14,6 +14,7 @@ from typing import NamedTuple
 from ortools.sat.python import cp_model
 
 from dlbp.models.cpsat.variables import Expression, Variables
+from dlbp.models.cpsat.work import changes
 from dlbp.results.goal import Goal
 from dlbp.results.objectives import ALL_OBJECTIVES, PROFIT, SMOOTHNESS_TOLERANCE
 from dlbp.search.line import Line
@@ -60,8 +61,6 @@ class Objective:
     def _squared_idle(self, part: int) -> Expression:
         """Written around the mean idle time, so that a bound on it confines every station."""
         model, variables, cycle = self._model, self._variables, int(self._problem.cycle[part])
-        times, extras = self._problem.times[:, 2 - part], self._problem.extras
-        increments = extras.extra_times[:, 2 - part] if extras else None
         most_work = int(self._problem.longest_times[:, 2 - part].sum())
         mean = 0 if variables.copies else max(0, round(cycle - most_work / variables.least))
         idles, squares, most = [], [], self._problem.fit.parallel * cycle
@@ -70,7 +69,7 @@ class Objective:
                 model.new_int_var(0, most, ""),
                 model.new_int_var(-mean, most - mean, ""),
             )
-            load = variables.load(station, times, increments)
+            load = variables.time(station, 2 - part)
             model.add_max_equality(idle, [0, cycle * variables.stations_at(station) - load])
             model.add(deviation == idle - mean * used)
             idles.append(idle)
@@ -97,13 +96,26 @@ class Objective:
             roots.append(root)
         return 4 * roots[0] if len(roots) == 1 else roots[0] + 2 * roots[1] + roots[2]
 
+    @cached_property
+    def _changes(self) -> Expression:
+        return changes(self._model, self._variables)
+
     def _exact_term(self, name: str) -> tuple[Expression, int]:
         """An expression, and how many of its steps make one unit of the objective."""
         problem, variables = self._problem, self._variables
+        wages = variables.staffing.wages if variables.staffing else 0
+        if name == "operator_cost" and problem.extras:
+            return wages, problem.extras.profit_scale
+        if name == "work_content":
+            places, parts = range(variables.most), (0, 1, 1, 2)
+            work = [variables.time(place, part) for place in places for part in parts]
+            return cp_model.LinearExpr.sum(work), 4 * problem.time_scale
+        if name == "changes":
+            return self._changes, 1
         if name == "profit" and (extras := problem.extras):
             done = [variables.done(task) for task in range(len(problem))]
             gain = cp_model.LinearExpr.weighted_sum(done, extras.gains.tolist())
-            return extras.station_cost * variables.stations - gain, extras.profit_scale
+            return extras.station_cost * variables.stations + wages - gain, extras.profit_scale
         if name == "stations":
             return variables.stations, 1
         if name in ("copies", "moves"):
@@ -130,17 +142,21 @@ class Objective:
 
     def _weighted(self) -> Term:
         problem, goal, extras = self._problem, self._goal, self._problem.extras
+        wages = problem.most_stations * int(problem.staff.costs.max()) if problem.staff else 0
         worst = (
             problem.most_stations,
             math.sqrt(self._most_squares) / problem.time_scale + 1,
             len(problem) * int(problem.hazards.sum()) + 1,
             len(problem) * int(problem.demands.sum()) / problem.demand_scale + 1,
-            (int(abs(extras.gains).sum()) + problem.most_stations * extras.station_cost + 1)
+            (int(abs(extras.gains).sum()) + problem.most_stations * extras.station_cost + wages + 1)
             / extras.profit_scale
             if extras
             else 0,
             problem.most_stations,
             len(problem),
+            wages / extras.profit_scale + 1 if extras else 0,
+            int(problem.longest_times[:, 2].sum()) / problem.time_scale + 1,
+            extras.counted.size + 1 if extras else 0,
         )
         scale = Fraction(2) ** math.floor(
             math.log2(_LARGEST_WEIGHTED / goal.value("weighted", worst))

@@ -16,6 +16,9 @@ from dlbp.search.line import Line
 from dlbp.search.scoreboard import Bound, Scoreboard
 from dlbp.search.traits import SUMMED_CAPACITY
 
+# Each pair of tasks then has variables of its own.
+_MOST_TASKS_WITH_CHANGEOVERS = 120
+
 
 def find_line(scoreboard: Scoreboard, run: Run) -> None:
     """Any line, on ever more stations, since a small model is much quicker to build and solve."""
@@ -26,7 +29,8 @@ def find_line(scoreboard: Scoreboard, run: Run) -> None:
         scoreboard.least_stations > most,
     )
     while not scoreboard.has_line and not scoreboard.impossible and not run.clock.expired:
-        if len(problem) * stations > MOST_ASSIGNMENTS:
+        has_too_many_pairs = problem.changeovers and len(problem) > _MOST_TASKS_WITH_CHANGEOVERS
+        if has_too_many_pairs or len(problem) * stations > MOST_ASSIGNMENTS:
             return
         formulation = Formulation(
             problem, scoreboard.goal, (scoreboard.least_stations, stations), False
@@ -84,7 +88,9 @@ def _formulate(scoreboard: Scoreboard, names: tuple[str, ...]) -> Formulation | 
     problem = with_twin_arcs(
         scoreboard.problem, replace(scoreboard.goal, kind="lexicographic", priority=names)
     )
-    ordered = "hazard" in names or "demand" in names
+    if problem.changeovers and len(problem) > _MOST_TASKS_WITH_CHANGEOVERS:
+        return None
+    ordered = not {"hazard", "demand", "changes"}.isdisjoint(names)
     formulation = Formulation(problem, scoreboard.goal, (scoreboard.least_stations, most), ordered)
     for name, limit in limits:
         formulation.objective.keep_within(name, limit)

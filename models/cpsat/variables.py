@@ -13,6 +13,7 @@ import numpy as np
 from ortools.sat.python import cp_model
 
 from dlbp.models.bounds.stations.windows import stations_from, stations_up_to
+from dlbp.models.cpsat.work import Staffing, Succession
 from dlbp.search.arrays import Ints
 from dlbp.search.line import LEFT, Line
 from dlbp.search.problem import Problem
@@ -52,6 +53,8 @@ class Variables:
         self.position: list[Expression] = []
         self.at, self.done = cache(self._at), cache(self._done)
         self.rank, self.pays = cache(self._rank), cache(self._pays)
+        self.staffing = Staffing(model, self) if problem.staff else None
+        self.succession = Succession(model, self) if problem.changeovers else None
 
     def _possible_segments(self) -> Iterator[list[int]]:
         """A task's ancestors come before it on the way in, and its descendants after it."""
@@ -147,8 +150,13 @@ class Variables:
         model, (task, other) = self._model, self.problem.extras.slowed[increment].tolist()
         literal, position = model.new_bool_var(""), self.order()
         if station is None:
-            model.add(position[task] < position[other]).only_enforce_if(literal)
-            model.add(position[task] > position[other]).only_enforce_if(~literal)
+            # Ways that are not chosen stand behind the one that is.
+            ways, first = self.problem.ways, model.new_int_var(1, len(position), "")
+            model.add_min_equality(
+                first, [position[o] for o in (ways.alike(other) if ways else [other])]
+            )
+            model.add(position[task] < first).only_enforce_if(literal)
+            model.add(position[task] >= first).only_enforce_if(~literal)
         else:
             both = [self.pays(increment, None), self.at(task, station)]
             model.add_bool_and(both).only_enforce_if(literal)
@@ -172,6 +180,33 @@ class Variables:
             weights += increments[able].tolist()
         return cp_model.LinearExpr.weighted_sum(literals, weights)
 
+    def time(self, station: int, part: int) -> Expression:
+        """The station's low, likely or high time."""
+        extras = self.problem.extras
+        if not extras:
+            return self.load(station, self.problem.times[:, part])
+        own = extras.staff.times if extras.staff else self.problem.times[None]
+        between = self.succession.time(station) if self.succession else 0
+        return self._by_operator(station, own[:, :, part], extras.extra_times[:, part]) + between
+
+    def size(self, station: int, kind: int) -> Expression:
+        extras = self.problem.extras
+        assert extras
+        own = extras.amounts_by_operator[:, :, kind]
+        between = self.succession.size(station) if self.succession else 0
+        return self._by_operator(station, own, extras.extra_sizes[:, kind]) + between
+
+    def variance(self, station: int, kind: int) -> Expression:
+        extras = self.problem.extras
+        assert extras
+        own = extras.amounts_by_operator[:, :, extras.type_sizes.shape[1] + kind]
+        return self._by_operator(station, own, extras.extra_variances[:, kind])
+
+    def _by_operator(self, station: int, amounts: Ints, increments: Ints) -> Expression:
+        if not self.staffing:
+            return self.load(station, amounts[0], increments)
+        return self.staffing.load(station, amounts) + self.load(station, 0 * amounts[0], increments)
+
     def _segments_in(self, line: Line) -> Ints:
         sides = line.sides(len(self.problem))
         segments = np.where(sides & 1, 2 * self.most - 1 - (sides >> 1), sides >> 1)
@@ -179,6 +214,8 @@ class Variables:
 
     def values_in(self, line: Line) -> Iterator[tuple[Expression, int]]:
         yield from zip(self.segment, self._segments_in(line).tolist(), strict=True)
+        if self.staffing:
+            yield from self.staffing.values_in(line)
         if self.position:
             yield from ((self.position[t], k) for k, t in enumerate(line.sequence.tolist(), 1))
 
@@ -197,4 +234,6 @@ class Variables:
             if self._near:
                 ranks += np.argsort(self.problem.whole_sequence(self._near.line))
             sequence = np.array(self.problem.precedence.order(ranks.tolist()))
-        return self.problem.line_at(sequence, np.where(segments == self.left, LEFT, sides))
+        operators = self.staffing.chosen(solution) if self.staffing else None
+        sides = np.where(segments == self.left, LEFT, sides)
+        return self.problem.line_at(sequence, sides, operators=operators)

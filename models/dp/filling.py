@@ -10,7 +10,7 @@ import numpy as np
 
 from dlbp.kernels.extras import OBSTACLE, PackedExtras
 from dlbp.kernels.jit import Flags, Record, fields, inlined, record
-from dlbp.kernels.open_station import add_increment, may_join, overrun, push
+from dlbp.kernels.open_station import add_increment, may_join, overrun, push, row_of
 from dlbp.kernels.product import Product
 from dlbp.search.arrays import Ints
 
@@ -79,8 +79,9 @@ def _claim_with_partners(extras: PackedExtras, filling: Filling, task: int, sign
 def _is_too_large(product: Product, extras: PackedExtras, filling: Filling, task: int) -> bool:
     """A quick test that spares most pushes."""
     room = filling.state.stations * product.constants.capacity
+    row = row_of(extras, filling.station, task)
     for product_type in range(extras.constants.types):
-        if filling.station[product_type] + extras.amounts[task, product_type] > room:
+        if filling.station[product_type] + extras.amounts[row, product_type] > room:
             return True
     return False
 

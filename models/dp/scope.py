@@ -7,7 +7,7 @@ from itertools import takewhile
 
 from dlbp.results.goal import Goal
 from dlbp.search.problem import Problem
-from dlbp.search.traits import Trait
+from dlbp.search.traits import ADD_TIME, Trait
 
 # What the open station checks for itself, whichever kernel fills it.
 OPEN_STATION = Trait.RULES | Trait.TYPES | Trait.LIMITS | Trait.CHANCE
@@ -15,11 +15,15 @@ OPEN_STATION = Trait.RULES | Trait.TYPES | Trait.LIMITS | Trait.CHANCE
 PLAIN_LABELS = Trait.EITHER_OR
 GENERAL_LABELS = OPEN_STATION | Trait.EITHER_OR | Trait.U_LINE | Trait.SLOWED | Trait.PARALLEL
 GENERAL_LABELS |= Trait.CURRENT | Trait.OPTIONAL | Trait.PROFIT
+PENALTY_WALK = GENERAL_LABELS
+GENERAL_LABELS |= ADD_TIME | Trait.CHANGES | Trait.WAYS
 
 # Either one or the other: either-or groups have no mirror image, and so no exit side.
 PLAIN_STATIONS = Trait.EITHER_OR, Trait.U_LINE
 GENERAL_STATIONS = OPEN_STATION | Trait.EITHER_OR | Trait.U_LINE | Trait.SLOWED | Trait.PARALLEL
-GENERAL_STATIONS |= Trait.CURRENT
+GENERAL_STATIONS |= Trait.CURRENT | ADD_TIME | Trait.CHANGES
+BENCH = Trait.CHANGEOVERS | Trait.CHANGES | Trait.EITHER_OR | Trait.OPTIONAL | Trait.PROFIT
+SUBASSEMBLIES = Trait.WAYS | Trait.OPTIONAL | Trait.EITHER_OR | Trait.PROFIT
 
 SMOOTHING = OPEN_STATION | Trait.EITHER_OR
 CUTS = Trait.NONE
@@ -30,6 +34,12 @@ COUNTS = ("stations", "copies", "moves")
 
 def has_plain_stations(problem: Problem) -> bool:
     return any(map(problem.suits, PLAIN_STATIONS))
+
+
+def is_one_bench(problem: Problem, most_stations: float) -> bool:
+    """Whether only the order is wanted, and a circuit can hold it."""
+    depends_on_order = bool(problem.traits & (Trait.CHANGEOVERS | Trait.CHANGES))
+    return most_stations == 1 and depends_on_order and problem.suits(BENCH) and len(problem) <= 300
 
 
 def leading_counts(goal: Goal) -> tuple[str, ...]:

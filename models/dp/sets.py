@@ -54,6 +54,23 @@ def include(bits: Ints, index: int, task: int) -> None:
 
 
 @inlined
+def mark(row: Ints, first_word: int, slot: int) -> int:
+    """Small facts stand four to a word."""
+    return row[first_word + (slot >> 2)] >> 16 * (slot & 3) & 0xFFFF
+
+
+@inlined
+def set_mark(row: Ints, first_word: int, slot: int, value: int) -> None:
+    row[first_word + (slot >> 2)] ^= np.int64(mark(row, first_word, slot) ^ value) << 16 * (
+        slot & 3
+    )
+
+
+def words_for_marks(marks: int) -> int:
+    return (marks + 3) // 4
+
+
+@inlined
 def copy_set(source: Ints, source_index: int, target: Ints, target_index: int) -> None:
     for word in range(source.shape[1]):
         target[target_index, word] = source[source_index, word]

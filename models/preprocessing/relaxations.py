@@ -18,7 +18,7 @@ from dlbp.search.arrays import Ints
 from dlbp.search.line import LEFT, Line
 from dlbp.search.problem import Problem
 from dlbp.search.scoreboard import Scoreboard
-from dlbp.search.traits import ONE_CAPACITY, ONLY_FORBID, Trait
+from dlbp.search.traits import ADD_TIME, ONE_CAPACITY, ONLY_FORBID, Trait
 
 STATIONS_ONLY = Goal(priority=("stations",))
 
@@ -45,7 +45,7 @@ class Relaxation(Scoreboard):
             return
         real, sides = self._real, np.full(len(self._real.problem), LEFT)
         sides[self._tasks] = line.sides(len(self._tasks))
-        draft = real.problem.line_at(self._tasks[line.sequence], sides)
+        draft = real.problem.line_at(self._tasks[line.sequence], sides, operators=line.operators)
         if real.problem.admits(draft):
             real.offer(draft)
         elif line is self.best:
@@ -53,10 +53,12 @@ class Relaxation(Scoreboard):
 
     def report_bounds(self) -> None:
         real = self._real
-        if not real.problem.suits(ONLY_FORBID):
+        if not real.problem.suits(ONLY_FORBID | ADD_TIME):
             return
         post_least_stations(real, self.least_stations, self.bounds["stations"].engine)
-        if self.goal is real.goal:
+        if self.goal is real.goal or (
+            real.problem.traits == Trait.CHANGES and real.goal.criteria[:-1] == self.goal.criteria
+        ):
             real.take_bounds_of(self)
 
 
@@ -99,10 +101,13 @@ def relaxations(scoreboard: Scoreboard, stations_only: bool) -> Iterator[Relaxat
     else:
         usable = (
             not stations_only
-            and problem.suits(ONE_CAPACITY)
+            and problem.suits(ONE_CAPACITY & ~ADD_TIME)
             and not goal.limits
             and goal.objectives == OBJECTIVES
         )
+        if problem.traits == Trait.CHANGES and goal.criteria[-1] == "changes" and goal.criteria[1:]:
+            # Its lines are the real ones, and only the last objective is unknown to it.
+            usable, goal = not goal.limits, Goal(priority=goal.priority[:-1])
         if goal.criteria[0] == "stations":
             stand_in = avoiding_increments(problem)
         else:

@@ -1,13 +1,16 @@
 """Parts of a problem that can be solved by themselves: a window of a line, or a selection."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from dlbp.results.goal import Goal
 from dlbp.search.arrays import Ints
+from dlbp.search.extras import Extras
 from dlbp.search.line import LEFT, Line
-from dlbp.search.problem import Problem, with_paid
+from dlbp.search.places import with_paid
+from dlbp.search.problem import Problem
 from dlbp.search.today import Today
 from dlbp.search.traits import Trait
 
@@ -19,22 +22,33 @@ def subproblem(problem: Problem, order: Ints, start: int, end: int) -> Problem:
     extras = problem.extras
     assert extras
     position = np.argsort(order)
-    certain = position[extras.slowed[:, 1]] >= end
+    extras = replace(
+        extras, slowed=np.column_stack((extras.slowed[:, 0], extras.obstacles(position)))
+    )
+    problem, certain = replace(problem, extras=extras), position[extras.slowed[:, 1]] >= end
     if certain.any():
-        payers = extras.slowed[certain, 0]
-        sizes = with_paid(extras.type_sizes, payers, extras.extra_sizes[certain])
-        variances = with_paid(extras.variances, payers, extras.extra_variances[certain])
-        problem = replace(
-            problem,
-            times=with_paid(problem.times, payers, extras.extra_times[certain]),
-            sizes=sizes[:, 0],
-            extras=replace(extras, type_sizes=sizes, variances=variances),
-        )
+        problem = _with_paid_increments(problem, extras, certain)
     part = problem.part(order, start, end)
     assert part.extras
     nothing = np.zeros(end - start, np.int64)
     whole = replace(part.extras, needed=nothing == 0, partial=False, gains=nothing, station_cost=0)
-    return replace(part, extras=whole)
+    objectives = tuple(name for name in whole.objectives if name != "profit")
+    return replace(part, extras=replace(whole, ways=None, earns=False, objectives=objectives))
+
+
+def _with_paid_increments(problem: Problem, extras: Extras, paid: np.ndarray) -> Problem:
+    payers = extras.slowed[paid, 0]
+    increments = extras.extra_times[paid], extras.extra_sizes[paid], extras.extra_variances[paid]
+    own = problem.times, extras.type_sizes, extras.variances
+    times, sizes, variances = map(with_paid, own, [payers] * 3, increments)
+    if staff := extras.staff:
+        longer: dict[str, Any] = {
+            name: np.array([with_paid(one, payers, extra) for one in getattr(staff, name)])
+            for name, extra in zip(("times", "sizes", "variances"), increments, strict=True)
+        }
+        staff = replace(staff, **longer)
+    extras = replace(extras, type_sizes=sizes, variances=variances, staff=staff)
+    return replace(problem, times=times, sizes=sizes[:, 0], extras=extras)
 
 
 class Window:
@@ -64,13 +78,36 @@ class Window:
         assert part.extras
         allowed = {task: own.shifted(-places.start) for task, own in part.extras.allowed.items()}
         extras = replace(part.extras, u_line=is_at_the_bend, allowed=allowed, today=self._today())
+        inside = slice(places.start, places.stop)
+        if staff := extras.staff:
+            outside = staff.used(line.operators, line.parallel)
+            outside -= staff.used(line.operators[inside], line.parallel[inside])
+            extras = replace(extras, staff=replace(staff, counts=staff.counts - outside))
         if may_choose:
-            gains, cost = whole.extras.gains[self._tasks], whole.extras.station_cost
-            needed = self._needed(part)
-            extras = replace(extras, partial=True, needed=needed, gains=gains, station_cost=cost)
+            extras = self._with_choices(part, extras)
         self.problem = replace(part, extras=extras)
         self.line = self.problem.line(
-            np.arange(end - start), cuts[places.start + 1 : last + 1] - start
+            np.arange(end - start),
+            cuts[places.start + 1 : last + 1] - start,
+            operators=line.operators[inside],
+        )
+
+    def _with_choices(self, part: Problem, extras: Extras) -> Extras:
+        whole = self._whole.extras
+        assert whole
+        needed, ways = self._needed(part), whole.ways and whole.ways.among(self._tasks.tolist())
+        if ways and ways.names:
+            # What is taken apart now stays so, by whichever way.
+            taken = set(ways.of_task[: self._end - self._start])
+            ways = replace(ways, urgent=tuple(one in taken for one in range(len(ways.names))))
+            needed &= np.array(ways.of_task) < 0
+        return replace(
+            extras,
+            partial=True,
+            needed=needed,
+            ways=ways if ways and ways.names else None,
+            gains=whole.gains[self._tasks],
+            **{name: getattr(whole, name) for name in ("station_cost", "earns", "objectives")},
         )
 
     @staticmethod
@@ -85,6 +122,18 @@ class Window:
         """Some of those that could be done here, each after what it needs."""
         whole, there, able = self._whole, set(order[: self._end].tolist()), list[int]()
         left = order[len(self._line.sequence) :]
+        if ways := whole.ways:
+            # Another way for a subassembly of the window must set the same ones free.
+            inside = set(order[self._start : self._end].tolist())
+            chosen = {ways.of_task[task]: task for task in self._line.sequence.tolist()}
+
+            def may_come(task: int) -> bool:
+                way = chosen.get(ways.of_task[task]) if ways.of_task[task] >= 0 else None
+                return way is None or (
+                    way in inside and {*ways.yields[way]} == {*ways.yields[task]}
+                )
+
+            left = left[np.array(list(map(may_come, left.tolist())), bool)]
         share = min(1, 3 * _MOST_LEFT_TASKS / max(1, len(left)))
         for task in left[whole.possible[left]].tolist():
             is_ready = all(not there.isdisjoint(group) for group in whole.precedence.groups(task))
@@ -131,4 +180,8 @@ class Window:
         sides[sides >= 2 * self._places.stop] += 2 * (inside.places - len(self._places))
         sides[self._tasks] = np.where(own == LEFT, LEFT, own + 2 * first)
         parts = sequence[: self._start], self._tasks[inside.sequence], sequence[self._end :]
-        return whole.line_at(np.concatenate(parts), sides)
+        staffed = self._line.operators
+        operators = np.concatenate(
+            (staffed[:first], inside.operators, staffed[self._places.stop :])
+        )
+        return whole.line_at(np.concatenate(parts), sides, operators=operators)

@@ -12,13 +12,15 @@ from dlbp.search.line import Line
 from dlbp.search.problem import Problem
 from dlbp.search.traits import Trait
 
-HOLDS_FOR = Trait.EITHER_OR
+HOLDS_FOR = Trait.EITHER_OR | Trait.CHANGEOVERS | Trait.CHANGES
 _MOST_COMPARED = 40
 
 
 def _kinds(problem: Problem) -> list[list[int]]:
     """In a mix, tasks of one mean time may differ in size."""
-    return np.column_stack((problem.times, problem.sizes)).tolist()
+    further = [problem.extras.counted] if problem.extras else []
+    further += [problem.changeovers.classes] if problem.changeovers else []
+    return np.column_stack((problem.times, problem.sizes, *further)).tolist()
 
 
 def with_twin_arcs(problem: Problem, goal: Goal) -> Problem:

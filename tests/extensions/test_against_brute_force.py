@@ -36,7 +36,7 @@ from dlbp.validation.checker import Checker
 
 CASES = {
     f"{folder}/{file}": case
-    for folder in ("extensions", "plant")
+    for folder in ("extensions", "plant", "work")
     for file, case in json.loads((SAMPLES / folder / "optima.json").read_text()).items()
 }
 SOLVERS = {
@@ -58,7 +58,10 @@ def test_the_sample_optima(run, command, file):
         assert (ran.code, "no line exists" in ran.err) == (1, True)
     else:
         assert ran.json["status"] == "optimal" or command != "exact"
-        assert ran.json["best"]["objectives"] == pytest.approx(CASES[file]["optimum"], abs=1e-5)
+        reached = ran.json["best"]["objectives"]
+        if "profit" in reached:
+            reached.pop("operator_cost", None)
+        assert reached == pytest.approx(CASES[file]["optimum"], abs=1e-5)
 
 
 @pytest.mark.parametrize("seed", range(180))

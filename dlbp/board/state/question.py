@@ -41,6 +41,11 @@ class Question:
             edited = step.applied_to(product)
         with caught_notices() as notices:
             instance, request = Request.of(step.options_in_force, HDABC_SECONDS).on(edited)
+            if instance.has_work:
+                raise InputError(
+                    "the board cannot show operators, changeovers or ways (takes_apart); use "
+                    "dlbp exact with --html for this product"
+                )
             # A cycle time that is too short is for the validator to show.
             with suppress(InputError):
                 bounds = bounds_of(instance, request.model)

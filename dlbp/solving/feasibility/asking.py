@@ -1,11 +1,15 @@
 """Asks whether a problem has a line of at most so many stations."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
 from typing import NoReturn
 
 from dlbp.base.text import counted
+from dlbp.heuristics.construction.greedy import first_lines
 from dlbp.product.rules import Rule
 from dlbp.product.station_limits import Limit
+from dlbp.results.goal import Goal
 from dlbp.search.clock import Clock
 from dlbp.search.line import Line
 from dlbp.search.posing import pose
@@ -15,6 +19,10 @@ from dlbp.solving.feasibility.conflicts import Restate, explain, give_up
 from dlbp.solving.feasibility.first_line import find_first_line
 from dlbp.solving.solve import Solve, open_scoreboard
 from dlbp.solving.solver import Solver
+
+
+def _first_lines_within(stations: int, problem: Problem, goal: Goal) -> list[Line]:
+    return [line for line in first_lines(problem, goal) if line.costs.stations <= stations]
 
 
 def ask(
@@ -34,9 +42,15 @@ def ask(
 
     most = min(stations, problem.most_stations)
     known = list(filter(problem.admits, known))
-    scoreboard = open_scoreboard(
-        problem, solve.goal.only("stations"), clock, known, kind=UntilAnswered
-    )
+    goal, greedy = solve.goal.only("stations"), first_lines
+    if problem.staff:
+        # A longer line is often as hard to staff, so none is sought.
+        goal, known = (
+            replace(goal, most_stations=most),
+            [one for one in known if one.costs.stations <= most],
+        )
+        greedy = partial(_first_lines_within, most)  # type: ignore[assignment]
+    scoreboard = open_scoreboard(problem, goal, clock, known, kind=UntilAnswered, greedy=greedy)
     solve.compile(solver.modules(problem))
     find_first_line(solve, scoreboard, clock, solver.engine_for(problem))
     if scoreboard.has_line:

@@ -14,13 +14,17 @@ from dlbp.base.exact_numbers import Exact, plain
 from dlbp.base.limits import DECIMALS, LARGEST_SQUARE_SUM
 from dlbp.heuristics.construction.rebalancing import close_to_today
 from dlbp.models.bounds.stations.least import least_capacity
+from dlbp.models.bounds.ways import selections_of_ways
+from dlbp.models.dp.scope import is_one_bench
 from dlbp.product.fuzzy import Triangular
 from dlbp.product.instance import Instance
+from dlbp.product.misfits import quickest
 from dlbp.product.model import Model
 from dlbp.product.rules import Rule
 from dlbp.product.station_limits import Limit
 from dlbp.results.findings import CycleSearch
 from dlbp.results.objectives import STATIONS
+from dlbp.search.clock import Clock
 from dlbp.search.line import Line
 from dlbp.search.posing import pose
 from dlbp.search.problem import Problem
@@ -28,6 +32,7 @@ from dlbp.solving.feasibility.asking import ask, explain_too_few
 from dlbp.solving.feasibility.conflicts import give_up
 from dlbp.solving.plans import Plan
 from dlbp.solving.request import Constraints
+from dlbp.solving.runtime import compilation
 from dlbp.solving.solve import Solve
 from dlbp.solving.solver import Solver
 
@@ -84,7 +89,8 @@ def sizes_only(
     conditions: Sequence[Rule | Limit] | None = None,
 ) -> Problem:
     """With sizes for times, at a capacity that holds each task."""
-    longest = max(model.task_size(task, instance.shares) for task in instance.tasks)
+    tasks = (quickest(instance, model, task) or task for task in instance.tasks)
+    longest = max(model.task_size(task, instance.shares) for task in tasks)
     if not longest:
         raise InputError(f"{instance.name}: every task's {model.size_name} is zero")
     if model.z is not None or model.parallel > 1:
@@ -106,18 +112,24 @@ def _all_in_one(problem: Problem) -> Problem:
     """With room for all work in one station."""
     if not (extras := problem.extras):
         return _holding(problem, int(problem.sizes.sum()))
-    sizes = np.vstack((extras.type_sizes, extras.extra_sizes)).sum(axis=0).max()
-    variances = np.vstack((extras.variances, extras.extra_variances)).sum(axis=0).max(initial=0)
+    own, spreads = extras.type_sizes, extras.variances
+    if staff := extras.staff:
+        own, spreads = staff.most(staff.sizes), staff.most(staff.variances)
+    if between := extras.changeovers:
+        own = own + between.longest(between.sizes)[:, None]
+    sizes = np.vstack((own, extras.extra_sizes)).sum(axis=0).max()
+    variances = np.vstack((spreads, extras.extra_variances)).sum(axis=0).max(initial=0)
     return _holding(problem, problem.fit.steps_needed(int(sizes), int(variances)))
 
 
 def _capacity_of(problem: Problem, line: Line, stations: int) -> int:
     """The least at which its places need no more than so many stations in all."""
-    needs, parallel = problem.needs(line.sequence, line.ends), problem.fit.parallel
+    needs, parallel = problem.needs(line), problem.fit.parallel
 
     def is_enough(capacity: int) -> bool:
         counts = np.maximum(1, -(-needs // capacity))
-        return bool(counts.max() <= parallel and counts.sum() <= stations)
+        are_few = counts.max() <= parallel and counts.sum() <= stations
+        return bool(are_few) and problem.is_staffed(line, counts)
 
     return 1 + bisect_left(range(1, int(needs.max())), True, key=is_enough)
 
@@ -132,7 +144,8 @@ def _first_line(
     roomy = _all_in_one(base) if base.extras else base
     # Filled in any order, all stations but the last are within the longest task of being full.
     filled = _holding(base, least_capacity(base, stations) + base.capacity)
-    lines = [filled.fill(base.precedence.natural_order)]
+    orders = [base.precedence.natural_order, *(selections_of_ways(base) if base.ways else ())]
+    lines = [roomy.rescored(filled.fill(order)) for order in orders]
     straight = (p.best for p in starts if solve.model.layout == "u" or not p.best.exit_side)
     lines += [roomy.line_of(placement, solve.instance.numbers) for placement in straight]
     lines += [close_to_today(roomy)] if solve.instance.current else []
@@ -158,6 +171,22 @@ def _refuse_lines_of_no_time(solve: Solve, solver: Solver, base: Problem, statio
             )
 
 
+def _at_one_bench(
+    solve: Solve, base: Problem, line: Line, least: int, clock: Clock
+) -> tuple[Line, int]:
+    """The better line, and the higher bound on its capacity."""
+    if least == _capacity_of(base, line, 1):
+        return line, least
+    solve.compile([compilation.CPSAT])
+    from dlbp.models.cpsat.bench import best_order, by_pairs
+    from dlbp.models.cpsat.formulation import Run
+
+    run = Run(clock.share(0.95), solve.budget.workers, solve.budget.seed)
+    sequence, bound = best_order(base, base.sizes, by_pairs(base), run)
+    lines = [line] if sequence is None else [base.line(sequence, [len(sequence)]), line]
+    return min(lines, key=base.heaviest), max(least, bound)
+
+
 def _next_if_hard(untried: int, reached: int) -> int:
     """Where lines are hard to find, a probe near the best is the likelier to find one."""
     return reached - (1 if reached - untried <= _FEW_CAPACITIES else (reached - untried) // 3)
@@ -172,6 +201,8 @@ def shortest_cycle(solve: Solve, stations: int, starts: list[Plan], solver: Solv
     line = _first_line(solve, solver, base, most, starts)
     # With nothing else to minimise, the search for the cycle may have all the time.
     clock = solve.search_clock().share(0.97 if solve.goal.counted == {STATIONS} else _SHARE_OF_TIME)
+    if is_one_bench(base, most) and not repeatable:
+        line, least = _at_one_bench(solve, base, line, least, clock)
     reached, seconds = _capacity_of(base, line, most), 0.0
     while least < reached and not clock.expired:
         # A capacity that a probe cannot decide is skipped. The one just below the best line's is

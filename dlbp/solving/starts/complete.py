@@ -33,5 +33,5 @@ def complete_disassembly(
     if not scoreboard.has_line:
         return None
     solver.probe(aside, scoreboard, clock)
-    partial.offer(partial.problem.line(scoreboard.best.sequence, scoreboard.best.ends))
+    partial.offer(partial.problem.rescored(scoreboard.best))
     return {"stations": scoreboard.best.costs.stations, "proved": scoreboard.solved}

@@ -41,6 +41,10 @@ def today_if_valid(solve: Solve, problem: Problem) -> list[Line]:
         return []
     today = as_it_runs(solve.instance, solve.model)
     today = today._replace(stations=[held for held in today.stations if held])
+    if problem.staff and today.stations:
+        # Today's line names no operators, so it gets the best ones.
+        staffed = problem.line_of(today, solve.instance.numbers)
+        today = problem.placement(staffed, list(solve.instance.numbers))
     valid = not Checker(solve.instance, solve.model).violations(today)
     return [problem.line_of(today, solve.instance.numbers)] if valid else []
 
@@ -74,6 +78,11 @@ def offer_starts(
             sequence = np.array([numbers[task] for task in placement.sequence])
             if not violations:
                 lines.append(problem.line_of(placement, numbers))
+            elif problem.staff and problem.admits(
+                anew := problem.line_of(placement._replace(operators=()), numbers)
+            ):
+                lines.append(anew)
+                continue
             if rank == 0 and (violations or plan.model not in (None, solve.model)):
                 if (violations or not problem.extras) and not solve.cycle_search:
                     notify(

@@ -24,7 +24,9 @@ def start_straight(solve: Solve, scoreboard: Scoreboard, solver: Solver) -> None
         def offer(self, line: Line) -> None:
             super().offer(line)
             if len(line.sequence) and (line is self.best or goal.kind == "pareto"):
-                scoreboard.offer(problem.line_at(line.sequence, line.sides(len(problem))))
+                scoreboard.offer(
+                    problem.line_at(line.sequence, line.sides(len(problem)), None, line.operators)
+                )
 
         @property
         def solved(self) -> bool:

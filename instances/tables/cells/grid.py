@@ -32,6 +32,10 @@ class Measured(float):
     unit: str
 
 
+class Percent(float):
+    """A number that its format shows as a percentage."""
+
+
 class HoursAndMinutes(datetime.timedelta):
     """A duration that its format shows without seconds, as a typed 1:30 is."""
 

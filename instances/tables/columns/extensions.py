@@ -74,6 +74,8 @@ class ExtensionReader:
     def exclusive_zone(self, cell: Cell, _id: str) -> str:
         return "" if is_absent(cell) else id_of(cell)
 
+    takes_apart = yields = exclusive_zone
+
     def allowed_stations(self, cell: Cell, _id: str) -> StationNumbers:
         refuse_lost(cell)
         if isinstance(cell, float) and not cell.is_integer():

@@ -1,4 +1,4 @@
-"""Reads the user's own columns, which count only where a limit or --keep names them."""
+"""Reads the user's own columns, which count only where an option or a setting names them."""
 
 import re
 from collections.abc import Iterable
@@ -18,7 +18,7 @@ from dlbp.product.instance import LIMITS
 from dlbp.product.station_limits import parse_limits
 
 
-def _column(header: Header, name: str, option: str, file: str) -> tuple[str, int]:
+def column_named(header: Header, name: str, option: str, file: str) -> tuple[str, int]:
     """A unit in brackets need not be typed."""
     for form in (words, lambda title: words(re.sub(r"[(\[].*", "", title))):
         found = [
@@ -53,18 +53,28 @@ class OwnColumns:
     ) -> None:
         self.columns: dict[str, int] = {}
         self._numeric: set[str] = set()
-        for kind in (*LIMITS, "keep"):
+        for kind in (*LIMITS, "changeover", "count_changes", "keep"):
             stated = [value for one in statements if one.kind == kind for value in one.values]
             given = getattr(reading, kind)
             if kind == "keep":
                 names = [*stated, *names_to_keep(given)]
+            elif kind == "count_changes":
+                names = [*names_to_keep(draft.work.get(kind)), *names_to_keep(given)]
+            elif kind == "changeover":
+                names = [
+                    name
+                    for own in (draft.work.get(kind), given)
+                    for name, _ in parse_limits(own, kind)
+                ]
             else:
                 limits = parse_limits(";".join(stated) if given is None else given, kind)
                 setattr(draft, kind, limits)
                 # A table's own limit can be lifted, and its column is still there to see.
                 names = [*dict(limits), *dict(parse_limits(";".join(stated), kind))]
             for name in names:
-                key, column = _column(header, name, "--" + kind.replace("_", "-"), reading.file)
+                key, column = column_named(
+                    header, name, "--" + kind.replace("_", "-"), reading.file
+                )
                 key = next((own for own in self.columns if own.casefold() == key.casefold()), key)
                 self.columns[key] = column
                 self._numeric |= {key} if kind == "most_total" else set()

@@ -99,6 +99,8 @@ def title_of(text: str) -> Title:
         return Title("deviation", says)
     if words(text.partition("(")[0]) in listed("required"):
         return Title("required", says)
+    if words(text) in ("takes apart", "yields"):
+        return Title(words(text).replace(" ", "_"), says)
     if role := _role(says.kinds):
         return Title(role, says)
     role = _role(says.bare)

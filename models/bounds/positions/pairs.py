@@ -17,10 +17,10 @@ from dlbp.models.bounds.stations.windows import MOST_TASKS_FOR_PAIRS, as_matrix
 from dlbp.product.precedence import Precedence
 from dlbp.search.arrays import Ints
 from dlbp.search.clock import Clock
-from dlbp.search.traits import SUMMED_CAPACITY
+from dlbp.search.traits import SUMMED_CAPACITY, Trait
 
 # Any line has an order of the needed tasks, and further tasks only make those come later.
-ORDER_HOLDS_FOR = SUMMED_CAPACITY
+ORDER_HOLDS_FOR = SUMMED_CAPACITY & ~Trait.WAYS
 _NOT_WORTH_SPLITTING = 20
 # No flow is begun that might take many seconds, or outlast the limit.
 _MOST_IMPLICATIONS, _IMPLICATIONS_A_SECOND = 2_000_000, 400_000

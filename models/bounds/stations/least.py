@@ -6,7 +6,13 @@ import numpy as np
 
 from dlbp.models.bounds.stations.chance import additive_sizes
 from dlbp.models.bounds.stations.packing import measures
-from dlbp.models.bounds.stations.windows import stations_from, stations_up_to
+from dlbp.models.bounds.stations.windows import (
+    MOST_TASKS_FOR_PAIRS,
+    as_matrix,
+    stations_from,
+    stations_up_to,
+)
+from dlbp.models.bounds.ways import least_sum
 from dlbp.search.arrays import Ints
 from dlbp.search.problem import Problem
 from dlbp.search.traits import SUMMED_CAPACITY, Trait, holds_for
@@ -21,6 +27,9 @@ def needed_part(problem: Problem) -> Problem | None:
         return problem
     tasks = np.flatnonzero(problem.extras.needed)
     firm = replace(problem, precedence=problem.precedence.reversed().reversed())
+    if firm.extras and firm.extras.changeovers:
+        # A task that is dropped may be the shorter way between two others.
+        firm = replace(firm, extras=replace(firm.extras, changeovers=None))
     return firm.part(tasks, 0, len(tasks)) if len(tasks) else None
 
 
@@ -29,9 +38,26 @@ def _with_certain_increments(problem: Problem) -> Problem:
     if not (extras := problem.extras) or not len(extras.slowed):
         return problem
     ancestors, sizes = problem.precedence.ancestors, extras.type_sizes.copy()
-    certain = [bool(ancestors[other] >> payer & 1) for payer, other in extras.slowed.tolist()]
+    # A way stands for others, which may have other ancestors.
+    certain = [
+        bool(ancestors[other] >> payer & 1)
+        and not (extras.ways and extras.ways.of_task[other] >= 0)
+        for payer, other in extras.slowed.tolist()
+    ]
     np.add.at(sizes, extras.slowed[certain, 0], extras.extra_sizes[certain])
     return replace(problem, sizes=sizes[:, 0], extras=replace(extras, type_sizes=sizes))
+
+
+def least_changeovers(problem: Problem) -> Ints:
+    """For each task, the least that leads to the next one in its station or back to the first."""
+    between = problem.changeovers
+    assert between
+    if len(problem) > MOST_TASKS_FOR_PAIRS or not problem.suits(_HEADS_HOLD_FOR & ~Trait.OPTIONAL):
+        return between.sizes.min(axis=(0, 2))[between.classes]
+    forward, backward = between.sizes[:, between.classes][:, :, between.classes]
+    before, never = as_matrix(problem.precedence.ancestors), problem.fit.parallel * problem.capacity
+    onward = np.where(before | np.eye(len(problem), dtype=bool), never, forward)
+    return np.minimum(onward, np.where(before.T, never, backward)).min(axis=1)
 
 
 @holds_for(SUMMED_CAPACITY, otherwise=lambda _: [])
@@ -43,6 +69,8 @@ def packings(problem: Problem) -> list[tuple[Ints, int]]:
     found = [(sizes, place.capacity) for sizes in extras.type_sizes.T]
     for means, variances in zip(extras.type_sizes.T, extras.variances.T, strict=False):
         found += additive_sizes(place, means, variances)
+    if extras.changeovers:
+        found += [(sizes + least_changeovers(problem), place.capacity) for sizes, _ in found[:1]]
     limited = zip(extras.limits.totals.T, extras.limits.most, strict=False)
     return found + [(totals, most) for totals, most in limited if most]
 
@@ -64,8 +92,9 @@ def least_copies(problem: Problem) -> int:
 @holds_for(SUMMED_CAPACITY, otherwise=lambda _: 1)
 def least_stations(problem: Problem) -> int:
     """Each bound on the places holds for the stations too, with the copies that must come."""
+    by_ways = max(1, -(-least_sum(problem, problem.sizes) // problem.capacity))
     if not (part := needed_part(_with_certain_increments(problem))):
-        return 1
+        return by_ways
     places = [
         _least_for(replace(part.relaxed, capacity=most), sizes, part.traits)
         for sizes, most in packings(part)
@@ -78,7 +107,7 @@ def least_stations(problem: Problem) -> int:
     zones = (part.sizes[extras.zones == zone].sum() for zone in np.unique(extras.zones) if zone)
     by_zone = sum(max(1, -(-int(work) // part.capacity)) for work in zones)
     by_work = -(-int(extras.type_sizes.sum(axis=0).max()) // part.capacity)
-    return max(by_zone, by_work, max(places) + least_copies(part))
+    return max(by_zone, by_work, by_ways, max(places) + least_copies(part))
 
 
 def _least_for(problem: Problem, sizes: Ints, traits: Trait) -> int:
@@ -102,4 +131,5 @@ def least_capacity(problem: Problem, stations: int) -> int:
     extras = problem.extras
     sizes = extras.type_sizes[extras.needed] if extras else problem.sizes[:, None]
     longest = -(-sizes.max(initial=0) // min(stations, problem.fit.parallel))
-    return int(max(1, longest, -(-sizes.sum(axis=0).max() // stations)))
+    work = max(sizes.sum(axis=0).max(), least_sum(problem, problem.sizes))
+    return int(max(1, longest, -(-work // stations)))

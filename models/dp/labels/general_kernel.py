@@ -14,10 +14,12 @@ from typing import NamedTuple
 from dlbp.kernels.extras import AMOUNTS, HIGH, LOW, MODE, OBSTACLE, PackedExtras
 from dlbp.kernels.jit import Floats, Record, fields, helper, inlined, kernel
 from dlbp.kernels.open_station import (
+    add_changeover,
     add_increment,
     holds,
     may_close,
     may_join,
+    needed_room,
     overrun,
     push,
     stations_for,
@@ -36,7 +38,22 @@ from dlbp.models.dp.labels.plain_kernel import (
 )
 from dlbp.models.dp.labels.pool import is_dominated, truncate
 from dlbp.models.dp.labels.states import LabelGuide, LabelStates
+from dlbp.models.dp.labels.work import (
+    WorkGuide,
+    add_whole_subassemblies,
+    changes_by,
+    closing,
+    has_a_way,
+    joining,
+    least_changes,
+    leaves_right_ways,
+    note_closed,
+    note_task,
+    open_operator,
+    operators_left,
+)
 from dlbp.models.dp.sets import copy_set, find_set, has, include
+from dlbp.product.operators import MOST_OPERATORS
 from dlbp.results.objectives import PROFIT, SMOOTHNESS
 from dlbp.search.arrays import Ints
 
@@ -47,8 +64,8 @@ SHAPE = fields(
     "back",
     # The first word of the facts, that of the open station, and the row's length.
     "facts station words",
-    # Whether positions count, and moves.
-    "counts_front counts_moves",
+    # Whether positions count, moves, and the work content.
+    "counts_front counts_moves counts_work",
     # If not, the label alone has the first type's size, so that a lighter one can dominate.
     "has_first_size",
 )
@@ -84,11 +101,20 @@ class Finished(NamedTuple):
     trails: Ints
 
 
+class Step(NamedTuple):
+    task: int
+    side: int
+    # Whether the open station becomes the task's station of today.
+    matches: int
+    operator: int
+
+
 class Search(NamedTuple):
     product: Product
     extras: PackedExtras
     guide: LabelGuide
     general_guide: GeneralGuide
+    work_guide: WorkGuide
     states: LabelStates
     finished: Finished
 
@@ -129,6 +155,9 @@ def _extend_set(search: Search, pruning: Pruning, parent: int) -> None:
         at_front = has(bits, parent, number) and not _is_back(search, bits, parent, number)
         position[number] = -1 if at_front else 0
     states.progress.work += len(product.tasks) >> 2
+    work, may_begin = search.work_guide, True
+    if extras.constants.u_line and not bits[parent, shape.facts + _BEGUN]:
+        may_begin = leaves_right_ways(work, bits, parent)
     for number in range(len(product.tasks)):
         if has(bits, parent, number):
             continue
@@ -143,12 +172,22 @@ def _extend_set(search: Search, pruning: Pruning, parent: int) -> None:
             else:
                 begun = bits[parent, search.general_guide.shape.facts + _BEGUN]
                 able = last and not extras.tasks[number].needed and not begun
-            if able and (side == LEAVE or _may_join(search, parent, number)):
+            if able and (side == LEAVE or (may_begin and _may_join(search, parent, number))):
                 # A task whose station of today is still ahead can make the open one that station.
                 ahead = extras.tasks[number].home >= bits[parent, shape.facts + _PASSED]
                 free = shape.counts_moves and not bits[parent, shape.facts + _MATCHED]
                 for matches in range(2 if ahead and free and side != LEAVE else 1):
-                    _extend_labels(search, pruning, parent, number, side, matches)
+                    _try_each_operator(search, pruning, parent, Step(number, side, matches, 0))
+
+
+@inlined
+def _try_each_operator(search: Search, pruning: Pruning, parent: int, step: Step) -> None:
+    """The first task of a station chooses its operator."""
+    extras, row = search.extras, search.states.parents.bits[parent]
+    chosen = 0 if step.side == LEAVE else open_operator(search.work_guide, extras, row)
+    for operator in range(max(0, chosen), chosen + 1 if chosen >= 0 else len(extras.operators)):
+        if chosen >= 0 or operators_left(search.work_guide, extras, row, operator) > 0:
+            _extend_labels(search, pruning, parent, Step(*step[:3], operator))
 
 
 @inlined
@@ -177,6 +216,9 @@ def _may_join(search: Search, parent: int, task: int) -> bool:
     # On a U-line a partner in no open station was left, since none closes without its partners.
     if extras.constants.u_line:
         return True
+    subassembly = search.work_guide.tasks[task].subassembly
+    if subassembly >= 0 and has_a_way(search.work_guide, bits, parent, subassembly):
+        return False
     for link in range(own.together, own.apart):
         partner = extras.links[link]
         if has(bits, parent, partner) and not holds(extras, station, partner):
@@ -185,15 +227,30 @@ def _may_join(search: Search, parent: int, task: int) -> bool:
 
 
 @inlined
-def _is_in_the_way(search: Search, parent: int, other: int, side: int) -> bool:
+def _comes_later(search: Search, parent: int, other: int, side: int) -> bool:
     if side == FRONT:
         return search.states.position[other] == 0
     return _is_back(search, search.states.parents.bits, parent, other)
 
 
+@helper
+def _is_in_the_way(search: Search, parent: int, other: int, step: Step) -> bool:
+    """A way stands for whichever of its subassembly is done."""
+    work = search.work_guide
+    if work.tasks[other].subassembly < 0:
+        return _comes_later(search, parent, other, step.side)
+    own = work.subassemblies[work.tasks[other].subassembly]
+    for link in range(own.ways, own.end):
+        way = work.links[link]
+        if way == step.task or not _comes_later(search, parent, way, step.side):
+            return False
+    return True
+
+
 @inlined
-def _write_child(search: Search, parent: int, task: int, side: int, matches: int) -> bool:
+def _write_child(search: Search, parent: int, step: Step) -> bool:
     """Write its row just past the pool's sets. False if the load in that does not fit."""
+    task, side, matches, operator = step
     extras, shape, states = search.extras, search.general_guide.shape, search.states
     bits, child, own = states.pool.bits, states.progress.sets, extras.tasks[task]
     copy_set(states.parents.bits, parent, bits, child)
@@ -208,9 +265,15 @@ def _write_child(search: Search, parent: int, task: int, side: int, matches: int
     if matches:
         bits[child, shape.facts + _PASSED], bits[child, shape.facts + _MATCHED] = own.home + 1, 1
     station = bits[child, shape.station :]
+    if shape.station > search.work_guide.constants.marks:
+        work, at_front = search.work_guide, side == FRONT
+        between = joining(work, extras.changeovers, bits[child], own.changeover, at_front)
+        add_changeover(extras, station, between)
+        note_task(work, extras, bits[child], task, at_front, operator)
+        station[extras.constants.operator] = operator * len(extras.tasks)
     push(extras, station, task, 1)
     for link in range(own.pays, own.causes):
-        if _is_in_the_way(search, parent, extras.increments[extras.links[link], OBSTACLE], side):
+        if _is_in_the_way(search, parent, extras.increments[extras.links[link], OBSTACLE], step):
             add_increment(extras, station, extras.links[link], 1)
     if not shape.has_first_size:
         station[0] = 0
@@ -218,19 +281,27 @@ def _write_child(search: Search, parent: int, task: int, side: int, matches: int
 
 
 @inlined
-def _extend_labels(
-    search: Search, pruning: Pruning, parent: int, number: int, side: int, matches: int
-) -> None:
+def _extend_labels(search: Search, pruning: Pruning, parent: int, step: Step) -> None:
+    number, side, matches, operator = step
     product, extras, states = search.product, search.extras, search.states
     parents = states.parents
     pool = states.pool
     progress = states.progress
     allowed = search.guide.cuts.allowed
     task, is_done = product.tasks[number], side != LEAVE
-    low, mode, high, size = task.low, task.mode, task.high, task.size
+    guide, own_row, row = (
+        search.work_guide,
+        operator * len(product.tasks) + number,
+        parents.bits[parent],
+    )
+    kind, at_front = extras.tasks[number].changeover, side == FRONT
+    between = joining(guide, guide.changeover_times, row, kind, at_front)
+    low, mode = between + guide.times[own_row, 0], between + guide.times[own_row, 1]
+    high = between + guide.times[own_row, 2]
+    size = extras.amounts[own_row, 0] + joining(guide, extras.changeovers, row, kind, at_front)
     for link in range(extras.tasks[number].pays, extras.tasks[number].causes):
         increment = extras.increments[extras.links[link]]
-        if _is_in_the_way(search, parent, increment[OBSTACLE], side):
+        if _is_in_the_way(search, parent, increment[OBSTACLE], step):
             low, mode, high = low + increment[LOW], mode + increment[MODE], high + increment[HIGH]
             size += increment[AMOUNTS]
     shape, home = search.general_guide.shape, extras.tasks[number].home
@@ -238,8 +309,9 @@ def _extend_labels(
     front, stays = facts[_FRONT_COUNT], matches or (facts[_MATCHED] and facts[_PASSED] == home + 1)
     moves = 1 if shape.counts_moves and is_done and home >= 0 and not stays else 0
     position = front + 1 if side == FRONT else len(product.tasks) - progress.layer + front
+    work, changes = low + 2 * mode + high, changes_by(guide, row, number, at_front)
     if not is_done:
-        position = size = 0
+        position = size = work = changes = 0
     if not is_done or not pruning.aim.weights[SMOOTHNESS]:
         low = mode = high = 0
     index, child = parents.first_label[parent], -1
@@ -256,7 +328,7 @@ def _extend_labels(
             truncate(pool, progress)
             child = -1
         if child < 0:
-            if not _write_child(search, parent, number, side, matches):
+            if not _write_child(search, parent, step):
                 return
             child = _enter_set(search, progress.layer + 1)
         pool.labels[progress.labels] = source
@@ -268,8 +340,10 @@ def _extend_labels(
         label.hazard += position * task.hazard
         label.demand += position * task.demand
         label.moves += moves
+        label.work += work
+        label.changes += changes
         label.set, label.is_open = child, is_done
-        label.step = 4 * (2 * number + source.is_open) + side
+        label.step = (4 * (2 * number + source.is_open) + side) * MOST_OPERATORS + operator
         _consider(search, pruning)
 
 
@@ -362,6 +436,24 @@ def _describe_extras(search: Search, index: int, placed: int) -> None:
                 rest.gain += own.gain if bound or own.needed else max(0, own.gain)
                 rest.promise += general_guide.promises[task]
                 rest.needed -= not (extras.constants.u_line or own.needed)
+    _describe_work(search, index)
+
+
+@inlined
+def _describe_work(search: Search, index: int) -> None:
+    extras, guide, bits = search.extras, search.work_guide, search.states.pool.bits
+    rest, shape = search.states.pool.rests[index], search.general_guide.shape
+    rest.work = 0
+    for task in range(len(extras.tasks) if shape.counts_work else 0):
+        if extras.tasks[task].needed and not has(bits, index, task):
+            rest.work += guide.tasks[task].work
+    rest.changes = least_changes(guide, extras, bits, index) if guide.counted.shape[1] else 0
+    if len(guide.subassemblies) and not extras.constants.u_line:
+        add_whole_subassemblies(guide, bits, index, rest)
+    # Closing the open station may take two more changeovers.
+    rest.low += 2 * guide.constants.longest_changeover
+    rest.mode += 2 * guide.constants.longest_changeover
+    rest.high += 2 * guide.constants.longest_changeover
 
 
 @helper
@@ -377,7 +469,8 @@ def _consider(search: Search, pruning: Pruning) -> None:
         search.product, search.guide, pruning.aim, pool.bits, rest, label, progress.least_stations
     )
     loss, cost = 0.0, extras.constants.station_cost
-    if extras.constants.partial:
+    wages = label.wages + search.work_guide.constants.least_wage * (least[0] - label.stations)
+    if extras.constants.earns:
         loss = cost * least[0] - rest.gain
         if not extras.constants.u_line:
             # A station costs at least the share of it that is filled. Profits are whole steps.
@@ -386,9 +479,12 @@ def _consider(search: Search, pruning: Pruning) -> None:
                 loss, -(-(shared - 1e-9 * (abs(rest.promise) + cost * least[0]) - 1e-6) // 1)
             )
     further = (
-        loss / extras.constants.profit_scale,
+        (loss + wages) / extras.constants.profit_scale,
         float(label.copies),
         float(label.moves + rest.moves),
+        wages / extras.constants.profit_scale,
+        (label.work + rest.work) / (4 * constants.time_scale),
+        float(label.changes + rest.changes),
     )
     keep_if_promising(states, pruning, constants, least[:PROFIT] + further)
 
@@ -424,19 +520,41 @@ def _close_stations(search: Search, pruning: Pruning) -> None:
             continue
         bits, child = pool.bits, progress.sets
         copy_set(bits, source.set, bits, child)
-        stations = stations_for(search.product, search.extras, bits[child, shape.station :])
+        extras, guide, station = search.extras, search.work_guide, bits[child, shape.station :]
+        size = closing(guide, extras.changeovers, bits[child])
+        time = closing(guide, guide.changeover_times, bits[child])
+        add_changeover(extras, station, size)
+        room = extras.constants.parallel * search.product.constants.capacity
+        if size and max(source.size + size, needed_room(extras, station)) > room:
+            continue
+        stations = stations_for(search.product, extras, station)
+        wages = note_closed(guide, extras, bits[child], stations)
+        if wages < 0:
+            continue
         for word in range(shape.station, shape.words):
             bits[child, word] = 0
         bits[child, shape.facts + _MATCHED] = 0
         closed = bits[child, shape.facts + _CLOSED] + 1
         bits[child, shape.facts + _CLOSED] = min(closed, search.extras.constants.numbered)
         child = _enter_set(search, progress.layer)
+        idle_less = time if pruning.aim.weights[SMOOTHNESS] else 0
+        _lengthen(source, idle_less)
         label = close(search.product.constants, pruning, states, source, stations)
+        _lengthen(source, -idle_less)
+        label.work += 4 * time
+        label.wages += wages
         label.set = child
         if not pool.rests[child].needed:
             _finish(search, pruning, label)
         if progress.layer < len(search.product.tasks):
             _consider(search, pruning)
+
+
+@inlined
+def _lengthen(label: Record, time: int) -> None:
+    label.low += time
+    label.mode += time
+    label.high += time
 
 
 @inlined
@@ -448,9 +566,13 @@ def _finish(search: Search, pruning: Pruning, label: Record) -> None:
         smoothness(constants, label.squared_low, label.squared_mode, label.squared_high),
         float(label.hazard),
         label.demand / constants.demand_scale,
-        (extras.constants.station_cost * label.stations - gain) / extras.constants.profit_scale,
+        (extras.constants.station_cost * label.stations + label.wages - gain)
+        / extras.constants.profit_scale,
         float(label.copies),
         float(label.moves),
+        label.wages / extras.constants.profit_scale,
+        label.work / (4 * constants.time_scale),
+        float(label.changes + search.states.pool.rests[label.set].changes),
     )
     if is_beaten(pruning, search.states, score):
         return

@@ -36,10 +36,13 @@ from dlbp.models.dp.labels.states import (
     allocate,
     steps_to,
 )
+from dlbp.models.dp.labels.work import WorkGuide, work_guide
 from dlbp.models.dp.sets import words_for
+from dlbp.models.preprocessing.twins import with_twin_arcs
+from dlbp.product.operators import MOST_OPERATORS
 from dlbp.product.station_numbers import ONWARD
 from dlbp.results.goal import Goal
-from dlbp.results.objectives import COSTS, DEMAND, HAZARD, MOVES
+from dlbp.results.objectives import COSTS, DEMAND, HAZARD, MOVES, WORK_CONTENT
 from dlbp.search.arrays import Ints
 from dlbp.search.clock import Clock
 from dlbp.search.extras import Extras
@@ -80,18 +83,22 @@ def _ranked(weights: Ints, chosen: np.ndarray, sign: int) -> Ints:
     return np.column_stack((tasks, weights[tasks])).astype(np.int64)
 
 
-def _general_guide(problem: Problem, extras: Extras, goal: Goal, width: int) -> GeneralGuide:
+def _general_guides(
+    problem: Problem, extras: Extras, goal: Goal, width: int
+) -> tuple[GeneralGuide, WorkGuide]:
     """`width` is that of the open station."""
     words = words_for(len(problem))
     # Otherwise a task that is placed is at the front for all that could ask.
     keeps_sides = extras.u_line and bool(problem.traits & (Trait.EITHER_OR | Trait.SLOWED))
     facts = 2 * words if keeps_sides else words
+    work, marks = work_guide(problem, goal, facts + FACTS)
     shape = record(
         SHAPE,
         back=64 * words if keeps_sides else 0,
         facts=facts,
-        station=facts + FACTS,
-        words=facts + FACTS + width,
+        station=facts + FACTS + marks,
+        words=facts + FACTS + marks + width,
+        counts_work=WORK_CONTENT in goal.counted,
         has_first_size=bool(problem.traits & (Trait.CHANCE | Trait.PARALLEL)),
         counts_moves=MOVES in goal.counted,
         counts_front=not goal.counted.isdisjoint((HAZARD, DEMAND)),
@@ -100,7 +107,7 @@ def _general_guide(problem: Problem, extras: Extras, goal: Goal, width: int) -> 
         problem.relaxed, times=problem.longest_times, sizes=problem.sizes * extras.needed
     )
     last = deadlines(problem, extras)
-    return GeneralGuide(
+    general = GeneralGuide(
         pack(optimistic),
         _ranked(
             problem.hazards, extras.needed & (problem.hazards > 0) & (HAZARD in goal.counted), -1
@@ -109,11 +116,12 @@ def _general_guide(problem: Problem, extras: Extras, goal: Goal, width: int) -> 
             problem.demands, extras.needed & (problem.demands > 0) & (DEMAND in goal.counted), -1
         ),
         _ranked(last, last < ONWARD, 1),
-        promises(problem) if extras.partial and not extras.u_line else np.zeros(len(problem)),
+        promises(problem) if extras.earns and not extras.u_line else np.zeros(len(problem)),
         np.argsort(problem.sizes, kind="stable"),
         np.zeros(extras.today.stations if extras.today else 0, np.int64),
         shape,
     )
+    return general, work
 
 
 class GeneralPass:
@@ -125,10 +133,10 @@ class GeneralPass:
                 limits=tuple((dict(goal.limits) | {"moves": min(most, goal.caps[MOVES])}).items()),
             )
         self._problem, self._goal = problem, goal
-        self._product, self._extras = pack(problem), pack_extras(problem)
+        self._product, self._extras = pack(with_twin_arcs(problem, goal)), pack_extras(problem)
         self._guide = _guide(problem, problem.extras, goal)._replace(cuts=cuts)
         width = int(self._extras.constants["width"])
-        self._general = _general_guide(problem, problem.extras, goal, width)
+        self._general, self._work = _general_guides(problem, problem.extras, goal, width)
         self.words = int(self._general.shape["words"])
 
     def run(
@@ -141,7 +149,8 @@ class GeneralPass:
         """One pass, for lines that beat the incumbents. Yields the work of each slice."""
         states = allocate(self._problem, len(self._problem), self.words, width, least_stations)
         finished = Finished(record(FINISHED), np.empty((width, COSTS)), np.empty(width, np.int64))
-        search = Search(self._product, self._extras, self._guide, self._general, states, finished)
+        guides = self._guide, self._general, self._work
+        search = Search(self._product, self._extras, *guides, states, finished)
         progress, aim, over, lines = states.progress, pack_goal(self._goal), False, list[Line]()
         while not over:
             before, known = int(progress["work"]), incumbents()
@@ -159,13 +168,14 @@ class GeneralPass:
         return Outcome(lines, as_floats(states.pool.keys[-1]) if progress["dropped"] else None)
 
     def _line(self, states: LabelStates, index: int) -> Line:
-        moves, sides = np.divmod(steps_to(states, index), 4)
+        steps, operators = np.divmod(steps_to(states, index), MOST_OPERATORS)
+        moves, sides = np.divmod(steps, 4)
         tasks, joins = np.divmod(moves, 2)
         done = sides != LEAVE
         sides_of = np.full(len(self._problem), LEFT)
         sides_of[tasks[done]] = (2 * (np.cumsum(done & (joins == 0)) - 1) + sides)[done]
         sequence = np.concatenate((tasks[sides == FRONT], tasks[sides == BACK][::-1]))
-        return self._problem.line_at(sequence, sides_of)
+        return self._problem.line_at(sequence, sides_of, operators=operators[done & (joins == 0)])
 
 
 def warm_up() -> None:

@@ -7,16 +7,32 @@ from dlbp.kernels.scoring import PackedGoal, Score, row, set_row
 from dlbp.models.dp.labels.states import Pool
 from dlbp.models.dp.sets import copy_set, find_set, first_slot, select_least
 from dlbp.results.objectives import (
+    CHANGES,
     COPIES,
     COSTS,
     DEMAND,
     HAZARD,
     MOVES,
+    OPERATOR_COST,
     PROFIT,
     SMOOTHNESS,
     SMOOTHNESS_TOLERANCE,
     STATIONS,
+    WORK_CONTENT,
 )
+
+
+@inlined
+def _further_excess(objective: int, first: Record, second: Record, loss: int) -> int:
+    if objective == PROFIT:
+        return loss
+    if objective == COPIES:
+        return first.copies - second.copies
+    if objective == MOVES:
+        return first.moves - second.moves
+    if objective == OPERATOR_COST:
+        return first.wages - second.wages
+    return first.work - second.work if objective == WORK_CONTENT else first.changes - second.changes
 
 
 @inlined
@@ -32,8 +48,15 @@ def _dominates(
     low = first.squared_low - second.squared_low
     mode = first.squared_mode - second.squared_mode
     high = first.squared_high - second.squared_high
+    wages = first.wages - second.wages
+    # Labels of one set have gained the same.
+    loss = constants.station_cost * (first.stations - second.stations) + wages
     if aim.capped and (
-        (min(aim.caps[STATIONS], aim.caps[PROFIT]) < math.inf and first.stations > second.stations)
+        (aim.caps[STATIONS] < math.inf and first.stations > second.stations)
+        or (aim.caps[PROFIT] < math.inf and loss > 0)
+        or (aim.caps[OPERATOR_COST] < math.inf and wages > 0)
+        or (aim.caps[WORK_CONTENT] < math.inf and first.work > second.work)
+        or (aim.caps[CHANGES] < math.inf and first.changes > second.changes)
         or (aim.caps[SMOOTHNESS] < math.inf and max(low, mode, high) > 0)
         or (aim.caps[HAZARD] < math.inf and first.hazard > second.hazard)
         or (aim.caps[DEMAND] < math.inf and first.demand > second.demand)
@@ -49,8 +72,11 @@ def _dominates(
             + max(0.0, math.sqrt(first.squared_high) - math.sqrt(second.squared_high))
         )
         return (
-            (aim.weights[0] + aim.weights[PROFIT] * constants.station_cost)
-            * (first.stations - second.stations)
+            aim.weights[STATIONS] * (first.stations - second.stations)
+            + (aim.weights[PROFIT] * loss + aim.weights[OPERATOR_COST] * wages)
+            / constants.profit_scale
+            + aim.weights[WORK_CONTENT] * (first.work - second.work) / (4 * constants.time_scale)
+            + aim.weights[CHANGES] * (first.changes - second.changes)
             + aim.weights[1] * roots / (4 * constants.time_scale)
             + aim.weights[2] * (first.hazard - second.hazard)
             + aim.weights[3] * (first.demand - second.demand) / constants.demand_scale
@@ -61,22 +87,17 @@ def _dominates(
         objective = aim.order[rank]
         if objective == STATIONS:
             excess = first.stations - second.stations
-        elif objective == PROFIT:
-            # Labels of one set have gained the same.
-            excess = (first.stations - second.stations) * (constants.station_cost > 0)
+        elif objective == SMOOTHNESS and (low > 0 or mode > 0 or high > 0):
+            excess = 1
+        elif objective == SMOOTHNESS:
+            # A small lead may end within the tolerance, and leave it to the next objective.
+            excess = -1 if low + mode + high <= -decisive else 0
         elif objective == HAZARD:
             excess = first.hazard - second.hazard
         elif objective == DEMAND:
             excess = first.demand - second.demand
-        elif objective != SMOOTHNESS:
-            excess = (
-                first.copies - second.copies if objective == COPIES else first.moves - second.moves
-            )
-        elif low > 0 or mode > 0 or high > 0:
-            excess = 1
         else:
-            # A small lead may end within the tolerance, and leave it to the next objective.
-            excess = -1 if low + mode + high <= -decisive else 0
+            excess = _further_excess(objective, first, second, loss)
         if excess > 0:
             return False
         if excess < 0 and not aim.pareto:

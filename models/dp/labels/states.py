@@ -28,15 +28,17 @@ REST = fields(
     # With extras: the most that the open station may hold for deadlines to be met, the gain at
     # best, the tasks that must still be placed, and those that must still move.
     "room gain needed moves",
+    # The least that it adds to the work content and to the changes.
+    "work changes",
     # The gain at best, beyond the cost of the room that it takes.
     floats="promise",
 )
 LABEL = fields(
     # The open station's time and size, and the costs so far.
-    "low mode high size squared_low squared_mode squared_high demand",
+    "low mode high size squared_low squared_mode squared_high demand work wages",
     # `next` links the labels of a bucket, and `trail` leads back to the first label. `step` is
     # twice the last task, plus one if it joined a station that was open.
-    small="hazard stations set next trail step",
+    small="hazard stations set next trail step changes",
     tiny="is_open alive copies moves",
 )
 # One step of a label's history, and the step before it.

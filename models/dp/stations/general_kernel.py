@@ -14,6 +14,9 @@ The lower bounds and the two dominance rules are those of `plain_kernel`, where 
 - Maximal loads: a task without a partner that still fits can come from its later station, which
   then only has less of every amount and kind. Against today's line, that must cost no move.
 - Exchange: the task that comes in has at least as much of every amount, and neither has a rule.
+
+With operators a step also chooses the place's one; see `staffing`. With changeovers a load needs an
+order that fits; see `ordering`. Neither has exchanges.
 """
 
 import math
@@ -21,7 +24,7 @@ from typing import NamedTuple
 
 from dlbp.kernels.extras import NO_LIMIT, PackedExtras
 from dlbp.kernels.jit import Floats, Record, fields, helper, inlined, kernel
-from dlbp.kernels.open_station import stations_for
+from dlbp.kernels.open_station import needed_room, stations_for
 from dlbp.kernels.product import Product
 from dlbp.models.dp.filling import Filling, begin_station, claim, fits, try_to_pick, unpick
 from dlbp.models.dp.layers import (
@@ -39,7 +42,7 @@ from dlbp.models.dp.layers import (
     take_back,
     write_child,
 )
-from dlbp.models.dp.sets import has
+from dlbp.models.dp.sets import copy_set, has, set_mark
 from dlbp.models.dp.stations.homes import (
     LEAVING,
     OF_CHILD,
@@ -53,6 +56,7 @@ from dlbp.models.dp.stations.homes import (
     tally_child,
     waiting_at,
 )
+from dlbp.models.dp.stations.ordering import Ordering, try_to_order
 from dlbp.models.dp.stations.plain_kernel import (
     HIGHEST_STEP_LIMIT,
     Paths,
@@ -60,7 +64,16 @@ from dlbp.models.dp.stations.plain_kernel import (
     keep_best,
     leaves_too_much,
 )
+from dlbp.models.dp.stations.staffing import (
+    Staffing,
+    bring_forward,
+    find_quickest,
+    put_back,
+    revalue,
+    used,
+)
 from dlbp.search.arrays import Ints
+from dlbp.search.staff import UNLIMITED
 
 # The last words of a set's row: the layers that it still waits, its copies and its places where
 # these matter, and how many homes it has passed.
@@ -77,7 +90,9 @@ LIMITS = fields(
     "by_homes station_cost cost",
     # In the key: what one station's work that is left counts in moves, and what a copy counts in
     # such work. About the most value that a station can hold.
-    floats="work_worth copy_penalty most_value",
+    # A load is given up if the room left, at this share of the efficiency that the layer's cutoff
+    # calls for, would not reach it.
+    floats="work_worth copy_penalty most_value optimism",
 )
 PLACE = fields(
     # The stations that may follow it; the tasks that wait, and the least size that it must take.
@@ -91,8 +106,8 @@ PLACE = fields(
     "skipped fetched_anyway fetched",
     # Whether some of the homes ahead must close; the moves that the layer's cutoff leaves it.
     "some_close most_own_moves",
-    # The value of the tasks that wait.
-    floats="value",
+    # The value of the tasks that wait, with the prices that are `paid`; and that of the picks.
+    floats="value paid picked",
 )
 
 
@@ -120,6 +135,11 @@ class GeneralSearch(NamedTuple):
     filling: Filling
     homes: Homes
     deadlines: Deadlines
+    staffing: Staffing
+    ordering: Ordering
+    # For each set, the operator of its last place or -1, and the order there. The last row is for
+    # the place after `finish`.
+    notes: Ints
     limits: Record
     place: Record
 
@@ -141,9 +161,28 @@ def advance(search: GeneralSearch, work: int) -> bool:
             if progress.finish < 0:
                 progress.cursor += 1
         else:
-            keep_best(search.layers, search.paths, False)
+            _keep_best(search, False)
             next_layer(progress)
     return True
+
+
+@helper
+def _keep_best(search: GeneralSearch, goes_on: bool) -> None:
+    first, children = search.layers.progress.first_child, search.layers.progress.children
+    keep_best(search.layers, search.paths, goes_on)
+    for child in range(children):
+        if search.layers.order[child] >= 0:
+            copy_set(search.notes, first + child, search.notes, search.layers.order[child])
+
+
+@inlined
+def _has_operators(search: GeneralSearch) -> bool:
+    return len(search.extras.operators) > 0
+
+
+@inlined
+def _has_changeovers(search: GeneralSearch) -> bool:
+    return search.extras.changeovers.shape[1] > 0
 
 
 @inlined
@@ -177,9 +216,37 @@ def _extend(search: GeneralSearch, parent: int) -> None:
     most = min(search.extras.constants.parallel, layers_left, 1 + limits.copies - facts[_COPIES])
     for stations in range(1, most + 1):
         place.later = layers_left - stations
-        begin_station(search.filling, number, stations)
-        if _claim_urgent_tasks(search):
-            _try_each_home(search, parent)
+        for operator in range(max(1, len(search.extras.operators))):
+            begin_station(search.filling, number, stations)
+            is_there = not _has_operators(search) or _staff(search, parent, operator, stations)
+            if is_there and _claim_urgent_tasks(search):
+                _try_each_home(search, parent)
+            if search.layers.progress.finish >= 0 and not _counts_moves(search):
+                return
+
+
+@inlined
+def _staff(search: GeneralSearch, parent: int, operator: int, stations: int) -> bool:
+    """False if too few of this operator are left."""
+    extras, staffing = search.extras, search.staffing
+    left = extras.operators[operator].count - used(staffing, search.layers.bits[parent], operator)
+    if left < stations:
+        return False
+    staffing.state.operator = operator
+    search.filling.station[extras.constants.operator] = operator * len(extras.tasks)
+    _revalue(search, operator if left == stations else -1)
+    search.place.value += staffing.prices[operator] * stations
+    return True
+
+
+@inlined
+def _revalue(search: GeneralSearch, gone: int) -> None:
+    """The last measure has the sizes by the operators who are left."""
+    guide, position = search.guide, search.picks.position
+    least = guide.weights[:, len(guide.limits) - 1]
+    value = revalue(search.staffing, search.extras, gone, position, guide.values, least)
+    search.place.value = search.place.paid + value
+    search.layers.progress.work += len(position) >> 1
 
 
 @inlined
@@ -203,7 +270,14 @@ def _survey_set(search: GeneralSearch, parent: int, number: int) -> None:
                 values[task] += deadlines.overdue[task]
             place.left += 1
             place.value += values[task]
-    place.value += search.limits.copy_penalty * search.layers.bits[parent, _COPIES]
+    row = search.layers.bits[parent]
+    place.paid = search.limits.copy_penalty * row[_COPIES]
+    place.value += place.paid
+    if _has_operators(search):
+        place.paid += find_quickest(
+            search.staffing, search.extras, row, search.picks.position, values
+        )
+        _revalue(search, -1)
     search.layers.progress.work += len(search.product.tasks) >> 1
 
 
@@ -216,7 +290,11 @@ def _claim_urgent_tasks(search: GeneralSearch) -> bool:
     for task in range(len(search.product.tasks)):
         if search.picks.position[task] == WAITING:
             is_due = search.deadlines.hard[task] <= search.filling.state.number
-            if is_due or guide.tails[task] > place.later:
+            least_size = guide.weights[task, len(guide.limits) - 1]
+            has_nobody_later = (
+                _has_operators(search) and least_size >= search.staffing.state.too_large
+            )
+            if is_due or has_nobody_later or guide.tails[task] > place.later:
                 is_allowed &= claim(search.extras, search.filling, task, 1)
             for measure in range(len(guide.limits)):
                 guide.needed[measure] += guide.weights[task, measure]
@@ -300,10 +378,23 @@ def _count_fetched(search: GeneralSearch, task: int, sign: int) -> None:
 
 
 @inlined
-def _try_to_pick(search: GeneralSearch, task: int) -> bool:
+def _spare_room(search: GeneralSearch, stations: int) -> int:
+    """For changeovers, which the open station does not hold."""
+    room = stations * search.product.constants.capacity
+    return room - needed_room(search.extras, search.filling.station)
+
+
+@inlined
+def _try_to_pick(search: GeneralSearch, task: int, depth: int) -> bool:
+    product, extras, filling = search.product, search.extras, search.filling
     _count_fetched(search, task, 1)
-    if _is_affordable(search) and try_to_pick(search.product, search.extras, search.filling, task):
-        return True
+    if _is_affordable(search) and try_to_pick(product, extras, filling, task):
+        if not _has_changeovers(search):
+            return True
+        room, position = _spare_room(search, filling.state.stations), search.picks.position
+        if try_to_order(product, extras, search.ordering, position, depth, task, room):
+            return True
+        unpick(extras, filling, task)
     _count_fetched(search, task, -1)
     return False
 
@@ -333,10 +424,16 @@ def _list_loads(search: GeneralSearch, parent: int) -> None:
     count, allowed = list_ready(product, picks, u_line), steps_allowed(progress, HIGHEST_STEP_LIMIT)
     depth = entry = steps = 0
     may_go_on, is_stopped, has_a_load = True, False, False
+    place.picked, search.staffing.state.visited, sorts = 0.0, 0, _has_operators(search)
     while True:
+        if may_go_on and entry < count and sorts:
+            efficiency = _bring_forward(search, entry, count)
+            sorts, steps = efficiency > 0, steps + ((count - entry) >> 3)
+            may_go_on = not sorts or _may_reach_the_cutoff(search, efficiency)
         if may_go_on and entry < count:
             task = picks.ready[entry]
-            if _try_to_pick(search, task):
+            if _try_to_pick(search, task, depth):
+                place.picked += search.guide.values[task]
                 picks.saved[depth] = place.skipped
                 count = pick(product, picks, depth, entry, count, u_line)
                 depth, steps = depth + 1, steps + 1
@@ -358,9 +455,40 @@ def _list_loads(search: GeneralSearch, parent: int) -> None:
         depth -= 1
         task = picked_task(picks, depth)
         _unpick(search, task)
+        place.picked -= search.guide.values[task]
+        put_back(search.staffing, picks, picks.picked[depth] + 1)
+        sorts = _has_operators(search)
         count, place.skipped = take_back(picks, depth, count), picks.saved[depth]
         entry, may_go_on = picks.picked[depth] + 1, not is_stopped and _may_skip(search, task)
-    progress.work += 3 * steps + len(product.tasks) // 2
+    progress.work += 3 * steps + len(product.tasks) // 2 + search.ordering.state.steps // 3
+    search.ordering.state.steps = 0
+    progress.dropped |= search.ordering.state.gave_up
+
+
+@inlined
+def _room_by_size(search: GeneralSearch) -> int:
+    filling = search.filling
+    return filling.state.stations * search.product.constants.capacity - filling.station[0]
+
+
+@inlined
+def _bring_forward(search: GeneralSearch, entry: int, count: int) -> float:
+    # A task that has claimed its room fits whatever is left.
+    room = (
+        search.staffing.state.too_large if search.filling.state.pending else _room_by_size(search)
+    )
+    return bring_forward(search.staffing, search.extras, search.picks, entry, count, room)
+
+
+@inlined
+def _may_reach_the_cutoff(search: GeneralSearch, efficiency: float) -> bool:
+    """A guess, which is no loss: a layer that has a cutoff has dropped sets already."""
+    place, stations = search.place, search.filling.state.stations
+    if _counts_moves(search) or search.filling.state.pending or not place.later:
+        return True
+    needed = place.value + stations - 1 - search.layers.progress.cutoff / search.limits.work_worth
+    usual = search.limits.optimism * needed / (stations * search.product.constants.capacity)
+    return place.picked + _room_by_size(search) * max(efficiency, usual) >= needed
 
 
 @inlined
@@ -370,22 +498,22 @@ def _is_numbered(search: GeneralSearch) -> bool:
 
 
 @inlined
-def _would_fit(search: GeneralSearch, task: int) -> bool:
-    if not _try_to_pick(search, task):
+def _would_fit(search: GeneralSearch, task: int, depth: int) -> bool:
+    if not _try_to_pick(search, task, depth):
         return False
     _unpick(search, task)
     return True
 
 
 @inlined
-def _is_maximal(search: GeneralSearch, count: int) -> bool:
+def _is_maximal(search: GeneralSearch, depth: int, count: int) -> bool:
     picks, tasks = search.picks, search.extras.tasks
     for entry in range(count):
         task = picks.ready[entry]
         is_alone = tasks[task].together == tasks[task].apart
         costs_no_move = not _counts_moves(search) or tasks[task].home < search.place.passed
         may_come = picks.position[task] == WAITING and is_alone and costs_no_move
-        if may_come and _would_fit(search, task):
+        if may_come and _would_fit(search, task, depth):
             return False
     return True
 
@@ -437,11 +565,14 @@ def _consider(search: GeneralSearch, parent: int, depth: int, count: int) -> int
         return 1
     # With fewer stations, the same load is listed too.
     needs_fewer = stations_for(search.product, search.extras, search.filling.station) < stations
+    if needs_fewer and _has_changeovers(search):
+        needs_fewer = search.ordering.sizes[depth] <= _spare_room(search, stations - 1)
     if needs_fewer or leaves_too_much(search.guide, search.picks, depth):
         return 2
     if is_last:
         progress.finish, search.limits.cost = parent, cost - 1
-    elif _is_maximal(search, count) and (
+        _note_place(search, len(search.notes) - 1, depth)
+    elif _is_maximal(search, depth, count) and (
         _counts_moves(search) or not _has_better_exchange(search, depth)
     ):
         _admit(search, parent, depth, stations, cost, value)
@@ -472,7 +603,7 @@ def _admit(
     if least_cost > search.limits.cost or key >= layers.progress.cutoff:
         return
     if is_full(layers):
-        keep_best(layers, paths, True)
+        _keep_best(search, True)
     child = write_child(layers, parent, search.picks, depth)
     facts = layers.bits[child]
     facts[_WAIT], facts[_PASSED] = wait, place.passed
@@ -480,7 +611,19 @@ def _admit(
         facts[_PLACES] = min(facts[_PLACES] + 1, search.extras.constants.numbered)
     if stations and (search.limits.copies < NO_LIMIT or search.limits.copy_penalty):
         facts[_COPIES] += stations - 1
+    if stations and _has_operators(search):
+        operator, marks = search.staffing.state.operator, search.staffing.state.marks
+        if search.extras.operators[operator].count < UNLIMITED or search.staffing.prices[operator]:
+            set_mark(facts, marks, operator, used(search.staffing, facts, operator) + stations)
     entered = enter_child(layers, child)
     if entered == child or cost < paths.costs[entered]:
         paths.parents[entered], paths.costs[entered] = parent, cost
         layers.keys[entered - layers.progress.first_child, 0] = key
+        _note_place(search, entered, depth)
+
+
+@inlined
+def _note_place(search: GeneralSearch, index: int, depth: int) -> None:
+    search.notes[index, 0] = search.staffing.state.operator if depth else -1
+    for slot in range(search.notes.shape[1] - 1):
+        search.notes[index, 1 + slot] = search.ordering.orders[depth, slot] if slot < depth else -1

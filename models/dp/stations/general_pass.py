@@ -13,7 +13,7 @@ from dlbp.models.bounds.stations.packing import Measure
 from dlbp.models.bounds.stations.windows import deadlines, finishes
 from dlbp.models.dp.filling import new_filling
 from dlbp.models.dp.layers import new_layers, new_picks
-from dlbp.models.dp.sets import words_for
+from dlbp.models.dp.sets import words_for, words_for_marks
 from dlbp.models.dp.stations.general_kernel import (
     FACTS,
     LIMITS,
@@ -24,6 +24,7 @@ from dlbp.models.dp.stations.general_kernel import (
     advance,
 )
 from dlbp.models.dp.stations.homes import new_homes
+from dlbp.models.dp.stations.ordering import new_ordering
 from dlbp.models.dp.stations.passes import (
     BACKWARD,
     BOTH_SIDES,
@@ -40,6 +41,7 @@ from dlbp.models.dp.stations.passes import (
     new_guide,
     new_paths,
 )
+from dlbp.models.dp.stations.staffing import new_staffing
 from dlbp.models.preprocessing.deadlines import spread_deadlines
 from dlbp.models.preprocessing.groups import with_groups_led
 from dlbp.models.preprocessing.numbers import with_places_put_in
@@ -49,12 +51,15 @@ from dlbp.search.arrays import Ints
 from dlbp.search.line import Line
 from dlbp.search.posing import tiny_problem
 from dlbp.search.problem import Problem
-from dlbp.search.traits import Trait
+from dlbp.search.staff import UNLIMITED
+from dlbp.search.traits import ADD_TIME, Trait
 
 _RANKINGS = EXACT_FITS, SMALL_LAST, LARGE_FIRST, LARGE_FIRST
 _MOST_TASKS_FOR_A_PROOF = 500
+_STEPS_WITH_OPERATORS, _CAUTION, _OPTIMISM = 600, (0.1, 0.4), 1.1
 # What each kind of a task adds to its share of a station, for a limit of one kind.
 _SHARE_OF_A_KIND = 0.06
+_MOST_TASKS_ORDERED, _STEPS_TO_ORDER = 400, 150
 
 
 class Tactics(NamedTuple):
@@ -76,6 +81,15 @@ class Tactics(NamedTuple):
     copy_penalty: float = 0
     # Whether the deadlines of `spread_deadlines` must be met, and not only the true ones.
     meets_spread_deadlines: bool = False
+    # See `staffing`. What a station counts more if its operator may run out, and for each step of
+    # their cost.
+    caution: float = 0
+    optimism: float = 1.2
+    scarcity_price: float = 0
+    wage_price: float = 0
+    # See `ordering`; and how much of its usual changeover counts in a task's share.
+    hope: float = 0
+    changeover_share: float = 1
 
 
 def _most_layers(problem: Problem, question: Question) -> int:
@@ -95,6 +109,15 @@ def _mean_shares(problem: Problem) -> np.ndarray:
     ]
     sizes = problem.extras.type_sizes.mean(axis=1) / problem.capacity
     return sizes + _SHARE_OF_A_KIND * np.array(by_kinds)
+
+
+def _usual_changeovers(problem: Problem) -> np.ndarray:
+    """In stations: the mean of the cheaper ones into and out of each task."""
+    if not (between := problem.changeovers):
+        return np.zeros(len(problem))
+    forward = between.sizes[0]
+    cheaper = np.quantile(np.hstack((forward, forward.T)), [0.05, 0.15, 0.25], axis=1).mean(axis=0)
+    return cheaper[between.classes] / problem.capacity
 
 
 def _homes_for_all(problem: Problem) -> Ints:
@@ -130,7 +153,7 @@ class GeneralPasses:
         if direction == BOTH_SIDES:
             # What follows a task may be done in earlier stations, on the way back.
             self._tails = np.ones(len(part), np.int64)
-        else:
+        elif not problem.traits & ADD_TIME:
             has_rule = (extras.zones > 0) | np.array(list(map(bool, extras.limits.kinds)))
             pairs = np.vstack((extras.together, extras.apart, extras.slowed))
             has_rule[[*pairs.ravel(), *extras.allowed]] = True
@@ -141,11 +164,16 @@ class GeneralPasses:
             np.maximum.at(self._tails, first, self._tails[second])
             np.minimum.at(self._due, first, self._due[second])
         self._homes = _homes_for_all(part)
-        self._words = words_for(len(part)) + FACTS
+        self._words = words_for(len(part)) + words_for_marks(len(part.staff or ())) + FACTS
+        self._changeovers, self._most_ordered = _usual_changeovers(part), 0
+        if part.changeovers:
+            fitting = np.sort(part.sizes).cumsum() <= part.fit.parallel * part.capacity
+            self._most_ordered = min(_MOST_TASKS_ORDERED, int(fitting.sum()) + 1)
         self._last_good: Tactics | None = None
 
     def bytes_per_width(self, question: Question) -> int:
-        return bytes_per_width(self._words, _most_layers(self._problem, question))
+        words = self._words + self._most_ordered // 4 + 1
+        return bytes_per_width(words, _most_layers(self._problem, question))
 
     def growth(self, question: Question, found: bool) -> float:
         """On a long line no pass proves anything, and other tactics help as much as width."""
@@ -167,10 +195,34 @@ class GeneralPasses:
             meets_spread_deadlines=rng.random() < 0.2,
             uses_mean_size=rng.random() < 0.7,
         )
+        if self._part.staff:
+            tactics = self._with_operators(tactics)
+        if self._part.changeovers:
+            hope, share = rng.choice([0, 0.6, 0.75]), rng.uniform(0.5, 2)
+            tactics = tactics._replace(hope=hope, changeover_share=share)
         # The less idle time there is to spare, the more moves a station's work may be worth.
         spare = max(0.05, question.stations - work)
         moves = min(question.moves + 1, len(self._part) / 8)
         return tactics._replace(work_worth=1.5 * max(2, moves / spare / 3) ** rng.random())
+
+    def _with_operators(self, tactics: Tactics) -> Tactics:
+        rng, staff = self._rng, self._part.staff
+        assert staff
+        may_spare = staff.counts.sum() > 2 * self._part.sizes.sum() / self._part.capacity + 20
+        return tactics._replace(
+            ranking=Ranking(_STEPS_WITH_OPERATORS, 0, 0.02 * rng.random(), 0.02 * rng.random()),
+            uses_mean_size=True,
+            caution=rng.uniform(*_CAUTION),
+            optimism=_OPTIMISM,
+            scarcity_price=rng.choice([0, 0.1, 0.3, 1]) if may_spare else 0,
+        )
+
+    def cheaply(self, width: int, stations: int, price: float) -> Iterator[Line | int | PassEnd]:
+        """A line whose operators cost little, where one step of cost counts `price` stations."""
+        question = Question(stations, moves=self._problem.extras.most_moves or NO_LIMIT)  # type: ignore[union-attr]
+        size = [Measure(self._problem.sizes, self._problem.capacity)]
+        tactics = self._draw_tactics(question, size[0].load)._replace(wage_price=price)
+        return self.run_with(tactics, width, question, size)
 
     def run(
         self, width: int, question: Question, packing: list[Measure]
@@ -200,15 +252,20 @@ class GeneralPasses:
     ) -> GeneralSearch:
         part, homes = self._part, new_homes(self._part)
         packing = [Measure(measure.weights[self._tasks], measure.limit) for measure in packing]
-        ranking = tactics.ranking
+        ranking, prices = tactics.ranking, np.zeros(0)
         shares = self._mean_shares if tactics.uses_mean_size else sizes_in_stations(part)
         if tactics.uses_mean_size and Trait.TYPES in part.traits:
             # A measure of bin packing sees only one type.
             ranking = ranking._replace(packing_blend=0)
         values, overdue = ranking.values(shares, packing, self._onward), np.zeros(len(part))
+        values = values + tactics.changeover_share * self._changeovers
+        if part.staff:
+            packing = [*packing, packing[0]]
+            is_scarce = self._extras.operators["count"] < UNLIMITED
+            prices = tactics.scarcity_price * is_scarce + tactics.wage_price * part.staff.costs
         values = values + tactics.copy_penalty * np.maximum(0, (part.sizes - 1) // part.capacity)
         limits = record(LIMITS, copies=question.copies, moves=question.moves)
-        limits["copy_penalty"] = tactics.copy_penalty
+        limits["copy_penalty"], limits["optimism"] = tactics.copy_penalty, tactics.optimism
         limits["cost"] = PARTS * question.moves
         limits["moves_of_a_place"] = 2 + width.bit_length() // 2
         limits["work_worth"], target = tactics.work_worth, _most_layers(self._problem, question)
@@ -226,6 +283,16 @@ class GeneralPasses:
         limits["most_value"] = 1.25 * max(1, tactics.overdue_worth / tactics.work_worth)
         if (self._due < ONWARD).any():
             limits["most_value"] *= 1 + tactics.due_gain
+        if part.traits & ADD_TIME:
+            limits["most_value"] *= 1.5
+        staffing = new_staffing(
+            self._extras,
+            prices,
+            marks=words_for(len(part)),
+            too_large=part.fit.parallel * part.capacity + 1,
+            caution=tactics.caution,
+        )
+        steps_to_order = _STEPS_TO_ORDER * (2 if tactics.hope else 4 + width)
         return GeneralSearch(
             self._product,
             self._extras,
@@ -236,6 +303,9 @@ class GeneralPasses:
             new_filling(self._extras),
             homes,
             Deadlines(hard, self._spread, values, gains, self._homes, overdue),
+            staffing,
+            new_ordering(self._most_ordered, steps_to_order, tactics.hope),
+            np.zeros((len(layers.bits) + 1, 1 + self._most_ordered), np.int16),
             limits,
             record(PLACE),
         )
@@ -274,9 +344,27 @@ class GeneralPasses:
         """None if a place that waited for its number cannot be given a task."""
         layers, paths, problem = search.layers, search.paths, self._problem
         line = line_through(problem, layers, paths, self._tasks, self._direction)
+        if problem.traits & ADD_TIME:
+            line = self._with_notes(search, line)
         if not search.extras.constants["numbered"] or problem.admits(line):
             return line
         return with_places_put_in(problem, line)
+
+    def _with_notes(self, search: GeneralSearch, line: Line) -> Line:
+        """With the operators and the orders that the pass has chosen."""
+        rows, index = [-1], int(search.layers.progress["finish"])
+        while index:
+            rows.append(index)
+            index = int(search.paths.parents[index])
+        notes = search.notes[rows].astype(np.int64)
+        notes = notes[notes[:, 0] >= 0]
+        # From the last place of the pass to its first.
+        orders = notes[:, 1:][:, ::-1]
+        sequence, operators = self._tasks[orders[orders >= 0]], notes[:, 0]
+        if self._direction != BACKWARD:
+            sequence, operators = sequence[::-1], operators[::-1]
+        ordered = sequence if self._problem.changeovers else line.sequence
+        return self._problem.line(ordered, line.ends, operators=operators)
 
 
 def warm_up() -> None:

@@ -12,7 +12,7 @@ from dlbp.models.bounds.simple import post_least_stations
 from dlbp.models.dp import ENGINE
 from dlbp.models.dp.scope import COUNTS, leading_counts
 from dlbp.models.dp.stations.passes import Question
-from dlbp.results.objectives import ALL_OBJECTIVES
+from dlbp.results.objectives import ALL_OBJECTIVES, STATIONS
 from dlbp.search.line import Line
 from dlbp.search.scoreboard import Bound, Scoreboard
 
@@ -44,7 +44,7 @@ class Questions:
         scoreboard, is_front = self._scoreboard, self._scoreboard.goal.kind == "pareto"
         self.note_line(scoreboard.best)
         if not scoreboard.has_line:
-            scoreboard.impossible |= self._is_refuted(self._any_line())
+            scoreboard.impossible |= self._is_refuted(self._fewer_stations())
         elif self._is_refuted(fewer := self._fewer_stations()):
             post_least_stations(scoreboard, fewer.stations + 1, ENGINE)
         topics: list[Topic] = [] if is_front else list(self._counts)
@@ -75,7 +75,10 @@ class Questions:
         return Question(self._problem.most_stations, moves=moves)
 
     def _fewer_stations(self) -> Question:
-        return self._any_line()._replace(stations=self._fewest - 1)
+        most = self._fewest - 1
+        if not self._scoreboard.has_line:
+            most = int(min(most, self._scoreboard.goal.caps[STATIONS]))
+        return self._any_line()._replace(stations=most)
 
     def about(self, topic: Topic) -> Question:
         scoreboard = self._scoreboard

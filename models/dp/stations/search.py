@@ -7,7 +7,7 @@ open `questions`. A pass that drops nothing and finds nothing refutes its questi
 from collections import Counter, defaultdict
 from collections.abc import Generator, Iterator
 from functools import cache
-from itertools import product
+from itertools import cycle, product
 
 import numpy as np
 
@@ -29,6 +29,7 @@ from dlbp.models.dp.stations.passes import (
 from dlbp.models.dp.stations.plain_pass import PlainPasses
 from dlbp.models.dp.stations.questions import Questions, Topic
 from dlbp.models.preprocessing.raised_sizes import raised_sizes, station_measures
+from dlbp.results.objectives import STATIONS
 from dlbp.search.line import Line
 from dlbp.search.problem import Problem
 from dlbp.search.scoreboard import Scoreboard
@@ -50,9 +51,8 @@ def _directions(problem: Problem, worker: int, workers: int) -> list[int]:
     if Trait.U_LINE in problem.traits and scope.has_plain_stations(problem):
         # A straight line is a U-line too, and has fewer sets to choose from.
         return [BOTH_SIDES, *straight] if worker == workers - 1 else [BOTH_SIDES]
-    every = (
-        [BOTH_SIDES, *straight] if Trait.U_LINE in problem.traits and not is_one_way else straight
-    )
+    has_two_sides = Trait.U_LINE in problem.traits and not is_one_way and not problem.changeovers
+    every = [BOTH_SIDES, *straight] if has_two_sides else straight
     return every[worker::workers] or [every[worker % len(every)]]
 
 
@@ -63,6 +63,34 @@ def search_stations(
     questions = Questions(scoreboard)
     if scoreboard.problem.suits(scope.GENERAL_STATIONS) and questions.open_topics():
         yield from _StationSearch(scoreboard, questions, memory, rng).steps(*worker)
+
+
+def search_cheap_operators(
+    scoreboard: Scoreboard, memory: int, rng: np.random.Generator
+) -> Iterator[int]:
+    """Ever wider passes in which a station also counts what its operator costs.
+
+    They prove nothing.
+    """
+    problem, staff = scoreboard.problem, scoreboard.problem.staff
+    assert staff
+    passes, width = cache(lambda direction: GeneralPasses(problem, direction, rng)), 1.0
+    # What one station's work costs where that is cheapest, in steps.
+    paces = (staff.sizes[:, :, 0] * staff.able).sum(axis=1) / (1 + staff.able @ problem.sizes)
+    usual = max(1, np.median(staff.costs * paces))
+    for direction in cycle(_directions(problem, 0, 1)):
+        stations = min(problem.most_stations, 10 + 2 * scoreboard.best.costs.stations)
+        stations = int(min(stations, scoreboard.goal.caps[STATIONS]))
+        if width * passes(direction).bytes_per_width(Question(stations)) > memory:
+            return
+        for found in passes(direction).cheaply(
+            int(width), stations, rng.lognormal(0, 0.25) / usual
+        ):
+            if isinstance(found, Line) and problem.admits(found):
+                scoreboard.offer(found)
+            elif isinstance(found, int):
+                yield found
+        width *= 1.2
 
 
 class _StationSearch:
@@ -145,6 +173,11 @@ class _StationSearch:
         problem = self._problem
         sees_both_sides = direction == BOTH_SIDES or Trait.U_LINE not in problem.traits
         is_numbered = bool(problem.extras and problem.extras.allowed)
+        if between := problem.changeovers:
+            # The leader of a group comes first in its station, which rules other orders out.
+            has_groups = Trait.RULES in problem.traits
+            if has_groups or not between.never_shorten(problem.extras.type_sizes.min(axis=1)):  # type: ignore[union-attr]
+                return False
         return sees_both_sides and problem.suits(_PROOFS_HOLD_FOR) and not is_numbered
 
     def _take(self, line: Line) -> None:
