@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
@@ -13,7 +12,7 @@ from dlbp.product.instance import Instance
 from dlbp.search.arrays import Ints
 
 FORWARD, BACKWARD = range(2)
-_MOST_CLASSES, _MOST_CLASSES_CHECKED = 2500, 400
+_MOST_CLASSES = 2500
 
 
 def values_by_column(instance: Instance, columns: Sequence[str]) -> Ints:
@@ -90,22 +89,3 @@ class Changeovers:
     def longest(self, table: Ints) -> Ints:
         """For each task, the most that can follow it."""
         return table.max(axis=(0, 2))[self.classes]
-
-    @cached_property
-    def _detours(self) -> Ints | None:
-        """For each class, the most that a station can save by a visit to it between two others."""
-        if len(self.sizes[0]) > _MOST_CLASSES_CHECKED:
-            return None
-        forward, backward = self.sizes
-        saved = []
-        for middle in range(len(forward)):
-            into, onward = forward[:, middle, None], forward[middle]
-            at_an_end = np.minimum(into + backward[middle], backward[:, middle, None] + onward)
-            within = forward - into - onward
-            np.fill_diagonal(within, 0)
-            saved.append(max(within.max(), (backward - at_an_end).max()))
-        return np.array(saved)
-
-    def never_shorten(self, sizes: Ints) -> bool:
-        """Whether no station gets shorter by a further task, where tasks have at least these sizes."""
-        return self._detours is not None and bool((self._detours[self.classes] <= sizes).all())

@@ -75,7 +75,7 @@ class _Schedule:
         self._engine, self._budget = engine, budget
         self._scoreboard, self._clock = scoreboard, clock
         if engine == "dp":
-            budget = replace(budget, without=budget.without | {"cpsat", "selections", "bench"})
+            budget = replace(budget, without=budget.without | {"cpsat", "selections"})
         now = replace(Situation.of(scoreboard, budget), is_timed=True, has_help=budget.workers > 1)
         if budget.workers > 1 and portfolio.has_two_ends(now):
             now = replace(now, workers=2, memory=now.memory // 2)
@@ -120,8 +120,6 @@ class _Schedule:
                 self._cpsat(clock, cores)
             elif turn.search == "colony":
                 self._colony(clock)
-            elif turn.search == "bench":
-                self._bench(clock)
             else:
                 self._selections(clock)
         if scoreboard.solved:
@@ -135,12 +133,6 @@ class _Schedule:
         colony = TunedColony(self._scoreboard, generator, scouts=portfolio.scouts(now))
         drive(colony.steps(None), self._scoreboard, clock)
         colony.close()
-
-    def _bench(self, clock: Clock) -> None:
-        from dlbp.models.cpsat.bench import search_bench
-        from dlbp.models.cpsat.formulation import Run
-
-        search_bench(self._scoreboard, Run(clock, self._budget.workers, self._budget.seed))
 
     def _selections(self, clock: Clock) -> None:
         from dlbp.models.cpsat.formulation import Run

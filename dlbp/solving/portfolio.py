@@ -127,6 +127,7 @@ SEARCHES = (
         "stations",
         searches.stations,
         scope.GENERAL_STATIONS,
+        serves=lambda now: now.scoreboard.best.costs.stations > 1,
         exact=(
             Share(20, is_plain_count, memory=1),
             Share(
@@ -351,10 +352,6 @@ def suits_selections(now: Situation) -> bool:
     return is_led_by_profit and is_plain and len(problem) <= 400 and not now.scoreboard.proved
 
 
-def suits_bench(now: Situation) -> bool:
-    return scope.is_one_bench(now.problem, now.goal.caps[STATIONS])
-
-
 def needs_bees(now: Situation) -> bool:
     """Where no walk is to be had, they save no station that the station search would not."""
     return now.problem.suits(scope.PENALTY_WALK) and not scope.has_plain_stations(now.problem)
@@ -380,7 +377,6 @@ class Turn(NamedTuple):
 TURNS = {
     "alone": (
         Turn("program", work=4_000_000),
-        Turn("bench", 0.7, when=suits_bench),
         Turn("selections", 0.4, 60, suits_selections),
         # With extras, the colony is where most good lines come from.
         Turn("colony", 0.35, 20, has_extras),
@@ -392,7 +388,6 @@ TURNS = {
     ),
     "first": (Turn("program"), Turn("cpsat", when=suits_cpsat)),
     "second": (
-        Turn("bench", 0.9, when=suits_bench),
         Turn("selections", 0.85, 120, suits_selections),
         Turn("colony", 0.3, 30, suits_cpsat),
         Turn("cpsat", 0.4, 600, suits_cpsat),
@@ -406,4 +401,4 @@ TURNS = {
     ),
     "further": (Turn("cpsat", when=suits_cpsat),),
 }
-NAMES = (*(search.name for search in SEARCHES), "bench", "selections", "colony", "cpsat")
+NAMES = (*(search.name for search in SEARCHES), "selections", "colony", "cpsat")

@@ -37,9 +37,9 @@ def has_plain_stations(problem: Problem) -> bool:
 
 
 def is_one_bench(problem: Problem, most_stations: float) -> bool:
-    """Whether only the order is wanted, and a circuit can hold it."""
+    """Whether only the order is wanted, and nothing but precedence binds it."""
     depends_on_order = bool(problem.traits & (Trait.CHANGEOVERS | Trait.CHANGES))
-    return most_stations == 1 and depends_on_order and problem.suits(BENCH) and len(problem) <= 300
+    return most_stations == 1 and depends_on_order and problem.suits(BENCH)
 
 
 def leading_counts(goal: Goal) -> tuple[str, ...]:

@@ -32,8 +32,7 @@ from dlbp.solving.feasibility.asking import ask, explain_too_few
 from dlbp.solving.feasibility.conflicts import give_up
 from dlbp.solving.plans import Plan
 from dlbp.solving.request import Constraints
-from dlbp.solving.runtime import compilation
-from dlbp.solving.solve import Solve
+from dlbp.solving.solve import Solve, open_scoreboard
 from dlbp.solving.solver import Solver
 
 _FIRST_SECONDS, _SHARE_OF_A_PROBE = 0.1, 0.09
@@ -172,19 +171,13 @@ def _refuse_lines_of_no_time(solve: Solve, solver: Solver, base: Problem, statio
 
 
 def _at_one_bench(
-    solve: Solve, base: Problem, line: Line, least: int, clock: Clock
+    solve: Solve, solver: Solver, base: Problem, line: Line, clock: Clock
 ) -> tuple[Line, int]:
-    """The better line, and the higher bound on its capacity."""
-    if least == _capacity_of(base, line, 1):
-        return line, least
-    solve.compile([compilation.CPSAT])
-    from dlbp.models.cpsat.bench import best_order, by_pairs
-    from dlbp.models.cpsat.formulation import Run
-
-    run = Run(clock.share(0.95), solve.budget.workers, solve.budget.seed)
-    sequence, bound = best_order(base, base.sizes, by_pairs(base), run)
-    lines = [line] if sequence is None else [base.line(sequence, [len(sequence)]), line]
-    return min(lines, key=base.heaviest), max(least, bound)
+    """There the shortest cycle is the least work content. Returns a line, and a bound on that."""
+    roomy, goal = _all_in_one(base), replace(solve.goal.only("work_content"), most_stations=1)
+    scoreboard = open_scoreboard(roomy, goal, clock, [roomy.rescored(line)])
+    solver.probe(solve, scoreboard, clock)
+    return scoreboard.best, math.ceil(scoreboard.bounds["work_content"].value)
 
 
 def _next_if_hard(untried: int, reached: int) -> int:
@@ -201,8 +194,8 @@ def shortest_cycle(solve: Solve, stations: int, starts: list[Plan], solver: Solv
     line = _first_line(solve, solver, base, most, starts)
     # With nothing else to minimise, the search for the cycle may have all the time.
     clock = solve.search_clock().share(0.97 if solve.goal.counted == {STATIONS} else _SHARE_OF_TIME)
-    if is_one_bench(base, most) and not repeatable:
-        line, least = _at_one_bench(solve, base, line, least, clock)
+    if is_one_bench(base, most) and "work_content" in base.objectives:
+        line, least = _at_one_bench(solve, solver, base, line, clock)
     reached, seconds = _capacity_of(base, line, most), 0.0
     while least < reached and not clock.expired:
         # A capacity that a probe cannot decide is skipped. The one just below the best line's is

@@ -5,10 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from dlbp.models.bounds.stations.chance import additive_sizes
+from dlbp.models.bounds.stations.changeovers import least_changeovers
 from dlbp.models.bounds.stations.packing import measures
 from dlbp.models.bounds.stations.windows import (
-    MOST_TASKS_FOR_PAIRS,
-    as_matrix,
     stations_from,
     stations_up_to,
 )
@@ -46,18 +45,6 @@ def _with_certain_increments(problem: Problem) -> Problem:
     ]
     np.add.at(sizes, extras.slowed[certain, 0], extras.extra_sizes[certain])
     return replace(problem, sizes=sizes[:, 0], extras=replace(extras, type_sizes=sizes))
-
-
-def least_changeovers(problem: Problem) -> Ints:
-    """For each task, the least that leads to the next one in its station or back to the first."""
-    between = problem.changeovers
-    assert between
-    if len(problem) > MOST_TASKS_FOR_PAIRS or not problem.suits(_HEADS_HOLD_FOR & ~Trait.OPTIONAL):
-        return between.sizes.min(axis=(0, 2))[between.classes]
-    forward, backward = between.sizes[:, between.classes][:, :, between.classes]
-    before, never = as_matrix(problem.precedence.ancestors), problem.fit.parallel * problem.capacity
-    onward = np.where(before | np.eye(len(problem), dtype=bool), never, forward)
-    return np.minimum(onward, np.where(before.T, never, backward)).min(axis=1)
 
 
 @holds_for(SUMMED_CAPACITY, otherwise=lambda _: [])

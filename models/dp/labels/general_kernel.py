@@ -45,8 +45,10 @@ from dlbp.models.dp.labels.work import (
     closing,
     has_a_way,
     joining,
+    least_changeovers,
     least_changes,
     leaves_right_ways,
+    next_of_a_kind,
     note_closed,
     note_task,
     open_operator,
@@ -158,8 +160,11 @@ def _extend_set(search: Search, pruning: Pruning, parent: int) -> None:
     work, may_begin = search.work_guide, True
     if extras.constants.u_line and not bits[parent, shape.facts + _BEGUN]:
         may_begin = leaves_right_ways(work, bits, parent)
+    only = -1
+    if work.constants.keeps_to_a_kind and shape.station > work.constants.marks:
+        only = next_of_a_kind(work, product, extras, bits[parent], position)
     for number in range(len(product.tasks)):
-        if has(bits, parent, number):
+        if has(bits, parent, number) or only not in (-1, number):
             continue
         last = extras.constants.u_line > 0
         for link in range(product.tasks[number].after, product.tasks[number].serves if last else 0):
@@ -447,6 +452,8 @@ def _describe_work(search: Search, index: int) -> None:
     for task in range(len(extras.tasks) if shape.counts_work else 0):
         if extras.tasks[task].needed and not has(bits, index, task):
             rest.work += guide.tasks[task].work
+    if guide.constants.is_one_bench and extras.changeovers.shape[1]:
+        rest.work += 4 * least_changeovers(guide, extras, bits, index)
     rest.changes = least_changes(guide, extras, bits, index) if guide.counted.shape[1] else 0
     if len(guide.subassemblies) and not extras.constants.u_line:
         add_whole_subassemblies(guide, bits, index, rest)

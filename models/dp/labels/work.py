@@ -4,16 +4,21 @@ The future of a set also depends on its *marks*: the open station's operator, th
 ends of its two sides, the tasks at the two ends of the sequence, and the operators used so far.
 """
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from dlbp.kernels.extras import PackedExtras
 from dlbp.kernels.jit import Record, Records, fields, helper, inlined, record
+from dlbp.kernels.product import Product, earliest
+from dlbp.models.bounds.stations.changeovers import never_shorten
 from dlbp.models.bounds.ways import least_to_finish
+from dlbp.models.dp import scope
 from dlbp.models.dp.sets import has, mark, set_mark, words_for_marks
+from dlbp.product.precedence import Precedence
 from dlbp.results.goal import Goal
-from dlbp.results.objectives import CHANGES
+from dlbp.results.objectives import CHANGES, DEMAND, HAZARD, SMOOTHNESS, STATIONS, WORK_CONTENT
 from dlbp.search.arrays import Ints
 from dlbp.search.changeovers import BACKWARD, FORWARD
 from dlbp.search.problem import Problem
@@ -26,6 +31,8 @@ _CONSTANTS = fields(
     "marks",
     # The least that an operator costs, and the longest time of a changeover.
     "least_wage longest_changeover",
+    # Whether the line has just one station; and whether `next_of_a_kind` then loses nothing.
+    "is_one_bench keeps_to_a_kind",
 )
 _TASK = fields(
     # What it adds to the work content at least; the first task that has the same counted values.
@@ -55,6 +62,27 @@ class WorkGuide(NamedTuple):
     seen: Ints
 
 
+def _only_neighbours_count(problem: Problem, goal: Goal) -> bool:
+    """And no task lessens a changeover by standing between two others."""
+    positions = (HAZARD in goal.counted and problem.hazards.any()) or (
+        DEMAND in goal.counted and problem.demands.any()
+    )
+    if positions or goal.kind != "lexicographic" or goal.limits:
+        return False
+    if not (between := problem.changeovers):
+        return True
+    # Longer changeovers would make the one station smoother.
+    leads = [index for index in goal.used if index in (SMOOTHNESS, WORK_CONTENT)][:1]
+    forward, backward = between.sizes
+    unordered = replace(problem, precedence=Precedence.of_arcs(len(problem)))
+    is_a_distance = (forward == backward).all() and not forward.diagonal().any()
+    return (
+        leads != [SMOOTHNESS]
+        and bool(is_a_distance)
+        and never_shorten(unordered, 0 * problem.sizes)
+    )
+
+
 def work_guide(problem: Problem, goal: Goal, first_word: int) -> tuple[WorkGuide, int]:
     """With the number of words that the marks take."""
     assert problem.extras
@@ -77,9 +105,12 @@ def work_guide(problem: Problem, goal: Goal, first_word: int) -> tuple[WorkGuide
         subassemblies["is_root"][ways.roots], subassemblies["is_urgent"] = True, ways.urgent
         subassemblies["size"] = least_to_finish(problem, problem.sizes)
         subassemblies["work"] = least_to_finish(problem, problem.works)
+    is_bench = scope.is_one_bench(problem, goal.caps[STATIONS])
     constants = record(
         _CONSTANTS,
         marks=first_word,
+        is_one_bench=is_bench,
+        keeps_to_a_kind=is_bench and _only_neighbours_count(problem, goal),
         least_wage=staff.costs.min() if staff else 0,
         longest_changeover=between.times.max() if between else 0,
     )
@@ -91,7 +122,7 @@ def work_guide(problem: Problem, goal: Goal, first_word: int) -> tuple[WorkGuide
         np.ascontiguousarray(staff.times.reshape(-1, 3) if staff else problem.times),
         np.ascontiguousarray(between.times if between else np.zeros((2, 0, 0), np.int64)),
         np.ascontiguousarray(counted),
-        np.zeros(counted.max(initial=0) + 1, np.int64),
+        np.zeros(max(len(problem), problem.extras.counted.max(initial=0)) + 1, np.int64),
     )
     has_marks = staff or between or counted.size
     return guide, words_for_marks(USED + len(staff or ())) if has_marks else 0
@@ -187,8 +218,8 @@ def least_changes(guide: WorkGuide, extras: PackedExtras, bits: Ints, index: int
     front = mark(bits[index], guide.constants.marks, FRONT_TASK) - 1
     back, changes = mark(bits[index], guide.constants.marks, BACK_TASK) - 1, 0
     for column in range(guide.counted.shape[1]):
-        for value in range(len(guide.seen)):
-            guide.seen[value] = 0
+        for task in range(len(guide.tasks)):
+            guide.seen[guide.counted[task, column]] = 0
         values = 0
         for task in range(len(guide.tasks)):
             is_to_come = extras.tasks[task].needed and not has(bits, index, task)
@@ -197,6 +228,51 @@ def least_changes(guide: WorkGuide, extras: PackedExtras, bits: Ints, index: int
                 guide.seen[guide.counted[task, column]] = 1
         changes += max(0, values - 1)
     return changes
+
+
+@helper
+def next_of_a_kind(
+    guide: WorkGuide, product: Product, extras: PackedExtras, row: Ints, position: Ints
+) -> int:
+    """A needed task that is ready, and is like the last one in all that counts; else -1.
+
+    At one bench it may as well come now: here it costs nothing, and taking it out elsewhere
+    lengthens no changeover.
+    """
+    last, twin = (
+        mark(row, guide.constants.marks, LAST_IN),
+        mark(row, guide.constants.marks, FRONT_TASK),
+    )
+    for task in range(len(guide.tasks)):
+        is_alike = not extras.changeovers.shape[1] or extras.tasks[task].changeover + 1 == last
+        is_alike = is_alike and (not guide.counted.shape[1] or guide.tasks[task].twin + 1 == twin)
+        is_due = is_alike and extras.tasks[task].needed and not position[task]
+        if is_due and not earliest(product, position, task):
+            return task
+    return -1
+
+
+@helper
+def least_changeovers(guide: WorkGuide, extras: PackedExtras, bits: Ints, index: int) -> int:
+    """At one bench, each class that must still come is entered from the last or another one."""
+    table, marks, seen = guide.changeover_times, guide.constants.marks, guide.seen
+    last, first = mark(bits[index], marks, LAST_IN) - 1, mark(bits[index], marks, FIRST_IN) - 1
+    # 1 for a class that may come, and 2 for one that must.
+    for kind in range(table.shape[1]):
+        seen[kind] = kind == last
+    for task in range(len(guide.tasks)):
+        if not has(bits, index, task):
+            kind = extras.tasks[task].changeover
+            seen[kind] = max(seen[kind], 2 if extras.tasks[task].needed and kind != last else 1)
+    total, back = 0, guide.constants.longest_changeover
+    for kind in range(table.shape[1] if last >= 0 else 0):
+        back = min(back, table[BACKWARD, kind, first]) if seen[kind] else back
+        entry = guide.constants.longest_changeover if seen[kind] == 2 else 0
+        for other in range(table.shape[1] if entry else 0):
+            if seen[other] and other != kind:
+                entry = min(entry, table[FORWARD, other, kind])
+        total += entry
+    return total + back if last >= 0 else 0
 
 
 @inlined

@@ -56,7 +56,7 @@ from dlbp.search.traits import ADD_TIME, Trait
 
 _RANKINGS = EXACT_FITS, SMALL_LAST, LARGE_FIRST, LARGE_FIRST
 _MOST_TASKS_FOR_A_PROOF = 500
-_STEPS_WITH_OPERATORS, _CAUTION, _OPTIMISM = 600, (0.1, 0.4), 1.1
+_STEPS_WITH_OPERATORS = 1500
 # What each kind of a task adds to its share of a station, for a limit of one kind.
 _SHARE_OF_A_KIND = 0.06
 _MOST_TASKS_ORDERED, _STEPS_TO_ORDER = 400, 150
@@ -180,7 +180,7 @@ class GeneralPasses:
         is_long = len(self._part) > _MOST_TASKS_FOR_A_PROOF and question.moves == NO_LIMIT
         if found and not question.fewest_moves:
             return 1.3 if is_long else 1
-        return 1.4 if is_long else 2
+        return 1.4 if is_long else 1.6 if self._part.staff else 2
 
     def _draw_tactics(self, question: Question, work: float) -> Tactics:
         rng, last = self._rng, self._last_good
@@ -198,7 +198,7 @@ class GeneralPasses:
         if self._part.staff:
             tactics = self._with_operators(tactics)
         if self._part.changeovers:
-            hope, share = rng.choice([0, 0.6, 0.75]), rng.uniform(0.5, 2)
+            hope, share = rng.choice([0, 0, 0.7]), rng.uniform(0.5, 2)
             tactics = tactics._replace(hope=hope, changeover_share=share)
         # The less idle time there is to spare, the more moves a station's work may be worth.
         spare = max(0.05, question.stations - work)
@@ -209,12 +209,19 @@ class GeneralPasses:
         rng, staff = self._rng, self._part.staff
         assert staff
         may_spare = staff.counts.sum() > 2 * self._part.sizes.sum() / self._part.capacity + 20
+        if may_spare or self._part.fit.parallel > 1:
+            prices = [0, 0.1, 0.3, 1] if may_spare else [0]
+            return tactics._replace(
+                ranking=EXACT_FITS._replace(step_limit=_STEPS_WITH_OPERATORS),
+                uses_mean_size=True,
+                caution=rng.uniform(0, 0.3),
+                scarcity_price=rng.choice(prices),
+            )
+        # No one ranking suits all products here, so they differ widely.
+        ranking = Ranking(_STEPS_WITH_OPERATORS, 0, 0, 0.4 * rng.lognormal(0, 1.3))
+        caution, optimism = 0.5 * rng.lognormal(0, 1), rng.uniform(0.8, 1.25)
         return tactics._replace(
-            ranking=Ranking(_STEPS_WITH_OPERATORS, 0, 0.02 * rng.random(), 0.02 * rng.random()),
-            uses_mean_size=True,
-            caution=rng.uniform(*_CAUTION),
-            optimism=_OPTIMISM,
-            scarcity_price=rng.choice([0, 0.1, 0.3, 1]) if may_spare else 0,
+            ranking=ranking, uses_mean_size=True, caution=caution, optimism=optimism
         )
 
     def cheaply(self, width: int, stations: int, price: float) -> Iterator[Line | int | PassEnd]:

@@ -6,14 +6,16 @@ open `questions`. A pass that drops nothing and finds nothing refutes its questi
 
 from collections import Counter, defaultdict
 from collections.abc import Generator, Iterator
-from functools import cache
+from functools import cache, cached_property
 from itertools import cycle, product
 
 import numpy as np
 
 from dlbp.base.errors import InternalError
 from dlbp.models.bounds.simple import post_least_stations
+from dlbp.models.bounds.stations.changeovers import never_shorten
 from dlbp.models.bounds.stations.least import packings
+from dlbp.models.bounds.stations.loads import measure_of_loads
 from dlbp.models.bounds.stations.packing import Measure, linear_measure, measures
 from dlbp.models.dp import ENGINE, scope
 from dlbp.models.dp.stations.general_pass import GeneralPasses
@@ -33,12 +35,13 @@ from dlbp.results.objectives import STATIONS
 from dlbp.search.line import Line
 from dlbp.search.problem import Problem
 from dlbp.search.scoreboard import Scoreboard
-from dlbp.search.traits import Trait
+from dlbp.search.traits import ADD_TIME, ONLY_FORBID, Trait
 
 _PLAIN_MEASURES, _GENERAL_MEASURES = 5, 6
 _WORK_BEFORE_PRICES = 20 * SLICE
 # The first open topic gets so many times the work of each other one.
 _SHARE_OF_THE_FIRST = 3
+_LOADS_HOLD_FOR = ONLY_FORBID | ADD_TIME
 # Its lines pay an increment within a station whatever the order, so some lines are beyond it.
 _PROOFS_HOLD_FOR = scope.GENERAL_STATIONS & ~Trait.SLOWED
 
@@ -142,6 +145,12 @@ class _StationSearch:
             if is_hard and not has_prices:
                 has_prices = True
                 self._add_prices()
+                if (
+                    self._problem.changeovers
+                    and self._problem.suits(_LOADS_HOLD_FOR)
+                    and not worker
+                ):
+                    self._add((yield from measure_of_loads(self._problem)))
 
     def _pass(
         self, topic: Topic, direction: int, width: int
@@ -173,12 +182,15 @@ class _StationSearch:
         problem = self._problem
         sees_both_sides = direction == BOTH_SIDES or Trait.U_LINE not in problem.traits
         is_numbered = bool(problem.extras and problem.extras.allowed)
-        if between := problem.changeovers:
-            # The leader of a group comes first in its station, which rules other orders out.
-            has_groups = Trait.RULES in problem.traits
-            if has_groups or not between.never_shorten(problem.extras.type_sizes.min(axis=1)):  # type: ignore[union-attr]
-                return False
+        # The leader of a group comes first in its station, which rules other orders out.
+        if problem.changeovers and (Trait.RULES in problem.traits or not self._loads_only_grow):
+            return False
         return sees_both_sides and problem.suits(_PROOFS_HOLD_FOR) and not is_numbered
+
+    @cached_property
+    def _loads_only_grow(self) -> bool:
+        assert self._problem.extras
+        return never_shorten(self._problem, self._problem.extras.type_sizes.min(axis=1))
 
     def _take(self, line: Line) -> None:
         if self._problem.extras and not self._problem.admits(line):

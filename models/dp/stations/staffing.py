@@ -15,14 +15,17 @@ from dlbp.models.dp.layers import WAITING, Picks
 from dlbp.models.dp.sets import mark
 from dlbp.search.arrays import Ints
 
-_RANKS = 3
+_RANKS = 2
 _STATE = fields(
     # The first word of the counts of operators in a set's row; the size of a task that nobody can
     # do.
     "marks too_large",
     # The operator of the open place, and how many entries of the ready tasks have been chosen.
     "operator visited",
-    # How far a task's value goes from its quickest operator to its second quickest.
+    # How many different operators are left.
+    "left",
+    # How far a task's value goes from its quickest operator to the harmonic mean of those left.
+    # Precedence keeps most tasks from their quickest one.
     floats="caution",
 )
 
@@ -39,6 +42,8 @@ class Staffing(NamedTuple):
     # Each task's value before the operators are seen, and for each step of its size.
     base: Floats
     efficiency: Floats
+    # For each task, the sum of 1 / size over the operators who are left.
+    speeds: Floats
     # For each entry of the ready tasks, the one that it was exchanged with.
     exchanged: Ints
 
@@ -47,13 +52,16 @@ def new_staffing(extras: PackedExtras, prices: np.ndarray, **state: float) -> St
     tasks = len(extras.tasks)
     by_size = np.argsort(extras.amounts[:, 0].reshape(-1, tasks).T, axis=1, kind="stable")
     quickest, sizes = np.zeros((2, tasks, _RANKS), np.int64)
+    base, efficiency, speeds = np.zeros((3, tasks))
     return Staffing(
         record(_STATE, **state),
         prices.astype(float),
         np.ascontiguousarray(by_size),
         quickest,
         sizes,
-        *np.zeros((2, tasks)),
+        base,
+        efficiency,
+        speeds,
         np.zeros(tasks + 1, np.int64),
     )
 
@@ -61,6 +69,11 @@ def new_staffing(extras: PackedExtras, prices: np.ndarray, **state: float) -> St
 @inlined
 def used(staffing: Staffing, row: Ints, operator: int) -> int:
     return mark(row, staffing.state.marks, operator)
+
+
+@inlined
+def _speed(staffing: Staffing, size: int) -> float:
+    return 1 / max(1, size) if size < staffing.state.too_large else 0.0
 
 
 @helper
@@ -74,15 +87,20 @@ def find_quickest(
             continue
         least = extras.amounts[staffing.by_size[task, 0] * tasks + task, 0]
         rank, staffing.base[task] = 0, values[task] / max(1, least)
+        staffing.speeds[task] = 0
         for column in range(len(extras.operators)):
             operator = staffing.by_size[task, column]
-            if rank < _RANKS and used(staffing, row, operator) < extras.operators[operator].count:
-                staffing.quickest[task, rank] = operator
-                staffing.sizes[task, rank] = extras.amounts[operator * tasks + task, 0]
-                rank += 1
+            if used(staffing, row, operator) < extras.operators[operator].count:
+                size = extras.amounts[operator * tasks + task, 0]
+                staffing.speeds[task] += _speed(staffing, size)
+                if rank < _RANKS:
+                    staffing.quickest[task, rank], staffing.sizes[task, rank] = operator, size
+                    rank += 1
         for rest in range(rank, _RANKS):
             staffing.quickest[task, rest], staffing.sizes[task, rest] = -2, staffing.state.too_large
+    staffing.state.left = 0
     for operator in range(len(extras.operators)):
+        staffing.state.left += used(staffing, row, operator) < extras.operators[operator].count
         paid += staffing.prices[operator] * used(staffing, row, operator)
     return paid
 
@@ -99,9 +117,14 @@ def revalue(
     for task in range(len(extras.tasks)):
         if position[task] == WAITING:
             first = 1 if staffing.quickest[task, 0] == gone else 0
-            second = 2 if first or staffing.quickest[task, 1] == gone else 1
             size = least[task] = min(staffing.sizes[task, first], staffing.state.too_large)
-            further = min(staffing.sizes[task, second], 3 * size + 1) - size
+            speed, left = staffing.speeds[task], staffing.state.left
+            if gone >= 0:
+                speed, left = (
+                    speed - _speed(staffing, extras.amounts[first_row + task, 0]),
+                    left - 1,
+                )
+            further = max(1, left) / speed - size if speed * staffing.state.too_large > 0.5 else 0.0
             values[task] = staffing.base[task] * (size + staffing.state.caution * further)
             staffing.efficiency[task] = values[task] / max(1, extras.amounts[first_row + task, 0])
             total += values[task]
