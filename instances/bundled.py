@@ -15,6 +15,7 @@ _LIBRARY = (
     "Kalayci and Gupta's sequence-dependent benchmarks (2013), as kept by Zixiang Li and "
     "co-authors in the repository zixiangliwust/Instances_DLBP1_with_OR_Predecessor"
 )
+_METE = "as printed by Mete et al. (2016), IFAC-PapersOnLine 49(12)"
 SOURCES = {
     "phone25": f"Table 4 of {_PAPER}; the product is from Gupta, Erbis and McGovern (2004)",
     "phone25-crisp": f"The crisp phone behind Table 6 of {_PAPER}",
@@ -29,6 +30,11 @@ SOURCES = {
         "Table 1 and Fig. 6 of Zhu, Zhang, Huang, Pham and Zhan (2025), doi:10.3390/pr13061675, "
         "CC BY 4.0. Changed: each uniform range became a triangle around its midpoint, two "
         'junctions are read as "and", and increments are left out'
+    ),
+    "koc23": f"The example of Koc, Sabuncuoglu and Erel (2009), {_METE}",
+    "radio30": (
+        f"The radio, {_METE}; converted from the repository serkanmutlu87/28CIRPLCL of Mutlu and "
+        "Guner, Apache-2.0"
     ),
 }
 

@@ -34,6 +34,14 @@ def test_the_tutorials(run, tmp_path, page, product, report, answer):
     assert answer in (tmp_path / report).read_text(encoding="utf-8")
 
 
+def test_the_page_on_operators_changeovers_and_ways(run, tmp_path):
+    shutil.copy(ROOT / "docs" / "pack.csv", tmp_path)
+    for step in "".join(blocks(ROOT / "docs" / "work.md", "console")).split("$ dlbp ")[1:]:
+        command, *shown = step.splitlines()
+        ran = run(command)
+        assert ran.code == 0 and all(line in ran.out for line in shown), ran.err
+
+
 @pytest.mark.parametrize(
     "code", [code for page in PAGES for code in blocks(page, "python")], ids=len
 )

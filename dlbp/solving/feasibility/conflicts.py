@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import NoReturn
 
-from dlbp.base.errors import InfeasibleError
+from dlbp.base.errors import InfeasibleError, some
 from dlbp.base.text import counted
 from dlbp.models.bounds.contradictions import contradiction
 from dlbp.product.instance import Instance
@@ -52,7 +52,7 @@ def explain(solve: Solve, restate: Restate, decide: Decide, setting: str = "") -
     clauses += ["your constraints must hold"] * constrained
     reasons = contradiction(restate(rules, False))
     if reasons is None:
-        reasons = [
+        reasons = _staffing(instance) + [
             setting or f"the stations must keep precedence and the cycle time {instance.cycle_time}"
         ]
     clauses += reasons
@@ -66,6 +66,23 @@ def explain(solve: Solve, restate: Restate, decide: Decide, setting: str = "") -
     named = (id for rule in rules if isinstance(rule, Rule) for id in (rule.task.id, rule.other))
     error.tasks = tuple(dict.fromkeys(filter(None, named)))
     raise error
+
+
+def _staffing(instance: Instance) -> list[str]:
+    """What ties the operators: the tasks that only one can do, or else their number."""
+    only: dict[str, list[str]] = {}
+    for task in instance.tasks if instance.operators else ():
+        if len(able := instance.as_done(task)) == 1:
+            only.setdefault(next(iter(able)), []).append(task.id)
+    scarce = [one for one in instance.operators if one.available]
+    clauses = [
+        f"only {one.name} can do the tasks {some(only[one.name])}, at "
+        + ("one station" if one.available == 1 else f"up to {one.available} stations")
+        for one in scarce
+        if len(only.get(one.name, ())) > (one.available or 0)
+    ]
+    counts = some(f"{one.name}={one.available}" for one in scarce)
+    return clauses or [f"only so many operators are available ({counts})"] * bool(scarce)
 
 
 def _narrowed(
