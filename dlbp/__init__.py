@@ -30,7 +30,8 @@ _HOMES = {
     "results.objectives": "Objectives",
     "results.result": "Result",
     "results.solution": "Solution",
-    "solving.functions": "exact hdabc",
+    "solving.functions": "exact hdabc run",
+    "solving.own.evaluator": "Evaluator",
     "solving.request": "Progress",
     "storage.results": "load_result",
     "storage.saving": "save",
@@ -54,7 +55,8 @@ if TYPE_CHECKING:
     from dlbp.results.objectives import Objectives
     from dlbp.results.result import Result
     from dlbp.results.solution import Solution
-    from dlbp.solving.functions import exact, hdabc
+    from dlbp.solving.functions import exact, hdabc, run
+    from dlbp.solving.own.evaluator import Evaluator
     from dlbp.solving.request import Progress
     from dlbp.storage.results import load_result
     from dlbp.storage.saving import save
@@ -76,6 +78,7 @@ else:
 
 __all__ = [
     "DlbpError",
+    "Evaluator",
     "GapReport",
     "InfeasibleError",
     "InputError",
@@ -105,6 +108,7 @@ __all__ = [
     "load",
     "load_result",
     "reproduce",
+    "run",
     "save",
     "simulate",
     "sweep",

@@ -86,7 +86,12 @@ OUTPUT = {
 }
 RUN = {
     "engine": Option(str, "NAME", "auto (default), cpsat or dp."),
-    "variant": Option(str, "NAME", "tuned (default), paper, dabc or abc."),
+    "variant": Option(
+        str,
+        "NAME",
+        "tuned (default), paper, dabc, abc; the rules positional-weight, longest-task, "
+        "most-followers and kilbridge-wester; or your own as module:function.",
+    ),
     "warm_start": Option(bool, "", "Seed the colony from exact solves."),
     "start": Option(str, "RESULT", "An earlier result or work plan to start from."),
     "time_limit": Option(float, "SECONDS", "For the whole solve (default: 60)."),

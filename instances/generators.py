@@ -8,6 +8,7 @@ from fractions import Fraction
 from numbers import Real
 from typing import Any
 
+from dlbp.base.docstrings import documented
 from dlbp.base.errors import InputError, check_whole, quoted
 from dlbp.base.exact_numbers import Exact
 from dlbp.base.limits import MOST_TASKS
@@ -32,6 +33,14 @@ def apriori(tasks: int, *, directions: bool = False) -> Instance:
     """McGovern and Gupta's benchmark, whose optimum is (tasks / 4, 0, 1, 2) by design.
 
     With `directions` it has their column Direction, in which the optimum has one change.
+
+    Args:
+        tasks: Their number, a multiple of 4.
+        directions: Whether it has the column Direction.
+
+    Example:
+        >>> len(dlbp.apriori(8))
+        8
     """
     check_whole("the N of apriori-N", tasks, 4, MOST_TASKS)
     if tasks % 4:
@@ -51,6 +60,7 @@ def apriori(tasks: int, *, directions: bool = False) -> Instance:
     return Instance(listed, 26, f"apriori-{tasks}", source)
 
 
+@documented
 def generate(
     tasks: int,
     *,
@@ -66,6 +76,18 @@ def generate(
     """A random product: many short tasks and a few long ones, about four to a station.
 
     With `partial` it has revenues and costs, and with a `mix` times for each of its types.
+
+    Args:
+        tasks: Their number.
+        order_strength: The share of all pairs of tasks whose order is fixed.
+        fuzziness: How far low and high times lie from the most likely one, as a share of it.
+        hazardous: The share of the tasks that are hazardous.
+        demanded: The share of the tasks whose part has a demand.
+        partial: Whether tasks get revenues and costs.
+
+    Example:
+        >>> len(dlbp.generate(30, seed=1))
+        30
     """
     check_whole("the number of tasks", tasks, 1, MOST_TASKS)
     check_whole("the seed", seed, 0)
@@ -87,6 +109,7 @@ def generate(
     return _extended(instance.with_cycle_time(cycle_time), rng, partial, mix)
 
 
+@documented
 def fuzzify(
     instance: Instance,
     *,
@@ -100,6 +123,16 @@ def fuzzify(
     """A disassembly version of a crisp instance. Its times become the modes.
 
     Hazard and demand are drawn only where the instance has none of its own.
+
+    Args:
+        fuzziness: How far low and high times lie from the most likely one, as a share of it.
+        hazardous: The share of the tasks that become hazardous.
+        demanded: The share of the tasks that get a demand.
+        instance: An Instance with crisp times.
+
+    Example:
+        >>> dlbp.fuzzify(dlbp.apriori(8)).is_crisp
+        False
     """
     check_whole("the seed", seed, 0)
     _check_shares(fuzziness=fuzziness, hazardous=hazardous, demanded=demanded)

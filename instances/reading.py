@@ -8,6 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypedDict
 
+from dlbp.base.docstrings import documented
 from dlbp.base.errors import InputError, caught_notices, nearest, quoted
 from dlbp.base.exact_numbers import Number
 from dlbp.base.files import PathLike, exists, name_of, parse_json, read_bytes
@@ -62,6 +63,7 @@ class TableOptions(TypedDict, total=False):
     on_read: Callable[[str], None] | None
 
 
+@documented
 def load(
     source: PathLike,
     *,
@@ -95,6 +97,14 @@ def load(
     with so many stations in `parallel`.
     `on_read` gets one line on what a user's file held. Where the cycle time is to be found
     by a search, `needs_cycle=False` spares the notice that the file has none.
+
+    Args:
+        source: A bundled name, a path, or "-".
+        needs_cycle: False where a search is to find the cycle time.
+
+    Example:
+        >>> dlbp.load("phone25", cycle_time=30)
+        <Instance 'phone25': 25 tasks, cycle time 30>
     """
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"{quoted(source)} is neither an instance, a name nor a path")
@@ -217,6 +227,7 @@ def _refuse(reading: Reading, options: Iterable[str], kind: str) -> None:
             raise error
 
 
+@documented
 def from_records(
     records: "Iterable[Mapping[str, object]] | pandas.DataFrame",
     cycle_time: Time | None = None,
@@ -233,7 +244,16 @@ def from_records(
     changeover: LimitsGiven | None = None,
     count_changes: ColumnsGiven | None = None,
 ) -> Instance:
-    """From dictionaries, one a task, or a DataFrame. Keys and values are read as a table's are."""
+    """From dictionaries, one a task, or a DataFrame. Keys and values are read as a table's are.
+
+    Args:
+        records: Dictionaries, or a DataFrame.
+        name: What reports call the product.
+
+    Example:
+        >>> len(dlbp.from_records([{"task": 1, "time": 3}, {"task": 2, "time": "1/2/4"}], 8))
+        2
+    """
     if hasattr(records, "to_dict") and hasattr(records, "isna"):
         frame: Any = records
         frame = (frame.reset_index() if any(frame.index.names) else frame).astype(object)
@@ -264,12 +284,22 @@ def _plain(value: Any) -> Any:
     return value.tolist() if hasattr(value, "tolist") else value
 
 
+@documented
 def from_graph(
     graph: "networkx.DiGraph", cycle_time: Time | None = None, *, name: str | None = None
 ) -> Instance:
     """From a networkx DiGraph whose nodes have a `time`, and may have the other fields of a Task.
 
     Arcs into a task that share a label in their `groups` are either-or, as in `Instance.graph`.
+
+    Args:
+        graph: The precedence graph.
+        name: What reports call the product.
+
+    Example:
+        >>> phone = dlbp.load("phone25")
+        >>> dlbp.from_graph(phone.graph) == phone
+        True
     """
     if not (hasattr(graph, "is_directed") and graph.is_directed()):
         raise InputError("the precedence graph must be a networkx DiGraph")

@@ -18,7 +18,7 @@ from dlbp.options import GOAL, PROBLEM, READING
     variants=(
         str,
         "NAMES",
-        "Of tuned (default), paper, dabc, abc and exact; tuned+warm warm-starts.",
+        "Those of hdabc --variant, and exact; tuned+warm warm-starts (default: tuned).",
     ),
     runs=(int, "N", "Seeds for each instance and variant (default: 30)."),
     best_known=(str, "FILE", "A CSV of targets: instance, stations, ..."),

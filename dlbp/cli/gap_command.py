@@ -11,6 +11,7 @@ from dlbp.options import GOAL, OUTPUT, PROBLEM, READING
     "time_limit iterations memory_limit workers seed",
     READING,
     OUTPUT,
+    variants=(str, "NAMES", "Several to compare, such as tuned,longest-task,mine:sample."),
     runs=(int, "N", "HDABC runs, with successive seeds (default: 10)."),
     no_cold=(bool, "", "With --warm-start, skip the cold runs of the same seeds."),
     time_limit="For the exact solve (default: 60) and each run (10).",

@@ -8,6 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple, Unpack
 
+from dlbp.base.docstrings import documented
 from dlbp.base.errors import InputError, check_choice, check_whole, notify, some
 from dlbp.base.exact_numbers import Number
 from dlbp.base.files import PathLike, check_apart
@@ -20,6 +21,7 @@ from dlbp.experiments.local import run_locally
 from dlbp.experiments.sources import gather, read_best_known
 from dlbp.experiments.statistics import cells_of, comparisons
 from dlbp.experiments.summary import SUMMARY_FILES, Campaign
+from dlbp.heuristics.construction.textbook import RULES
 from dlbp.instances.current import CurrentGiven
 from dlbp.instances.reading import TableOptions
 from dlbp.product.changeovers import ColumnsGiven
@@ -34,8 +36,10 @@ from dlbp.results.goal import Goal
 from dlbp.results.objectives import further_objectives
 from dlbp.results.tolerances import Within
 from dlbp.search.extras import is_extended
+from dlbp.solving.own.algorithms import OwnAlgorithm
 from dlbp.solving.request import HDABC_SECONDS, Request, Source, default_memory, refuse_constraints
 from dlbp.solving.runtime import compilation
+from dlbp.solving.variants import Variant, by_name
 
 
 class Tally(NamedTuple):
@@ -46,11 +50,12 @@ class Tally(NamedTuple):
     seconds_left: float | None
 
 
+@documented
 def bench(
     instances: Source | Iterable[Source],
     out: PathLike,
     *,
-    variants: str | Sequence[str] = "tuned",
+    variants: Variant | Sequence[Variant] = "tuned",
     runs: int = 30,
     time_limit: float | None = None,
     iterations: int | None = None,
@@ -89,10 +94,30 @@ def bench(
     """Run or resume the campaign in the folder `out`; docs/campaigns.md describes it.
 
     `instances` are Instances, files, folders or bundled names. `reading` is passed to `load`.
+
+    Args:
+        instances: Instances, files, folders or bundled names.
+        out: The campaign's folder. The same call resumes it.
+        variants: Names such as "tuned", "tuned+warm", "exact" and "longest-task", or your
+            functions.
+        runs: The seeds for each instance and variant.
+        time_limit: The seconds for each run (default: 10; none with `iterations`).
+        best_known: A CSV file of targets, with the columns instance, stations and so on.
+        summarise: Whether summary.csv, tests.csv and report.html are written.
+
+    Example:
+        >>> rules = "longest-task,most-followers"
+        >>> dlbp.bench("phone25", "rules", variants=rules, workers=1, summarise=False).finished
+        2
     """
     request = Request.of({**locals(), "progress": None}, HDABC_SECONDS)
     refuse_constraints("bench", reading)
-    algorithms = _algorithms(variants)
+    own_algorithms = _algorithms(variants)
+    algorithms = list(own_algorithms)
+    if iterations and any(own_algorithms.values()):
+        raise InputError(
+            "your own algorithm has no iterations that dlbp could count; give --time-limit"
+        )
     check_whole("the number of runs", runs, 1, 1_000_000)
     seconds, iterations = request.budget.seconds, request.budget.iterations
     if seconds is None and not iterations:
@@ -158,13 +183,17 @@ def bench(
         for run in range(runs)
         for name in usable
         for algorithm in algorithms
-        if algorithm != EXACT or run == 0
+        if algorithm not in (EXACT, *RULES) or run == 0
     ]
     extended = any(is_extended(one, chosen.on(one)) for one in usable.values())
     # Each instance carries its changes, so that a worker reads no file.
     request = replace(request, changes={k: v for k, v in request.changes.items() if k != "current"})
     done, modules = folder.finished(keys), modules_for(algorithms, extended)
-    jobs = [Job(key, usable[key.instance], request, modules) for key in keys if key not in done]
+    jobs = [
+        Job(key, usable[key.instance], request, modules, own_algorithms[key.algorithm])
+        for key in keys
+        if key not in done
+    ]
     interrupted = False
     try:
         if jobs:
@@ -185,12 +214,20 @@ def bench(
     return campaign
 
 
-def _algorithms(variants: str | Sequence[str]) -> list[str]:
-    names = map(str.strip, variants.split(",")) if isinstance(variants, str) else variants
-    algorithms = list(dict.fromkeys(names))
-    for name in algorithms or [""]:
-        check_choice("variant", name, ALGORITHMS)
-    return algorithms
+def _algorithms(variants: Variant | Sequence[Variant]) -> dict[str, OwnAlgorithm | None]:
+    """By name; None for those of dlbp."""
+    found: dict[str, OwnAlgorithm | None] = {}
+    for name, variant in by_name(variants).items():
+        if callable(variant) and name in ALGORITHMS:
+            raise InputError(f"{name} is a variant of dlbp's; give your function another name")
+        if callable(variant):
+            found[name] = OwnAlgorithm(name, variant)
+        elif ":" in name:
+            found[name] = OwnAlgorithm.imported(name)
+        else:
+            check_choice("variant", name, ALGORITHMS)
+            found[name] = None
+    return found
 
 
 def _processes(wanted: int) -> int:

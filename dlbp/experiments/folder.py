@@ -55,11 +55,15 @@ def _run(key: Key, document: Any) -> Run:
 
 
 def run_file(folder: Path, key: Key) -> Path:
-    safe = re.sub(r"[^a-z0-9_-]", "_", key.instance.lower())[:60]
-    if safe != key.instance:
-        # Names that differ only in case or in odd characters must not share a folder.
-        safe += "-" + hashlib.sha256(key.instance.encode(errors="replace")).hexdigest()[:8]
-    return folder / "runs" / safe / f"{key.algorithm}-{key.seed}.json"
+    algorithm = "+".join(map(_safe, key.algorithm.split("+")))
+    return folder / "runs" / _safe(key.instance) / f"{algorithm}-{key.seed}.json"
+
+
+def _safe(name: str) -> str:
+    """Names that differ only in case or in odd characters must not share a file."""
+    safe = re.sub(r"[^a-z0-9_-]", "_", name.lower())[:60]
+    digest = hashlib.sha256(name.encode(errors="replace")).hexdigest()[:8]
+    return safe if safe == name else f"{safe}-{digest}"
 
 
 class Folder:

@@ -4,17 +4,20 @@ import json
 from typing import NamedTuple
 
 from dlbp.base.errors import DlbpError, caught_notices
+from dlbp.heuristics.construction.textbook import RULES
 from dlbp.product.instance import Instance
 from dlbp.search.posing import tiny_problem
 from dlbp.solving.colonies import VARIANTS, Colonies
 from dlbp.solving.engines import Engines
+from dlbp.solving.own.algorithms import OwnAlgorithm
 from dlbp.solving.path import run
 from dlbp.solving.request import EXACT_SECONDS, Request
 from dlbp.solving.runtime import compilation
+from dlbp.solving.variants import Heuristic, heuristic_for
 
 EXACT, WARM = "exact", "+warm"
 ATTEMPTS = 3
-ALGORITHMS = (*VARIANTS, *(variant + WARM for variant in VARIANTS), EXACT)
+ALGORITHMS = (*VARIANTS, *(variant + WARM for variant in VARIANTS), EXACT, *RULES)
 
 
 class Key(NamedTuple):
@@ -30,6 +33,8 @@ class Job(NamedTuple):
     instance: Instance
     request: Request
     modules: list[str]
+    # Where the key names none of ours.
+    own: OwnAlgorithm | None = None
 
 
 class Outcome(NamedTuple):
@@ -43,15 +48,17 @@ def died(cause: str = "it may have run out of memory") -> Outcome:
     return Outcome(error=f"its worker died {ATTEMPTS} times; {cause}")
 
 
-def solver_for(algorithm: str) -> Engines | Colonies:
+def solver_for(algorithm: str) -> Engines | Heuristic:
     if algorithm == EXACT:
         return Engines()
-    return Colonies(algorithm.removesuffix(WARM), algorithm.endswith(WARM))
+    return heuristic_for(algorithm.removesuffix(WARM), algorithm.endswith(WARM))
 
 
 def modules_for(algorithms: list[str], extended: bool) -> list[str]:
-    plain = tiny_problem()
-    modules = [module for name in algorithms for module in solver_for(name).modules(plain)]
+    solvers = [solver_for(name) for name in algorithms if name in ALGORITHMS]
+    modules = [compilation.SEQUENCES] if len(solvers) < len(algorithms) else []
+    for solver in solvers:
+        modules += solver.modules(tiny_problem()) if isinstance(solver, Engines | Colonies) else []
     return modules + compilation.FOR_EXTRAS * (extended and compilation.TUNED in modules)
 
 
@@ -68,7 +75,7 @@ def perform(job: Job) -> Outcome:
             # All of the campaign's code at once, so that no compiler competes with a timed run
             # later.
             compilation.prepare(job.modules, workers=1)
-            result = run(job.instance, request, solver_for(job.key.algorithm))
+            result = run(job.instance, request, job.own or solver_for(job.key.algorithm))
     except Exception as error:  # One failing run must not end the campaign.
         return Outcome(error=str(error) if isinstance(error, DlbpError) else repr(error))
     return Outcome(json.dumps(result.to_dict(), separators=(",", ":")))

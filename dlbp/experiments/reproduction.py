@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+from dlbp.base.docstrings import documented
 from dlbp.base.errors import InputError, check_whole, list_faults
 from dlbp.base.files import PathLike, make_folder
 from dlbp.experiments.campaign import Tally, bench
@@ -19,6 +20,7 @@ _RUNS, _SIDE_RUNS = 30, 5
 _QUICK_SECONDS, _FULL_SECONDS, _TABLE_6_SECONDS, _EXACT_SECONDS = 2.0, 100.0, 10.0, 120.0
 
 
+@documented
 def reproduce(
     out: PathLike,
     *,
@@ -30,7 +32,17 @@ def reproduce(
     scheduler: str | None = None,
     progress: Callable[[str, Tally], None] | None = None,
 ) -> Document | None:
-    """Tables 6 to 11 and Figures 1 to 6, in the folder `out`. None if it was interrupted."""
+    """Tables 6 to 11 and Figures 1 to 6, in the folder `out`. None if it was interrupted.
+
+    Args:
+        out: The folder for the runs and the report. The same call resumes it.
+        full: Whether the runs are as long and as many as the paper's.
+        runs: The seeds for each algorithm.
+        exact_time_limit: The seconds for each exact solve.
+
+    Example:
+        >>> report = dlbp.reproduce("paper")  # doctest: +SKIP
+    """
     runs = _RUNS if runs is None else runs
     check_whole("the number of runs", runs, 1)
     seconds = (_FULL_SECONDS if full else _QUICK_SECONDS) if time_limit is None else time_limit

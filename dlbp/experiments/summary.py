@@ -13,6 +13,7 @@ from dlbp.report.document import Chart, Document, Section, Table, seconds_cell
 from dlbp.report.exports import to_csv
 from dlbp.report.pages import to_html
 from dlbp.results.goal import Goal
+from dlbp.results.result import frame_of
 
 SUMMARY_FILES = ("summary.csv", "tests.csv", "report.html")
 _MOST_CHARTED = 6
@@ -42,6 +43,10 @@ class Campaign:
 
     def cell(self, instance: str, algorithm: str) -> Cell:
         return next(cell for cell in self.cells if cell[:2] == (instance, algorithm))
+
+    def to_frame(self) -> Any:
+        """The `records` as a DataFrame of pandas."""
+        return frame_of(self.records())
 
     def records(self) -> list[dict[str, Any]]:
         """One for each instance and algorithm: the rows of summary.csv."""

@@ -18,7 +18,7 @@ _EARLIEST = 1e-3
 
 def telling_criterion(results: Sequence[Result], reference: Result) -> str:
     """The first in which a run ends above the bound; else the first after the count of stations."""
-    criteria = reference.goal.criteria
+    criteria = reference.goal.criteria or ("stations",)
     for name in criteria[:2]:
         if any(
             compare_merits(name, run.value(name), reference.bounds[name] or 0) > 0

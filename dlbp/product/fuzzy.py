@@ -11,7 +11,17 @@ from dlbp.base.exact_numbers import Number, show, simplest, to_exact, to_precisi
 
 @dataclass(frozen=True, slots=True)
 class Triangular:
-    """(low, mode, high). Exact in an instance; floats in the measures of a solution."""
+    """(low, mode, high). Exact in an instance; floats in the measures of a solution.
+
+    Args:
+        low: The least time.
+        mode: The most likely time.
+        high: The longest time.
+
+    Example:
+        >>> dlbp.Triangular(2, 4, 10).rank
+        5
+    """
 
     low: Any
     mode: Any

@@ -8,6 +8,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+from dlbp.base.docstrings import documented
 from dlbp.base.errors import (
     FaultyProduct,
     InputError,
@@ -69,6 +70,7 @@ def longest_time(tasks: Iterable[Task]) -> Triangular:
     return longest(task.time for task in tasks)
 
 
+@documented
 @dataclass(frozen=True, init=False, repr=False)
 class Instance:
     """An immutable product. Two are equal when their tasks, cycle times, costs and mixes are.
@@ -78,6 +80,18 @@ class Instance:
     the chance model does. A file's own `z` makes that model its default. Where no cycle time was
     given, it is `cycle_guessed` from the longest task; a benchmark file may then have
     `default_stations`, for which the shortest cycle is wanted.
+
+    Args:
+        tasks: The product's tasks.
+        name: What reports call it.
+        source: Where its data are from.
+        time_unit: Such as "s" or "min". It lets a cycle time be written as "7.5h/450".
+        z: The normal quantile that makes the chance model its default.
+        setups: Under "forward" and "backward", a time for each pair of task ids.
+
+    Example:
+        >>> dlbp.Instance([dlbp.Task("lid", 4), dlbp.Task("fan", 3, predecessors="lid")], 8, "pc")
+        <Instance 'pc': 2 tasks, cycle time 8>
     """
 
     tasks: tuple[Task, ...]

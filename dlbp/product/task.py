@@ -81,6 +81,33 @@ class Task:
 
     `skills={"Ann": 4, "Bo": "80%", "Cy": "yes", "Di": None}` says who can do it, and how fast.
     Tasks with the same `takes_apart` are ways, of which one is done; it sets its `yields` free.
+
+    Args:
+        id: A text or a number.
+        time: One number, or (low, mode, high); in a mix, one for each type.
+        description: For people to read.
+        demand: How much its part is wanted.
+        hazardous: Whether its part should come off early.
+        predecessors: The ids of the tasks that must come before it.
+        together_with: Tasks that must be in its station.
+        apart_from: Tasks that must not.
+        exclusive_zone: Tasks of different zones never share a station.
+        allowed_stations: Such as 3, "2-4" or "4-".
+        revenue: What its part earns.
+        cost: What doing it costs.
+        required: Whether a partial disassembly must do it.
+        slowed_by: For each task that can be in its way, the time that this adds.
+        times: The times by type, as another Task holds them.
+        deviation: The standard deviation of its time.
+        variance: Or its variance.
+        attributes: Its values in columns of your own.
+        skills: For each operator a time, a rating, "yes" or None.
+        takes_apart: The subassembly that it is a way to take apart.
+        yields: The subassemblies that it sets free.
+
+    Example:
+        >>> print(dlbp.Task("lid", (3, 4, 6)).time)
+        (3, 4, 6)
     """
 
     id: str

@@ -22,7 +22,16 @@ def _svg(chart: Chart, narrow: bool = False) -> Markup:
 
 
 def to_html(subject: Subject, path: PathLike | None = None) -> str:
-    """The page for a result, a gap report, a sweep, a simulation, a validation or an instance."""
+    """The page for a result, a gap report, a sweep, a simulation, a validation or an instance.
+
+    Args:
+        subject: What the page is about.
+        path: Where it is also written, if anywhere.
+
+    Example:
+        >>> "12 stations" in dlbp.to_html(dlbp.exact("phone25"))
+        True
+    """
     environment = Environment(
         loader=PackageLoader("dlbp.report"),
         autoescape=True,

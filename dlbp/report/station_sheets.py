@@ -21,7 +21,7 @@ def _times(line: ShownLine, task: str) -> dict[str, Any]:
 
 
 def _task_table(line: ShownLine, number: int) -> Table:
-    instance, held, rows = line.instance, line.stations[number], []
+    instance, held, rows = line.instance, line.stations[number], list[Any]()
     back = set(line.solution.exit_side)
     for task in map(instance.task, held):
         row: list[tuple[str, Any]] = [("Step", len(rows) + 1), ("Task", task.id)]

@@ -32,6 +32,15 @@ class CycleSearch(NamedTuple):
     proved: bool
 
 
+class Minimum(NamedTuple):
+    """Of a user's own objective, which has the `name` of its function."""
+
+    name: str
+    value: float
+    bound: float
+    proved: bool
+
+
 @dataclass(frozen=True, repr=False)
 class Findings:
     instance: Instance
@@ -52,6 +61,7 @@ class Findings:
     statistics: dict[str, Any] = field(default_factory=dict)
     versions: dict[str, str] = field(default_factory=dict)
     allowances: dict[str, Allowance] = field(default_factory=dict)
+    minimum: Minimum | None = None
 
     @property
     def front_complete(self) -> bool:

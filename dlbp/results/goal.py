@@ -89,6 +89,7 @@ class Goal:
         within: Within | None = None,
         further: Collection[str] = (),
         most_stations: int | None = None,
+        may_be_empty: bool = False,
     ) -> "Goal":
         """From a call's arguments, checked. Weights alone mean the weighted objective."""
         kind = objective or ("lexicographic" if weights is None else "weighted")
@@ -97,7 +98,7 @@ class Goal:
         names = default_priority(able) if priority is None else tuple(_listed(priority))
         for name in names:
             _check_name(name, "--priority", able)
-        if not names or len(set(names)) < len(names):
+        if not (names or may_be_empty) or len(set(names)) < len(names):
             raise InputError("--priority must name at least one objective, and none twice")
         if within and kind != "lexicographic":
             raise InputError(f"--within goes with a priority, not with --objective {kind}")
@@ -113,7 +114,7 @@ class Goal:
         else:
             shares = _weights(weights, able)
         tolerances = parse_within(within, names) if within else ()
-        normed = tuple(float(share / sum(shares)) for share in shares)
+        normed = tuple(float(share / (sum(shares) or 1)) for share in shares)
         return cls(kind, names, normed, most_stations and int(most_stations), tolerances, (), able)
 
     def only(self, *priority: str) -> "Goal":
@@ -127,7 +128,8 @@ class Goal:
         if self.kind == "weighted":
             return "weighted " + ", ".join(map(show, self.weights))
         slack = {one.objective: f" within {one}" for one in self.within}
-        return f"{self.kind}: {', '.join(name + slack.get(name, '') for name in self.priority)}"
+        names = ", ".join(name + slack.get(name, "") for name in self.priority)
+        return f"{self.kind}: {names or 'none'}"
 
     @cached_property
     def cost_weights(self) -> tuple[float, ...]:

@@ -71,7 +71,18 @@ class _Four(NamedTuple):
 
 
 class Objectives(_Four):
-    """f1 to f4, always a tuple of four. The further ones are attributes: None unless they apply."""
+    """f1 to f4, always a tuple of four. The further ones are attributes: None unless they apply.
+
+    Args:
+        stations: Their number.
+        smoothness: The root of the summed squared idle times.
+        hazard: The sum of the positions of hazardous tasks.
+        demand: The sum of all positions, each times its demand.
+
+    Example:
+        >>> print(dlbp.exact("apriori-8").best.objectives)
+        (2, 0, 1, 2)
+    """
 
     profit: float | None = None
     copies: int | None = None

@@ -1,24 +1,58 @@
 """What a solve returns, and its JSON form."""
 
 import html
-from typing import Any
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Any
 
-from dlbp.base.exact_numbers import show
+from dlbp.base.errors import InputError
+from dlbp.base.exact_numbers import plain, show
 from dlbp.base.files import PathLike, to_json, write_atomically
 from dlbp.product.documents import instance_to_dict, line_settings, version_of, write_time
 from dlbp.results.findings import Findings
 from dlbp.results.verdict import verdict
 
+if TYPE_CHECKING:
+    import pandas
+
 _MOST_NOTEBOOK_ROWS = 60
 
 
 class Result(Findings):
-    """`instance` carries the cycle time that was used. Every line here has passed the validator."""
+    """`instance` carries the cycle time that was used. Every line here has passed the validator.
+
+    Args:
+        instance: The product.
+        model: Which times must fit, and on what kind of line.
+        goal: What was minimised.
+        solver: Such as "exact" or "hdabc".
+        status: "optimal" if all of the goal is proved, else "feasible".
+        best: The best line.
+        bounds: A valid bound on each objective.
+        proofs: For each objective, whether it is proved, and by which engine.
+        front: The lines that no other beats in every objective.
+        seconds: Without compiling.
+        evaluations: The lines and moves that were scored.
+        stopped_by: What ended the search.
+        convergence: Each improvement, with its seconds.
+        cycle_search: With `stations`, the shortest cycle and its bound.
+        settings: What is needed to repeat the run.
+        statistics: What the search counted.
+        versions: Of dlbp and its libraries.
+        allowances: With `within`, each tolerance's limit.
+        minimum: With `minimize`, its value, its bound and whether it is proved.
+
+    Example:
+        >>> result = dlbp.exact("phone25")
+        >>> result.bounds["stations"], result.proofs["stations"].proved
+        (12, True)
+    """
 
     format = "dlbp-result"
 
     @property
     def version(self) -> int:
+        if self.minimum:
+            return 4
         if self.instance.current or self.model.parallel > 1 or self.model.name == "chance":
             return max(3, version_of(self.instance))
         beyond = self.goal.within or self.model.extensions or self.constraints
@@ -69,6 +103,7 @@ class Result(Findings):
                 if within
                 else {}
             ),
+            **({"minimum": self.minimum._asdict()} if self.minimum else {}),
             "cycle_search": self.cycle_search._asdict() if self.cycle_search else None,
             "settings": self.settings,
             "statistics": self.statistics,
@@ -79,6 +114,30 @@ class Result(Findings):
             ],
             "instance": instance_to_dict(self.instance),
         }
+
+    def to_frame(self) -> "pandas.DataFrame":
+        """A row for each task of the best line, with its station, position and times."""
+        workload, rows = self.workload(), []
+        position = {task: number for number, task in enumerate(self.best.sequence, 1)}
+        for station, held in enumerate(self.best.stations, 1):
+            for task in map(self.instance.task, held):
+                row: dict[str, Any] = {
+                    "station": station,
+                    "position": position[task.id],
+                    "task": task.id,
+                }
+                times = map(float, workload.own_time(task.id))
+                row |= zip(("time_low", "time_mode", "time_high"), times, strict=True)
+                row |= {
+                    "description": task.description,
+                    "hazardous": task.hazardous,
+                    "demand": plain(task.demand),
+                }
+                rows.append(
+                    row
+                    | ({"operator": workload.operator_of[task.id]} if self.best.operators else {})
+                )
+        return frame_of(rows)
 
     def save(self, path: PathLike) -> None:
         """As JSON, whatever the name. `dlbp.save` chooses the format by the name's ending."""
@@ -98,6 +157,14 @@ class Result(Findings):
         more = [("...", f"{hidden} more stations", "")] if hidden else []
         text = [*verdict(self), values.capitalize() + "."]
         return notebook_table(" ".join(text), ("Station", "Tasks", "Time"), [*rows, *more])
+
+
+def frame_of(rows: Iterable[Mapping[str, Any]]) -> "pandas.DataFrame":
+    try:
+        import pandas
+    except ImportError:
+        raise InputError("to_frame() needs pandas; run pip install pandas") from None
+    return pandas.DataFrame(list(rows))
 
 
 def notebook_table(text: str, headers: tuple[str, ...], rows: list[Any]) -> str:

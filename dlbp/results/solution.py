@@ -21,6 +21,24 @@ class Solution:
     With parallel stations, each entry of `stations` is a place that has so many in `parallel`.
     Against today's line, `formerly` has the name of each one's match there, or None.
     With operators, `operators` has a name for each place. `left` also has the ways not chosen.
+
+    Args:
+        stations: The task ids of each.
+        objectives: Its values.
+        squared_idle: The sum of the squared idle times.
+        balance_delay: The idle time of all stations together.
+        smoothness_index: The root of `squared_idle`.
+        balance_efficiency: The share of station time that is work.
+        left: The tasks that are not done.
+        exit_side: On a U-line, the tasks of the way back.
+        layout: "straight" or "u".
+        parallel: How many stations each place has.
+        formerly: Each station's name in today's line.
+        operators: Who stands at each place.
+
+    Example:
+        >>> len(dlbp.exact("phone25").best.sequence)
+        25
     """
 
     stations: tuple[tuple[str, ...], ...]

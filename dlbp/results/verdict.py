@@ -29,6 +29,7 @@ def verdict(result: Findings) -> list[str]:
         *_overruns(result),
         _rest(result),
         *_allowances(result),
+        *_minimum(result),
     ]
     if result.goal.kind == "pareto":
         sentences.insert(0, sentences.pop())
@@ -60,6 +61,14 @@ def _cycle(result: Findings) -> list[str]:
     allowed = counted(search.stations, "station")
     cycle = result.instance.timed(result.instance.cycle_time)
     return [f"With at most {allowed} the cycle time is {cycle}, {proof}."]
+
+
+def _minimum(result: Findings) -> list[str]:
+    if not (own := result.minimum):
+        return []
+    proof = "proved the least" if own.proved else f"and none is below {show(own.bound)}"
+    among = " among such lines" if result.goal.priority else ""
+    return [f"Its {own.name}() is {show(own.value)}, {proof}{among}."]
 
 
 def _taken(result: Findings) -> list[str]:
@@ -127,7 +136,7 @@ def _stations(result: Findings) -> str:
         return f"{line}."
     if least >= stations and not result.proofs["stations"].assumes_earlier:
         return f"{line}, proved the fewest possible."
-    if result.goal.criteria[0] == "stations" and "stations" not in result.allowances:
+    if result.goal.criteria[:1] == ("stations",) and "stations" not in result.allowances:
         spare = show(stations - least)
         return (
             f"{line}, not proved the fewest: at least {show(least)} are needed, so at most "
@@ -152,7 +161,9 @@ def _rest(result: Findings) -> str:
         )
         ending = ", within the tolerances" * bool(goal.within)
         return (
-            "" if goal.criteria == ("stations",) else f"It is proved optimal in {subject}{ending}."
+            ""
+            if goal.criteria in ((), ("stations",))
+            else f"It is proved optimal in {subject}{ending}."
         )
     name, bound = pending[0], result.bounds[pending[0]]
     if name == "stations" == goal.criteria[0] or bound is None:

@@ -50,6 +50,8 @@ class Clock:
 
     def leave_out(self, seconds: float) -> None:
         self._start += seconds
+        if self._parent:
+            self._parent.leave_out(seconds)
 
     def stop(self) -> None:
         self._stopped = True

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from dlbp.base.errors import InfeasibleError
+from dlbp.base.errors import InfeasibleError, InputError
 from dlbp.base.stopping import Stop, stoppable
 from dlbp.product.instance import Instance
 from dlbp.product.rules import Rule
@@ -24,6 +24,8 @@ from dlbp.solving.feasibility.asking import line_within
 from dlbp.solving.feasibility.conflicts import explain, give_up
 from dlbp.solving.feasibility.cycle import shortest_cycle
 from dlbp.solving.feasibility.first_line import find_first_line
+from dlbp.solving.own.algorithms import OwnAlgorithm, TextbookRule
+from dlbp.solving.own.objective import with_own_minimum
 from dlbp.solving.plans import Plan
 from dlbp.solving.request import Request, Source
 from dlbp.solving.runtime import compilation
@@ -36,12 +38,15 @@ from dlbp.solving.starts.straight import start_straight
 from dlbp.solving.starts.unconstrained import start_unconstrained
 
 _MOST_TASKS_TO_TRY, _MOST_SECONDS_TO_TRY = 60, 12
+_SHARE_OF_A_PRIORITY, _SHARE_OF_A_START = 0.5, 0.1
 
 
-def run(source: Source, request: Request, solver: Solver) -> Result:
+def run(source: Source, request: Request, solver: Solver | TextbookRule | OwnAlgorithm) -> Result:
     instance, request = request.on(source)
     plans = read_starts(instance, request.start, request.model)
     with stoppable(hold=True) as stop:
+        if isinstance(solver, TextbookRule | OwnAlgorithm):
+            return solver.solve(Solve(instance, request, stop))
         if solver == Engines("auto") and (modules := _worth_a_try(instance, request)):
             found = _try_while_compiling(instance, request, plans, modules, stop)
             if found and (found.status == "optimal" or found.interrupted):
@@ -51,7 +56,7 @@ def run(source: Source, request: Request, solver: Solver) -> Result:
 
 def _worth_a_try(instance: Instance, request: Request) -> list[str]:
     """What `auto` has yet to compile, if the product is so small that CP-SAT may be sooner."""
-    if len(instance) > _MOST_TASKS_TO_TRY or request.constraints:
+    if len(instance) > _MOST_TASKS_TO_TRY or request.constraints or request.minimize:
         return []
     extended = is_extended(instance, request.model)
     return compilation.uncompiled([*compilation.PLAIN, *compilation.FOR_EXTRAS * extended])
@@ -78,6 +83,21 @@ def _try_while_compiling(
 
 
 def _run(solve: Solve, plans: list[Plan], solver: Solver) -> Result:
+    if not solve.request.minimize:
+        return _run_the_goal(solve, plans, solver)[1]
+    if solver == Engines("dp"):
+        raise InputError("minimize= is stated on the CP-SAT model, so the engine dp cannot take it")
+    whole, asked = solve.clock, solve.goal
+    # Without a priority, the first search only gives CP-SAT a line to start from.
+    solve.clock = whole.share(_SHARE_OF_A_PRIORITY if asked.priority else _SHARE_OF_A_START)
+    solve.goal = asked if asked.priority else replace(asked, priority=("stations",))
+    scoreboard, result = _run_the_goal(solve, plans, solver)
+    solve.clock = whole
+    goal = result.goal if asked.priority else replace(result.goal, priority=())
+    return with_own_minimum(solve, scoreboard, replace(result, goal=goal))
+
+
+def _run_the_goal(solve: Solve, plans: list[Plan], solver: Solver) -> tuple[Scoreboard, Result]:
     request = solve.request
     found = (
         None if request.stations is None else shortest_cycle(solve, request.stations, plans, solver)
@@ -100,7 +120,7 @@ def _run(solve: Solve, plans: list[Plan], solver: Solver) -> Result:
     if request.model.layout == "u":
         start_straight(solve, scoreboard, solver)
     scoreboard, end = _search_in_stages(solve, asked, solver, scoreboard, starts)
-    return solve.result(scoreboard, solver.name, _settings(request, solver), end)
+    return scoreboard, solve.result(scoreboard, solver.name, _settings(request, solver), end)
 
 
 def _settings(request: Request, solver: Solver) -> dict[str, Any]:

@@ -39,7 +39,23 @@ Source = Instance | str | os.PathLike[str]
 
 
 class Progress(NamedTuple):
-    """A snapshot of a running solve. `bound` is on `criterion`, the first that is still open."""
+    """A snapshot of a running solve. `bound` is on `criterion`, the first that is still open.
+
+    Args:
+        phase: The search that is running.
+        seconds: Since the solve began.
+        seconds_left: Until its limit.
+        best: The best objectives so far.
+        criterion: The first objective that is not proved.
+        bound: The bound on it.
+        front: The points of the front so far.
+
+    Example:
+        >>> seen = []
+        >>> result = dlbp.hdabc("laptop47", time_limit=0.3, progress=seen.append)
+        >>> all(isinstance(now, dlbp.Progress) for now in seen)
+        True
+    """
 
     phase: str
     seconds: float
@@ -82,6 +98,15 @@ class Options(TypedDict, total=False):
     stations: int | None
     start: Lines | None
     workers: int | None
+
+
+class ProblemOptions(Options, total=False):
+    """With those that a sweep may make a range of."""
+
+    model: str | Model | None
+    alpha: Number | None
+    confidence: Number | None
+    cycle_time: Time | None
 
 
 def default_memory(processes: int = 1) -> int:
@@ -132,6 +157,7 @@ class Request:
     start: Lines | None = None
     progress: OnProgress | None = None
     constraints: Constraints | None = None
+    minimize: Constraints | None = None
     # What replaces the instance's own, such as its mix.
     changes: Mapping[str, Any] = field(default_factory=dict)
     # The goal's options, until a product has shown which objectives there are.
@@ -145,11 +171,16 @@ class Request:
             options = {**options, "time_limit": seconds}
         if get("stations") is not None:
             check_whole("the number of stations", get("stations"), 1)
-        if get("constraints") is not None and not callable(get("constraints")):
-            raise InputError("constraints must be a function that takes the line's model")
+        for name in ("constraints", "minimize"):
+            if get(name) is not None and not callable(get(name)):
+                raise InputError(f"{name} must be a function that takes the line's model")
+        if get("minimize") and (get("weights") or get("objective") not in (None, "lexicographic")):
+            raise InputError("minimize= goes with a priority, not with weights or a front")
         if get("stations") is not None and get("most_stations") is not None:
             raise InputError("give --stations for the shortest cycle, or --most-stations; not both")
-        model, wanted = Model.among(options), {name: get(name) for name in GOAL}
+        model = Model.among(options)
+        wanted: dict[str, Any] = {name: get(name) for name in GOAL}
+        wanted["may_be_empty"] = get("minimize") is not None
         # Which of them apply shows only with the product.
         further = [name for name in FURTHER if name != "copies" or model.parallel > 1]
         if not isinstance(get("weights") or "=", Mapping) and "=" not in str(get("weights") or "="):
@@ -164,6 +195,7 @@ class Request:
             get("start"),
             get("progress"),
             get("constraints"),
+            get("minimize"),
             changes_among(options),
             wanted,
         )
@@ -203,8 +235,8 @@ class Request:
 
 
 def refuse_constraints(function: str, keywords: Collection[str]) -> None:
-    if "constraints" in keywords:
-        raise InputError(f"{function} cannot take constraints, which only CP-SAT sees; use exact")
+    for name in {"constraints", "minimize"}.intersection(keywords):
+        raise InputError(f"{function} cannot take {name}, which only CP-SAT sees; use exact")
 
 
 def check_keywords(function: str, given: Mapping[str, object], *known: str) -> None:

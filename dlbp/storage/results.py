@@ -15,7 +15,7 @@ from dlbp.instances.formats.native import read_native
 from dlbp.instances.reading import with_changes
 from dlbp.product.documents import check_header
 from dlbp.product.model import Model
-from dlbp.results.findings import CycleSearch, Proof
+from dlbp.results.findings import CycleSearch, Minimum, Proof
 from dlbp.results.goal import Goal
 from dlbp.results.objectives import TABLE, Improvement, Objectives, further_objectives
 from dlbp.results.result import Result
@@ -32,7 +32,16 @@ def load_document(source: PathLike) -> Any:
 
 
 def load_result(source: PathLike) -> Result:
-    """A saved result. Its lines pass the validator again, so an edited file cannot mislead."""
+    """A saved result. Its lines pass the validator again, so an edited file cannot mislead.
+
+    Args:
+        source: The path of a result in JSON.
+
+    Example:
+        >>> dlbp.exact("phone25").save("phone.json")
+        >>> dlbp.load_result("phone.json").status
+        'optimal'
+    """
     return result_from_dict(load_document(source), name_of(source))
 
 
@@ -79,6 +88,7 @@ def _result(document: dict[str, Any], name: str) -> Result:
         asked["priority"],
         within=asked.get("within"),
         further=further_objectives(instance, model),
+        may_be_empty="minimum" in document,
     )
     allowances = {
         one.objective: Allowance(**document["allowances"][one.objective]) for one in checked.within
@@ -110,6 +120,7 @@ def _result(document: dict[str, Any], name: str) -> Result:
         statistics=dict(document["statistics"]),
         versions=dict(document["versions"]),
         allowances=allowances,
+        minimum=Minimum(**document["minimum"]) if "minimum" in document else None,
     )
     _check_claims(result, name)
     _check_figures(result)
@@ -136,6 +147,7 @@ def _check_claims(result: Result, name: str) -> None:
 def _check_figures(result: Result) -> None:
     """Those that reports print as numbers, beyond the ones that are converted on reading."""
     figures = [result.settings.get("workers", 1), *(result.cycle_search or ())]
+    figures += result.minimum[1:] if result.minimum else ()
     figures += [value for one in result.allowances.values() for value in one]
     figures += [value for step in result.convergence for value in step.objectives]
     if warm := result.statistics.get("warm_start"):

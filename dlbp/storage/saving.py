@@ -40,6 +40,15 @@ def save(item: Savable, path: PathLike) -> None:
     """An instance in any format that can be written, and all else as JSON.
 
     A result or a validation can also be a work plan, in .csv, .tsv or .xlsx.
+
+    Args:
+        item: An instance, a result, a validation, a gap report, a sweep or a simulation.
+        path: Its ending decides the format.
+
+    Example:
+        >>> dlbp.save(dlbp.exact("phone25"), "plan.xlsx")
+        >>> dlbp.validate("phone25", "plan.xlsx").valid
+        True
     """
     if isinstance(item, Instance):
         save_instance(item, path)

@@ -3,31 +3,36 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from statistics import fmean, median
-from typing import Any, NamedTuple, Unpack
+from typing import TYPE_CHECKING, Any, NamedTuple, Unpack
 
-from dlbp.base.errors import InputError, check_whole
-from dlbp.base.exact_numbers import Number, show
+from dlbp.base.docstrings import documented
+from dlbp.base.errors import InputError, check_whole, notify
+from dlbp.base.exact_numbers import show
 from dlbp.base.stopping import stoppable
 from dlbp.product.documents import fingerprint, header
-from dlbp.product.fuzzy import Time
 from dlbp.product.model import Model
 from dlbp.results.goal import Goal
 from dlbp.results.objectives import TABLE, Improvement, compare_merits, compare_values
-from dlbp.results.result import Result, notebook_table
+from dlbp.results.result import Result, frame_of, notebook_table
 from dlbp.search.posing import pose
 from dlbp.solving import path
 from dlbp.solving.colonies import Colonies
 from dlbp.solving.engines import Engines
+from dlbp.solving.own.algorithms import RunFailed, TextbookRule
 from dlbp.solving.request import (
     EXACT_SECONDS,
     HDABC_SECONDS,
     OnProgress,
-    Options,
+    ProblemOptions,
     Request,
     Source,
     check_keywords,
 )
+from dlbp.solving.variants import Variant, by_name, heuristic_for
 from dlbp.studies.fronts import hypervolume_ratios, share_found
+
+if TYPE_CHECKING:
+    import pandas
 
 
 class RunGap(NamedTuple):
@@ -91,11 +96,23 @@ def _kind_of_reference(limited: bool, proved: bool, asked: bool) -> str:
 
 @dataclass(frozen=True, repr=False)
 class GapReport:
-    """`cold_runs` are the same seeds without the warm start, where `runs` had one."""
+    """`cold_runs` are the same seeds without the warm start, where `runs` had one.
+
+    Args:
+        exact: The reference.
+        runs: The results that are set against it.
+        cold_runs: Those without the warm start.
+        failures: Why each run of your own algorithm that failed did so.
+
+    Example:
+        >>> len(dlbp.gap("phone25", variants="longest-task,most-followers").runs)
+        2
+    """
 
     exact: Result
     runs: tuple[Result, ...]
     cold_runs: tuple[Result, ...] = ()
+    failures: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         for run in (*self.runs, *self.cold_runs):
@@ -200,7 +217,18 @@ class GapReport:
             "exact": self.exact.to_dict(),
             "runs": [run.to_dict() for run in self.runs],
             "cold_runs": [run.to_dict() for run in self.cold_runs],
+            **({"failures": list(self.failures)} if self.failures else {}),
         }
+
+    def to_frame(self) -> "pandas.DataFrame":
+        """A row for each run, with its objectives and its gap."""
+        return frame_of(
+            {"variant": run.label, "seed": run.settings.get("seed")}
+            | run.best.objectives.named()
+            | {"seconds": run.seconds, "evaluations": run.evaluations}
+            | self.run_gap(run)._asdict()
+            for run in (*self.runs, *self.cold_runs)
+        )
 
     def __repr__(self) -> str:
         return f"<GapReport {self.exact.instance.name!r}: {len(self.runs)} runs>"
@@ -229,6 +257,8 @@ def check_comparable(first: Result, second: Result) -> None:
         elif one.tasks == other.tasks:
             cause = "their mixes, station costs, limits or lines of today differ"
         raise InputError(f"results for different instances cannot be compared: {cause}")
+    if first.minimum or second.minimum:
+        raise InputError("a result with a user's own objective cannot be compared with another")
     if first.constraints or second.constraints:
         raise InputError("a result under a user's own constraints cannot be compared with another")
     if first.model != second.model:
@@ -262,18 +292,16 @@ def compare(results: Sequence[Result]) -> GapReport:
     return GapReport(best, tuple(result for result in results if result is not best))
 
 
-class GapOptions(Options, total=False):
-    model: str | Model | None
-    alpha: Number | None
-    confidence: Number | None
-    cycle_time: Time | None
+GapOptions = ProblemOptions
 
 
+@documented
 def gap(
     instance: Source,
     *,
     runs: int = 10,
-    variant: str = "tuned",
+    variant: Variant = "tuned",
+    variants: Variant | Sequence[Variant] | None = None,
     warm_start: bool = False,
     cold: bool = True,
     iterations: int | None = None,
@@ -288,17 +316,34 @@ def gap(
 
     `time_limit` is that of the exact solve and of each run. With `warm_start`, every seed also
     runs `cold` for comparison. `problem` takes the model, the goal and `workers`, as `exact` does.
+
+    Args:
+        runs: How many seeds each variant gets. A textbook rule runs once.
+        variants: Several variants to compare, as names or as your own functions.
+        cold: With `warm_start`, whether each seed also runs without it.
+        time_limit: The seconds for the exact solve (default: 60) and for each run (10).
+
+    Example:
+        >>> dlbp.gap("phone25", variant="longest-task").rows()[0].reference
+        12
     """
     check_keywords("gap", problem, *GapOptions.__annotations__)
     request = Request.of({**locals(), **problem}, HDABC_SECONDS)
     check_whole("the number of runs", runs, 1, 100_000)
     starts = (True, False) if warm_start and cold else (warm_start,)
     done: dict[bool, list[Result]] = {True: [], False: []}
-    rivals = [Colonies.of(variant, warm) for warm in starts]
+    if variants is not None and variant != "tuned":
+        raise InputError("give --variant or --variants, not both")
+    named = by_name(variant if variants is None else variants).values()
+    rivals = [(heuristic_for(one, warm), warm) for one in named for warm in starts]
     product, request = request.on(instance)
-    if variant != "tuned" and request.stations is None:
-        # Refused now, not after the exact solve.
-        rivals[0].modules(pose(product, request.model))
+    # Refused now, not after the exact solve.
+    for rival, _ in rivals:
+        if not isinstance(rival, Colonies):
+            rival.check(pose(product, request.model), request)
+        elif rival.variant != "tuned" and request.stations is None:
+            rival.modules(pose(product, request.model))
+    failures = []
     seconds = EXACT_SECONDS if time_limit is None else request.budget.seconds
     with stoppable(hold=True) as stop:
         baseline = path.run(
@@ -306,9 +351,13 @@ def gap(
         )
         for number in range(runs):
             own = request.with_budget(seed=seed + number).labelled(f"run {number + 1} of {runs}")
-            for colonies in rivals:
-                if not stop.requested:
-                    done[colonies.warm].append(path.run(product, own, colonies))
-    return GapReport(
-        baseline, tuple(done[bool(warm_start)]), tuple(done[False] if warm_start else ())
-    )
+            for rival, warm in rivals:
+                is_repeat = number > 0 and isinstance(rival, TextbookRule)
+                try:
+                    if not stop.requested and not is_repeat:
+                        done[warm].append(path.run(product, own, rival))
+                except RunFailed as error:
+                    failures.append(f"seed {seed + number}: {error}")
+                    notify(f"a run failed, with {failures[-1]}")
+    cold_runs = tuple(done[False] if warm_start else ())
+    return GapReport(baseline, tuple(done[bool(warm_start)]), cold_runs, tuple(failures))

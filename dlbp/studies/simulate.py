@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from dlbp.base.docstrings import documented
 from dlbp.base.errors import InputError, check_whole, list_faults, notify
 from dlbp.base.exact_numbers import Exact, Number, show, to_exact
 from dlbp.base.stopping import stoppable
@@ -79,6 +80,21 @@ class LineRisk(NamedTuple):
 
 @dataclass(frozen=True)
 class Simulation:
+    """The risk of some lines, from the same random products.
+
+    Args:
+        instance: The product.
+        takt: The time that was allowed at each station.
+        products: How many were drawn.
+        seed: Of the draws.
+        lines: The risk of each line.
+        assumption: What the draws take for granted.
+
+    Example:
+        >>> dlbp.simulate("phone25", dlbp.exact("phone25"), takt=20, products=500).products
+        500
+    """
+
     instance: Instance
     takt: float
     products: int
@@ -264,6 +280,7 @@ def _violations(instance: Instance, plan: Plan) -> tuple[str, ...]:
     return tuple(one.message for one in violations)
 
 
+@documented
 def simulate(
     instance: Source,
     results: Lines,
@@ -281,6 +298,15 @@ def simulate(
     A product overruns if any station needs longer than `takt`, which is by default the most
     likely cycle time. In a mix, its type is drawn by the shares.
     `progress` gets the products drawn so far, and their whole number.
+
+    Args:
+        results: One line or several: results, solutions or files.
+        takt: The time that a product may take at a station.
+        products: How many are drawn.
+
+    Example:
+        >>> dlbp.simulate("phone25", dlbp.exact("phone25"), takt=30).lines[0].overrun.value
+        0.0
     """
     check_whole("the number of products", products, 1, _MOST_PRODUCTS)
     check_whole("the seed", seed, 0)

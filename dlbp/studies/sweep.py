@@ -3,8 +3,9 @@
 import math
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, Unpack
+from typing import TYPE_CHECKING, Any, Unpack
 
+from dlbp.base.docstrings import documented
 from dlbp.base.errors import InputError, quoted
 from dlbp.base.exact_numbers import Exact, Number, plain, show, simplest, to_exact
 from dlbp.base.stopping import stoppable
@@ -15,7 +16,7 @@ from dlbp.product.instance import Instance
 from dlbp.product.model import Model
 from dlbp.product.takt import duration_of, is_plain_time
 from dlbp.product.task import Task
-from dlbp.results.result import notebook_table
+from dlbp.results.result import frame_of, notebook_table
 from dlbp.search.clock import Clock
 from dlbp.search.extras import is_extended
 from dlbp.search.posing import pose
@@ -39,6 +40,9 @@ from dlbp.studies.breakpoints import (
     over_cycle_times,
 )
 
+if TYPE_CHECKING:
+    import pandas
+
 _MOST_POINTS = 1000
 _MOST_DEFAULT_POINTS = 50
 
@@ -49,6 +53,18 @@ class Sweep:
     "confidence", in percent.
 
     Where it was `stopped_by` a limit or an interrupt, the values in `open` were not reached.
+
+    Args:
+        instance: The product.
+        parameter: What was varied.
+        model: The model's name.
+        points: Each value with its result.
+        open: The values that were not reached.
+        stopped_by: What ended it early, if anything.
+
+    Example:
+        >>> [point.value for point in dlbp.sweep("apriori-8", cycle_time="26:60:34").breakpoints]
+        [52]
     """
 
     instance: Instance
@@ -79,6 +95,15 @@ class Sweep:
             "open": list(map(plain, self.open)),
             "stopped_by": self.stopped_by,
         }
+
+    def to_frame(self) -> "pandas.DataFrame":
+        """A row for each point, with the objectives of its line."""
+        return frame_of(
+            {self.parameter: plain(point.value)}
+            | (point.result.best.objectives.named() if point.result else {})
+            | {"proved": point.proved, "breakpoint": point.breakpoint}
+            for point in self.points
+        )
 
     def _repr_html_(self) -> str:
         rows = [(show(p.value), p.stations or "no line", "yes" * p.breakpoint) for p in self.points]
@@ -150,6 +175,7 @@ class SweepOptions(Options, total=False):
     seed: int
 
 
+@documented
 def sweep(
     instance: Source,
     *,
@@ -165,6 +191,10 @@ def sweep(
 
     `time_limit` covers the whole sweep. `options` are those of `exact`; the goal must put the
     number of stations first, or else profit: then it has no points between those of the range.
+
+    Example:
+        >>> [point.stations for point in dlbp.sweep("apriori-8", cycle_time="26:52:26").points]
+        [2, 1]
     """
     values = {"cycle_time": cycle_time, "alpha": alpha, "confidence": confidence}
     ranges = [name for name, value in values.items() if is_range(value)]

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+from dlbp.base.docstrings import documented
 from dlbp.base.errors import notify
 from dlbp.base.exact_numbers import Number
 from dlbp.instances.current import CurrentGiven
@@ -36,6 +37,19 @@ class Validation:
     """True when valid.
 
     `solution` has the recomputed objectives if the best line meets (5) to (8).
+
+    Args:
+        instance: The product.
+        model: What the line was checked under.
+        violations: All that is wrong.
+        solution: The measured line, or None.
+        lines: How many were checked.
+        placement: The best line as it was given.
+        names: The plant's own for its stations.
+
+    Example:
+        >>> bool(dlbp.validate("phone25", dlbp.exact("phone25")))
+        True
     """
 
     instance: Instance
@@ -81,6 +95,7 @@ def _product_for(
     return product
 
 
+@documented
 def validate(
     instance: Source,
     result: OneLine,
@@ -104,7 +119,15 @@ def validate(
     changeover: LimitsGiven | None = None,
     count_changes: ColumnsGiven | None = None,
 ) -> Validation:
-    """Check a Result, a Solution, a list of stations or a file, with every line of its front."""
+    """Check a Result, a Solution, a list of stations or a file, with every line of its front.
+
+    Args:
+        result: The line to check.
+
+    Example:
+        >>> dlbp.validate("phone25", [["1", "2"]]).valid
+        False
+    """
     plan = plan_from(result, lambda: instance_from(instance, cycle_time))
     used = Model.among(locals(), plan.setting)
     given = changes_among(locals())

@@ -31,6 +31,11 @@ _VALUES = {
     "Recycling value": "revenue",
     "Cost of performing task": "cost",
 }
+# As the library spells them.
+_EMISSIONS = {
+    "GHG saved when resuing part": "ghg_saved",
+    "GHG producted when removing part": "ghg_produced",
+}
 _Z, _ATTRIBUTES = "z_alpha", "number of task attributes"
 _ATTRIBUTE_VALUES, _BOUNDS = "task attribute values", "attribute bounds per station"
 _STATIONS, _ROBOTS = "number of stations", "type of the robots"
@@ -133,6 +138,12 @@ def read_alb(text: str, reading: Reading) -> Instance:
             with _at(tasks, number):
                 if tasks.knows(number, task):
                     tasks.set(number, task, field, to_exact(decimal(written), f"the {field}"))
+    for title, name in _EMISSIONS.items():
+        for number, task, written in _values(sections.take(title), faults, name):
+            with _at(tasks, number):
+                if tasks.knows(number, task):
+                    own = tasks.fields[task].setdefault("attributes", {})
+                    own[name] = to_exact(decimal(written), f"the {name}")
     _read_line(sections, tasks, reading)
     sections.take("order strength")
     if sections.left:
@@ -279,6 +290,9 @@ def write_alb(instance: Instance) -> str:
     for title, field in _VALUES.items():
         if any(getattr(task, field) for task in tasks):
             sections[title] = [f"{number[task.id]} {show(getattr(task, field))}" for task in tasks]
+    for title, name in _EMISSIONS.items():
+        if name in instance.columns:
+            sections[title] = [f"{number[t.id]} {t.attributes.text(name) or 0}" for t in tasks]
     further = {
         title: [f"{number[r.task.id]},{number[r.other]}" for r in instance.rules if r.kind == kind]
         for title, kind in _RULES.items()
@@ -306,6 +320,7 @@ def losses(instance: Instance) -> Iterator[str]:
         *_VALUES.values(),
         "slowed_by",
         "setups",
+        *_EMISSIONS.values(),
         *(SPREADS if instance.z is not None else ()),
     }
     kept |= {name.casefold() for name, _ in instance.most_total}

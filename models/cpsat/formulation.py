@@ -3,7 +3,7 @@
 import math
 import threading
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from ortools.sat.python import cp_model
@@ -52,6 +52,7 @@ class Formulation:
         stations: tuple[int, int],
         ordered: bool,
         near: Near | None = None,
+        minimize: Callable[[cp_model.CpModel, Variables], Any] | None = None,
     ) -> None:
         self.problem, self.model = problem, cp_model.CpModel()
         self._variables = Variables(self.model, problem, *stations, near)
@@ -62,10 +63,14 @@ class Formulation:
             if self.model.has_objective():
                 raise InputError(
                     "constraints= may only add constraints, and this function sets an objective "
-                    "on line.model; state the goal with priority=, within= or weights="
+                    "on line.model; state the goal with priority=, within=, weights= or minimize="
                 )
+        self.own_objective = minimize and minimize(self.model, self._variables)
         Constraints(self.model, self._variables).add_all()
         self.objective = Objective(self.model, self._variables, goal)
+
+    def line(self, solver: cp_model.CpSolver) -> Line:
+        return self._variables.line(solver)
 
     def hint(self, line: Line, run: Run) -> bool:
         """A partial hint is often ignored, so a first solve fills in the other variables.

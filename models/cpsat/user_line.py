@@ -9,7 +9,19 @@ from dlbp.product.task import Id, to_id
 
 
 class LineModel:
-    """`model` is the CpModel. `station_numbers` covers every station that this model may use."""
+    """`model` is the CpModel. `station_numbers` covers every station that this model may use.
+
+    Args:
+        model: The CpModel, to which you add.
+        variables: The line's decisions, which dlbp supplies.
+        ids: The tasks' ids, which dlbp supplies.
+
+    Example:
+        >>> def late(line):
+        ...     line.model.add(line.station("2") >= 2)
+        >>> "2" in dlbp.exact("apriori-8", constraints=late).best.stations[0]
+        False
+    """
 
     def __init__(self, model: cp_model.CpModel, variables: Variables, ids: tuple[str, ...]) -> None:
         self.model = model

@@ -52,8 +52,10 @@ def explain(solve: Solve, restate: Restate, decide: Decide, setting: str = "") -
     clauses += ["your constraints must hold"] * constrained
     reasons = contradiction(restate(rules, False))
     if reasons is None:
-        reasons = _staffing(instance) + [
-            setting or f"the stations must keep precedence and the cycle time {instance.cycle_time}"
+        reasons = [
+            *_staffing(instance),
+            setting
+            or f"the stations must keep precedence and the cycle time {instance.cycle_time}",
         ]
     clauses += reasons
     text = (

@@ -25,6 +25,7 @@ GENERAL_LABELS = "dlbp.models.dp.labels.general_pass"
 PENALTY = "dlbp.heuristics.tuned.penalty_neighbourhoods"
 GENERAL_STATIONS = "dlbp.models.dp.stations.general_pass"
 SAMPLING = "dlbp.kernels.sampling"
+SEQUENCES = "dlbp.kernels.sequences"
 # How long each takes against the others. The slowest go first, so that the cores end together.
 _EFFORT = {
     GENERAL_LABELS: 16,
@@ -35,6 +36,7 @@ _EFFORT = {
     TUNED: 6,
     PUBLISHED: 6,
     STATIONS: 4,
+    SEQUENCES: 2,
     SAMPLING: 1,
 }
 PLAIN, FOR_EXTRAS = (

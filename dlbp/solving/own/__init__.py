@@ -1,0 +1,1 @@
+"""What a researcher brings: an algorithm, or an objective."""
