@@ -1,16 +1,14 @@
 """Adds up what each place of a line takes."""
 
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import NamedTuple
 
 import numpy as np
 
+from dlbp.product.capacity import Capacity
 from dlbp.search.arrays import Ints
+from dlbp.search.extras import Extras
 from dlbp.search.line import sides_of
-from dlbp.search.traits import Trait
-
-if TYPE_CHECKING:
-    from dlbp.search.problem import Problem
 
 # In the choice of operators: a place that does not fit, against the dearest operator.
 _MISFIT = 1e6
@@ -27,17 +25,26 @@ def quarters(times: Ints) -> Ints:
     return times.sum(axis=-1) + times[..., 1]
 
 
+class Timed(NamedTuple):
+    """What the places need of a `Problem`."""
+
+    times: Ints
+    sizes: Ints
+    fit: Capacity
+    extras: Extras | None
+
+
 class Places:
     """`operators` always has one for each place, or none at all."""
 
-    def __init__(self, problem: "Problem", sequence: Ints, ends: Ints) -> None:
+    def __init__(self, problem: Timed, sequence: Ints, ends: Ints) -> None:
         self._problem, self._extras = problem, problem.extras
         self._sequence, self._ends = sequence, ends
-        self._count = len(ends) // 2 if Trait.U_LINE in problem.traits else len(ends)
+        self._count = len(ends) // 2 if problem.extras and problem.extras.u_line else len(ends)
 
     @cached_property
     def station_of(self) -> Ints:
-        return sides_of(self._sequence, self._ends, self._count, len(self._problem)) >> 1
+        return sides_of(self._sequence, self._ends, self._count, len(self._problem.sizes)) >> 1
 
     def _summed(self, by_task: Ints) -> Ints:
         running = np.cumsum(np.vstack((0 * by_task[:1], by_task[self._sequence])), axis=0)
@@ -91,7 +98,7 @@ class Places:
         return np.clip(-(-self.needs(operators) // fit.size), 1, fit.parallel)
 
     def best_operators(self) -> Ints:
-        staff, fit = self._problem.staff, self._problem.fit
+        staff, fit = self._extras and self._extras.staff, self._problem.fit
         assert staff
         needs = np.array([self.needs(np.full(self._count, one)) for one in range(len(staff))])
         parallel = np.maximum(1, -(-needs // fit.size))

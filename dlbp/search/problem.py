@@ -23,7 +23,7 @@ from dlbp.search.extras import Extras
 from dlbp.search.line import LEFT
 from dlbp.search.line import Line as Line
 from dlbp.search.open_station import OpenStation
-from dlbp.search.places import Places, quarters, with_paid
+from dlbp.search.places import Places, Timed, quarters, with_paid
 from dlbp.search.staff import Staff
 from dlbp.search.traits import Trait
 
@@ -191,7 +191,7 @@ class Problem:
         Without `operators`, those are chosen who fit, cost least and are quickest.
         """
         tasks, cuts, extras = np.array(sequence, np.int64), np.array(ends, np.int64), self.extras
-        places, formerly, moves = Places(self, tasks, cuts), cuts[:0], 0
+        places, formerly, moves = self._places(tasks, cuts), cuts[:0], 0
         if not self.staff:
             operators = cuts[:0]
         elif operators is None or not len(operators):
@@ -222,6 +222,9 @@ class Problem:
         ):
             raise InternalError(f"a search scored a line {tuple(claimed)}, not {own}")
         return Line(tasks, cuts, own, squared, formerly, operators, parallel)
+
+    def _places(self, sequence: Ints, ends: Ints) -> Places:
+        return Places(Timed(self.times, self.sizes, self.fit, self.extras), sequence, ends)
 
     def rescored(self, line: Line) -> Line:
         """The line of a problem with the same tasks and operators."""
@@ -285,7 +288,7 @@ class Problem:
 
     def needs(self, line: Line) -> Ints:
         """The capacity that each place needs."""
-        return Places(self, line.sequence, line.ends).needs(line.operators)
+        return self._places(line.sequence, line.ends).needs(line.operators)
 
     def heaviest(self, line: Line) -> int:
         return int(self.needs(line).max())

@@ -185,7 +185,8 @@ class Request:
         further = [name for name in FURTHER if name != "copies" or model.parallel > 1]
         if not isinstance(get("weights") or "=", Mapping) and "=" not in str(get("weights") or "="):
             further = [name for name in further if name != "profit" or model.partial]
-        goal = Goal.of(**wanted | ({"priority": None} if get("weights") else {}), further=further)
+        provisional = {**wanted, "priority": None} if get("weights") else wanted
+        goal = Goal.of(**provisional, further=further)
         return cls(
             model,
             goal,

@@ -58,12 +58,19 @@ class FrontSearch:
         )
 
     def new_source(self) -> Source:
+        if not len(self._points):
+            # No line is within the goal's limits yet.
+            return Source(
+                self._scoreboard.best, replace(self._scoreboard.goal, kind="lexicographic")
+            )
         goal = self._random_goal()
         fittest = int(np.argmin(self._points @ goal.weights))
         return Source(member(self._scoreboard.problem, self._archive, fittest), goal)
 
     def explore(self) -> Iterator[int]:
         """Search around any member, to reach the points that no weights lead to."""
+        if not len(self._points):
+            return
         index = int(self._generator.integers(len(self._points)))
         line = member(self._scoreboard.problem, self._archive, index)
         if self._features.windows:

@@ -23,7 +23,7 @@ from dlbp.search.scoreboard import Scoreboard
 from dlbp.search.slices import Pause, Slice
 
 _FIRST_WORTH, _CHANGE_IN_A_SWEEP, _MOST_WORTH = 6, 1.5, 30
-_WORTHS_BY_HOMES, _WORTH_OF_A_START = (1.5, 2.5, 4), 10
+_WORTHS_BY_HOMES, _WORTH_OF_A_START = (2, 4, 7, 12, 20), 10
 _WIDTH, _LEAST_PLACES, _MOST_PLACES = 24, 4, 13
 # Setting a window up in Python takes as long as this much compiled work.
 _WINDOW_OVERHEAD = 150_000
@@ -45,6 +45,7 @@ class RebalancingWindows:
             self._worth = min(_MOST_WORTH, goal.cost_weights[STATIONS] / goal.cost_weights[MOVES])
         elif self._moves_lead and goal.caps[STATIONS] == math.inf:
             self._worth = 0.5
+        self._most_worth = _MOST_WORTH if self._worth == _FIRST_WORTH else self._worth
 
     def steps(self) -> Iterator[Slice]:
         scoreboard, line = self._scoreboard, None
@@ -62,16 +63,19 @@ class RebalancingWindows:
             yield Pause(_WINDOW_OVERHEAD * idle_sweeps)
 
     def _home_by_home(self, width: int) -> Generator[int, None, Line | None]:
-        """At a high worth, a task that is put off may hold up all behind it, so several are tried."""
+        """At rising worths, until a line has few enough stations.
+
+        Windows save them more cheaply.
+        """
         passes, lines = GeneralPasses(self._problem, FORWARD, self._rng), list[Line]()
         for worth in _WORTHS_BY_HOMES:
-            for found in passes.home_by_home(width, min(worth, self._worth)):
+            for found in passes.home_by_home(width, min(worth, self._most_worth)):
                 if isinstance(found, Line):
                     lines.append(found)
                     self._offer(found)
                 elif isinstance(found, int):
                     yield found
-            if lines and not self._has_too_many_stations(lines[-1]):
+            if worth >= self._most_worth or (lines and not self._has_too_many_stations(lines[-1])):
                 break
         allowed = [line for line in lines if line.costs.moves <= (self._most_moves or math.inf)]
         worth = _WORTH_OF_A_START if allowed and self._worth >= 1 else 0

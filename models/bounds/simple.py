@@ -12,7 +12,7 @@ from dlbp.models.bounds.ways import least_sum
 from dlbp.results.objectives import Costs
 from dlbp.search.problem import Problem
 from dlbp.search.scoreboard import Bound, Scoreboard
-from dlbp.search.traits import Trait
+from dlbp.search.traits import SUMMED_CAPACITY, Trait, holds_for
 
 
 def simple_bounds(problem: Problem) -> Costs:
@@ -36,6 +36,7 @@ def simple_bounds(problem: Problem) -> Costs:
     )
 
 
+@holds_for(SUMMED_CAPACITY, otherwise=lambda _: 0)
 def _least_wages(problem: Problem, stations: int) -> int:
     """Of the cheapest operators who are available."""
     if not (staff := problem.staff):

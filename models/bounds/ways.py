@@ -7,6 +7,7 @@ import numpy as np
 
 from dlbp.search.arrays import Ints
 from dlbp.search.problem import Problem
+from dlbp.search.traits import SUMMED_CAPACITY, holds_for
 
 
 def least_to_finish(problem: Problem, amounts: Ints) -> list[int]:
@@ -17,6 +18,7 @@ def least_to_finish(problem: Problem, amounts: Ints) -> list[int]:
     return ways.cheapest(own.__getitem__, may_stay, add_up=ways.is_tree)[0]
 
 
+@holds_for(SUMMED_CAPACITY, otherwise=lambda _: 0)
 def least_sum(problem: Problem, amounts: Ints) -> int:
     """That any line has of these amounts."""
     extras, ways = problem.extras, problem.ways

@@ -4,8 +4,9 @@ from itertools import combinations, pairwise, permutations, product
 
 from ortools.sat.python import cp_model
 
+from dlbp.models.cpsat.assignment import Expression
 from dlbp.models.cpsat.fit import Fit
-from dlbp.models.cpsat.variables import Expression, Variables
+from dlbp.models.cpsat.variables import Variables
 from dlbp.product.ways import Ways
 from dlbp.search.extras import Extras
 

@@ -9,7 +9,8 @@ from ortools.sat.python import cp_model
 
 from dlbp.base.errors import InputError
 from dlbp.models.bounds.stations.least import packings
-from dlbp.models.cpsat.variables import Expression, Variables
+from dlbp.models.cpsat.assignment import Expression
+from dlbp.models.cpsat.variables import Variables
 from dlbp.search.arrays import Ints
 from dlbp.search.station_limits import StationLimits
 

@@ -9,10 +9,11 @@ import numpy as np
 from ortools.sat.python import cp_model
 
 from dlbp.base.errors import InputError, InternalError
+from dlbp.models.cpsat.assignment import Near
 from dlbp.models.cpsat.constraints import Constraints
 from dlbp.models.cpsat.objective import Objective
 from dlbp.models.cpsat.user_line import LineModel
-from dlbp.models.cpsat.variables import Near, Variables
+from dlbp.models.cpsat.variables import Variables
 from dlbp.results.goal import Goal
 from dlbp.search.clock import Clock
 from dlbp.search.line import Line

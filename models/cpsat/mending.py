@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 from dlbp.models.cpsat import MOST_ASSIGNMENTS
+from dlbp.models.cpsat.assignment import Near
 from dlbp.models.cpsat.formulation import Formulation, Run
-from dlbp.models.cpsat.variables import Near
 from dlbp.results.objectives import STATIONS
 from dlbp.search.line import Line
 from dlbp.search.scoreboard import Scoreboard

@@ -13,7 +13,8 @@ from typing import NamedTuple
 
 from ortools.sat.python import cp_model
 
-from dlbp.models.cpsat.variables import Expression, Variables
+from dlbp.models.cpsat.assignment import Expression
+from dlbp.models.cpsat.variables import Variables
 from dlbp.models.cpsat.work import changes
 from dlbp.results.goal import Goal
 from dlbp.results.objectives import ALL_OBJECTIVES, PROFIT, SMOOTHNESS_TOLERANCE

@@ -3,26 +3,23 @@
 from collections.abc import Iterator
 from functools import cache, cached_property
 from itertools import pairwise, product
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from ortools.sat.python import cp_model
 
+from dlbp.models.cpsat.assignment import Assignment, Expression
 from dlbp.search.arrays import Ints
 from dlbp.search.changeovers import BACKWARD, FORWARD
 from dlbp.search.line import Line
 
-if TYPE_CHECKING:
-    from dlbp.models.cpsat.variables import Variables
-
-Expression = Any
 _weighted_sum = cp_model.LinearExpr.weighted_sum
 
 
 class Staffing:
     """`staffed[place][operator]` says who stands where."""
 
-    def __init__(self, model: cp_model.CpModel, variables: "Variables") -> None:
+    def __init__(self, model: cp_model.CpModel, variables: Assignment) -> None:
         staff, parallel = variables.problem.staff, variables.problem.fit.parallel
         assert staff
         operators = range(len(staff))
@@ -66,7 +63,7 @@ class Succession:
     Forward links rise in position, so each station needs a backward one; and there are no more.
     """
 
-    def __init__(self, model: cp_model.CpModel, variables: "Variables") -> None:
+    def __init__(self, model: cp_model.CpModel, variables: Assignment) -> None:
         self._model, self._variables, self._problem = model, variables, variables.problem
         self.size = cache(lambda place: self._in_place(place, self._sizes))
         self.time = cache(lambda place: self._in_place(place, self._times))
@@ -128,7 +125,7 @@ class Succession:
         return cp_model.LinearExpr.sum(parts)
 
 
-def changes(model: cp_model.CpModel, variables: "Variables") -> Expression:
+def changes(model: cp_model.CpModel, variables: Assignment) -> Expression:
     """Never less than the line has."""
     extras, count = variables.problem.extras, len(variables.problem)
     assert extras

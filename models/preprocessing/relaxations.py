@@ -97,7 +97,10 @@ def relaxations(scoreboard: Scoreboard, stations_only: bool) -> Iterator[Relaxat
     problem, goal = scoreboard.problem, scoreboard.goal
     if Trait.OPTIONAL in problem.traits:
         for tasks in paying_sequences(problem):
-            yield Selected(scoreboard, tasks, STATIONS_ONLY)
+            selected = Selected(scoreboard, tasks, STATIONS_ONLY)
+            # The tasks that it leaves in the way may make another too long.
+            if selected.problem.fit.holds(int(selected.problem.sizes.max())):
+                yield selected
     else:
         usable = (
             not stations_only

@@ -20,7 +20,7 @@ from dlbp.instances.assembly import Reading
 from dlbp.instances.reading import parse
 from dlbp.instances.work_plan import read_work_plan
 from dlbp.instances.writing import WRITERS, render
-from dlbp.product.documents import VERSIONS
+from dlbp.product.documents import VERSIONS, instance_to_dict
 from dlbp.report.reports import document_of
 from dlbp.storage.results import result_from_dict
 from dlbp.storage.studies import load_saved
@@ -153,7 +153,9 @@ def test_a_saved_result_opens_whole(tmp_path):
 def test_every_released_version_opens_whole(format):
     for version in range(1, VERSIONS[format] + 1):
         path = SAMPLES / f"{format}-{version}.json"
-        if format == "dlbp-instance":
+        if format == "dlbp-instance" and version == 4:
+            assert instance_to_dict(dlbp.load(path)) == json.loads(path.read_text())
+        elif format == "dlbp-instance":
             assert dlbp.load(path).task("board").predecessors == ("battery", ("back", "front"))
         else:
             assert load_saved(path).to_dict().items() >= json.loads(path.read_text()).items()

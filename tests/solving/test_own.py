@@ -118,9 +118,9 @@ def test_a_campaign_takes_a_function(tmp_path):
     ("rule", "stations"),
     [
         ("positional-weight", "ab|ec|df"),
-        ("longest-task", "ec|ab|df"),
+        ("longest-task", "ec|fa|b|d"),
         ("most-followers", "ab|ec|df"),
-        ("kilbridge-wester", "ec|ab|df"),
+        ("kilbridge-wester", "ec|ab|fd"),
     ],
 )
 def test_the_textbook_rules(rule, stations):

@@ -2,16 +2,26 @@
 
 import numpy as np
 import pytest
-from brute_extras import all_costs, answer, found, random_work_case, shortest_capacity
+from brute_extras import (
+    all_costs,
+    all_lines,
+    answer,
+    found,
+    random_case,
+    random_work_case,
+    shortest_capacity,
+)
 
 import dlbp
 from dlbp.models.bounds.contradictions import contradiction
 from dlbp.models.bounds.simple import simple_bounds
+from dlbp.models.bounds.stations.loads import measure_of_loads
 from dlbp.models.dp import scope
 from dlbp.models.dp.stations.search import search_stations
 from dlbp.results.goal import Goal
 from dlbp.search.clock import Clock
 from dlbp.search.posing import pose
+from dlbp.search.slices import finish
 from dlbp.solving.runtime.threads import drive
 from dlbp.solving.solve import open_scoreboard
 
@@ -71,3 +81,16 @@ def test_the_shortest_cycle(seed):
     decimals = result.statistics.get("cycle_decimals", 6)
     assert result.cycle_search.proved
     assert result.cycle_search.capacity == pytest.approx(shortest, abs=10**-decimals)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_no_station_holds_more_than_the_measure_of_loads(seed):
+    instance, model, _ = random_case(seed, ["changeovers"])
+    problem = pose(instance, model)
+    measure = problem.changeovers and finish(measure_of_loads(problem), Clock())
+    capacity = model.capacity(instance.cycle_time).size + 1e-9
+    for needs, _, station_of in all_lines(instance, model) if measure else ():
+        stations = [station_of[id] for id in instance.numbers]
+        assert (
+            max(needs) > capacity or np.bincount(stations, measure.weights).max() <= measure.limit
+        )

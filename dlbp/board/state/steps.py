@@ -80,7 +80,8 @@ class Step:
         more: list[Any] = [self.added, self.removed, self.today]
         if self.version == 3:
             more += [self.aside, self.found_cycle]
-        return [*self.line, self.options, self.rules, *(more if any(more) else ())]
+        line = self.line.stations, self.line.exit_side
+        return [*line, self.options, self.rules, *(more if any(more) else ())]
 
     @cached_property
     def text(self) -> str:

@@ -78,8 +78,8 @@ def _staffing(instance: Instance) -> list[str]:
             only.setdefault(next(iter(able)), []).append(task.id)
     scarce = [one for one in instance.operators if one.available]
     clauses = [
-        f"only {one.name} can do the tasks {some(only[one.name])}, at "
-        + ("one station" if one.available == 1 else f"up to {one.available} stations")
+        f"only {one.name} can do the tasks {some(only[one.name])} (at "
+        + ("one station)" if one.available == 1 else f"up to {one.available} stations)")
         for one in scarce
         if len(only.get(one.name, ())) > (one.available or 0)
     ]

@@ -23,6 +23,18 @@ def _links(problem: Problem) -> tuple[Ints, Ints]:
     return np.arange(len(problem)), np.stack((forward, np.where(after, _NEVER, backward)))
 
 
+def links_among(problem: Problem, kept: Ints) -> Ints:
+    """By direction and pair of these tasks: the least between them, be it by way of the others."""
+    classes, links = _links(problem)
+    forward, backward = links[:, classes][:, :, classes]
+    for middle in np.setdiff1d(np.arange(len(problem)), kept).tolist():
+        into, onward = forward[:, middle, None] + problem.sizes[middle], forward[middle]
+        back_into = backward[:, middle, None] + problem.sizes[middle]
+        backward = np.minimum(backward, np.minimum(into + backward[middle], back_into + onward))
+        forward = np.minimum(forward, into + onward)
+    return np.stack((forward, backward))[:, kept][:, :, kept]
+
+
 def least_changeovers(problem: Problem) -> Ints:
     """For each task, the least that leads to the next one in its station or back to the first."""
     classes, links = _links(problem)

@@ -8,23 +8,24 @@ from collections.abc import Generator
 
 import numpy as np
 
+from dlbp.models.bounds.stations.changeovers import links_among
 from dlbp.models.bounds.stations.packing import Measure
+from dlbp.models.bounds.stations.windows import as_matrix
+from dlbp.product.precedence import Precedence
+from dlbp.search.arrays import Ints
 from dlbp.search.problem import Problem
 
-_MOST_TASKS, _MOST_PATHS, _WORK_OF_A_PATH, _STEPS = 300, 150_000, 60, 10**6
+_MOST_TASKS, _MOST_PATHS, _WORK_OF_A_PATH, _STEPS = 300, 80_000, 60, 10**6
 _COLUMNS_AT_ONCE, _MOST_ROUNDS = 300, 40
 
 
-def _loads(problem: Problem) -> Generator[int, None, set[int] | None]:
+def _loads(problem: Problem, kept: Ints) -> Generator[int, None, set[int] | None]:
     """As bit sets, from all orders that keep precedence. None if there are too many."""
-    between, precedence, capacity = problem.changeovers, problem.precedence, problem.capacity
-    assert between
-    forward, backward = between.sizes[:, between.classes][:, :, between.classes].tolist()
-    sizes, ancestors, descendants = (
-        problem.sizes.tolist(),
-        precedence.ancestors,
-        precedence.descendants,
-    )
+    forward, backward = links_among(problem, kept).tolist()
+    before = as_matrix(problem.precedence.ancestors)[kept][:, kept]
+    precedence = Precedence.of_arcs(len(kept), np.argwhere(before.T).tolist())
+    sizes, capacity = problem.sizes[kept].tolist(), problem.capacity
+    ancestors, descendants = precedence.ancestors, precedence.descendants
     onward = [sorted((own[t] + size, t) for t, size in enumerate(sizes)) for own in forward]
     # By the set, its first and its last task: the least load, and all its ancestors and
     # descendants.
@@ -53,17 +54,31 @@ def _loads(problem: Problem) -> Generator[int, None, set[int] | None]:
 
 
 def measure_of_loads(problem: Problem) -> Generator[int, None, Measure | None]:
-    """For a straight line of single stations, on which every task is done."""
+    """For a straight line of single stations, on which every task is done.
+
+    Where all tasks make too many loads, the small ones get no price.
+    """
+    best = None
+    for part in (4, 8, np.inf) if len(problem) <= _MOST_TASKS else ():
+        kept = np.flatnonzero(problem.sizes >= problem.capacity / part)
+        if not len(kept):
+            continue
+        if not (loads := (yield from _loads(problem, kept))):
+            break
+        prices, limit = yield from _prices(_flags(loads, len(kept)))
+        best = Measure(np.zeros(len(problem), np.int64), limit)
+        best.weights[kept] = prices
+    return best
+
+
+def _prices(held: np.ndarray) -> Generator[int, None, Measure]:
     from scipy.optimize import linprog
 
-    if len(problem) > _MOST_TASKS or not (loads := (yield from _loads(problem))):
-        return None
-    held = _flags(loads, len(problem))
     # The first columns are the single tasks, at a cost that no cover needs.
-    columns, weights = list(np.eye(len(problem))), np.zeros(len(problem))
-    costs = [2.0] * len(problem)
+    tasks = held.shape[1]
+    columns, weights, costs = list(np.eye(tasks)), np.zeros(tasks), [2.0] * tasks
     for _ in range(_MOST_ROUNDS):
-        cover = linprog(costs, A_ub=-np.array(columns).T, b_ub=-np.ones(len(problem)))
+        cover = linprog(costs, A_ub=-np.array(columns).T, b_ub=-np.ones(tasks))
         weights = np.maximum(0, -cover.ineqlin.marginals)
         sums = held @ weights.astype(np.float32)
         best = [one for one in np.argsort(-sums)[:_COLUMNS_AT_ONCE] if sums[one] > 1 + 1e-5]

@@ -92,7 +92,8 @@ LIMITS = fields(
     # such work. About the most value that a station can hold.
     # A load is given up if the room left, at this share of the efficiency that the layer's cutoff
     # calls for, would not reach it.
-    floats="work_worth copy_penalty most_value optimism",
+    # Home by home, what a task gains with each home that it waits beyond its own.
+    floats="work_worth copy_penalty most_value optimism aging",
 )
 PLACE = fields(
     # The stations that may follow it; the tasks that wait, and the least size that it must take.
@@ -263,11 +264,9 @@ def _survey_set(search: GeneralSearch, parent: int, number: int) -> None:
             )
             if places_left < len(deadlines.gains):
                 values[task] *= 1 + deadlines.gains[places_left]
-            if (
-                search.limits.by_homes
-                and deadlines.homes[task] <= search.layers.progress.stations // 2
-            ):
-                values[task] += deadlines.overdue[task]
+            late = search.layers.progress.stations // 2 - deadlines.homes[task]
+            if search.limits.by_homes and late >= 0:
+                values[task] += deadlines.overdue[task] + search.limits.aging * max(0, late - 2)
             place.left += 1
             place.value += values[task]
     row = search.layers.bits[parent]

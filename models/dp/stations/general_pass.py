@@ -56,7 +56,9 @@ from dlbp.search.traits import ADD_TIME, Trait
 
 _RANKINGS = EXACT_FITS, SMALL_LAST, LARGE_FIRST, LARGE_FIRST
 _MOST_TASKS_FOR_A_PROOF = 500
-_STEPS_WITH_OPERATORS = 1500
+_STEPS_WITH_OPERATORS, _WIDTH_FOR_A_PROOF, _MOST_ORDERLESS = 1500, 2000, 0.45
+# In moves. Without it, a task that is hard to place may hold up all behind it until the line ends.
+_AGING = 0.25
 # What each kind of a task adds to its share of a station, for a limit of one kind.
 _SHARE_OF_A_KIND = 0.06
 _MOST_TASKS_ORDERED, _STEPS_TO_ORDER = 400, 150
@@ -170,6 +172,7 @@ class GeneralPasses:
             fitting = np.sort(part.sizes).cumsum() <= part.fit.parallel * part.capacity
             self._most_ordered = min(_MOST_TASKS_ORDERED, int(fitting.sum()) + 1)
         self._last_good: Tactics | None = None
+        self._may_prove = len(part) <= 150 and part.precedence.order_strength > _MOST_ORDERLESS
 
     def bytes_per_width(self, question: Question) -> int:
         words = self._words + self._most_ordered // 4 + 1
@@ -235,6 +238,10 @@ class GeneralPasses:
         self, width: int, question: Question, packing: list[Measure]
     ) -> Iterator[Line | int | PassEnd]:
         tactics = self._draw_tactics(question, packing[0].load)
+        if self._part.traits & ADD_TIME and width >= _WIDTH_FOR_A_PROOF and self._may_prove:
+            # Few sets have so many loads, and cutting one short would spoil the proof.
+            thorough = tactics.ranking._replace(step_limit=20 * tactics.ranking.step_limit)
+            tactics = tactics._replace(ranking=thorough, hope=0)
         for found in self.run_with(tactics, width, question, packing):
             if isinstance(found, Line):
                 self._last_good = tactics
@@ -281,6 +288,7 @@ class GeneralPasses:
             # Beyond the last home, a layer for each place that may still be needed.
             limits["cost"], target = NO_LIMIT, 2 * len(homes.ahead) + 20 + len(part) // 3
             limits["moves_of_a_place"] += 2
+            limits["aging"] = _AGING / tactics.work_worth
             # A task that needs stations in parallel costs nearly all of them.
             work = np.where(part.sizes > part.capacity, 0.5 + values, values)
             overdue = tactics.overdue_worth / tactics.work_worth * work - values
