@@ -46,11 +46,18 @@ class _Attributes(np.void):  # type: ignore[misc]
 
 
 def fields(
-    *integers: str, floats: str = "", small: str = "", tiny: str = "", unsigned: str = ""
+    *integers: str,
+    floats: str = "",
+    small: str = "",
+    tiny: str = "",
+    unsigned: str = "",
+    octets: str = "",
 ) -> np.dtype:
-    """A record type: 64-bit integers and floats, `small` integers of 32 bits and `tiny` of 16."""
+    """A record type: 64-bit integers and floats, `small` integers of 32 bits , `tiny` of 16,
+    `octets` of 8.
+    """
     kinds: list[Any] = [(" ".join(integers), np.int64), (unsigned, np.uint64), (floats, np.float64)]
-    kinds += [(small, np.int32), (tiny, np.int16)]
+    kinds += [(small, np.int32), (tiny, np.int16), (octets, np.int8)]
     plain = np.dtype([(name, kind) for names, kind in kinds for name in names.split()], align=True)
     return np.dtype((_Attributes, plain)) if is_switched_off() else plain
 

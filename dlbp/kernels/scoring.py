@@ -9,7 +9,6 @@ import numpy as np
 from dlbp.kernels.jit import Floats, Record, inlined
 from dlbp.results.goal import Goal
 from dlbp.results.objectives import (
-    ALL_OBJECTIVES,
     COSTS,
     DEMAND,
     FURTHER,
@@ -18,7 +17,6 @@ from dlbp.results.objectives import (
     SMOOTHNESS,
     SMOOTHNESS_TOLERANCE,
     STATIONS,
-    TABLE,
     WEIGHTED_TOLERANCE,
     costs,
 )
@@ -27,9 +25,7 @@ Score = tuple[float, ...]
 Triple = tuple[int, int, int]
 # What completes the score of a plain line.
 NO_FURTHER = (0.0,) * len(FURTHER)
-_SLACK = tuple(1 + TABLE[name].tolerance for name in ALL_OBJECTIVES)
-# Those that most often tell two lines apart come first.
-_TELLING = (DEMAND, SMOOTHNESS, HAZARD, STATIONS, *range(PROFIT, COSTS))
+_SLACK = 1 + SMOOTHNESS_TOLERANCE
 
 
 class PackedGoal(NamedTuple):
@@ -42,6 +38,8 @@ class PackedGoal(NamedTuple):
     order: tuple[int, ...]
     weights: tuple[float, ...]
     caps: tuple[float, ...]
+    # Whether any objective beyond the paper's four counts.
+    has_further: bool
 
 
 def pack_goal(goal: Goal) -> PackedGoal:
@@ -52,7 +50,14 @@ def pack_goal(goal: Goal) -> PackedGoal:
     )
     capped = min(goal.caps) < math.inf
     return PackedGoal(
-        weighted, goal.kind == "pareto", capped, len(goal.used), order, weights, goal.caps
+        weighted,
+        goal.kind == "pareto",
+        capped,
+        len(goal.used),
+        order,
+        weights,
+        goal.caps,
+        any(weights[PROFIT:]),
     )
 
 
@@ -149,7 +154,15 @@ def better(aim: PackedGoal, first: Score, second: Score) -> bool:
 @inlined
 def covers(aim: PackedGoal, first: Score, second: Score) -> bool:
     """Whether `first` is at least as good as `second` in every objective that counts."""
-    for cost in _TELLING:
-        if first[cost] > second[cost] * _SLACK[cost] and aim.weights[cost]:
+    # Those that most often tell two lines apart come first.
+    if (
+        (first[DEMAND] > second[DEMAND] and aim.weights[DEMAND])
+        or (first[SMOOTHNESS] > second[SMOOTHNESS] * _SLACK and aim.weights[SMOOTHNESS])
+        or (first[HAZARD] > second[HAZARD] and aim.weights[HAZARD])
+        or (first[STATIONS] > second[STATIONS] and aim.weights[STATIONS])
+    ):
+        return False
+    for cost in range(PROFIT, COSTS if aim.has_further else 0):
+        if first[cost] > second[cost] and aim.weights[cost]:
             return False
     return True

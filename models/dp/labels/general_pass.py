@@ -28,6 +28,7 @@ from dlbp.models.dp.labels.general_kernel import (
 from dlbp.models.dp.labels.plain_kernel import Pruning
 from dlbp.models.dp.labels.states import (
     ANYWHERE,
+    GENERAL_LABEL,
     SLICE,
     Cuts,
     LabelGuide,
@@ -147,7 +148,9 @@ class GeneralPass:
         ranking: PackedGoal | None = None,
     ) -> Generator[int, None, Outcome]:
         """One pass, for lines that beat the incumbents. Yields the work of each slice."""
-        states = allocate(self._problem, len(self._problem), self.words, width, least_stations)
+        states = allocate(
+            self._problem, len(self._problem), self.words, width, least_stations, GENERAL_LABEL
+        )
         finished = Finished(record(FINISHED), np.empty((width, COSTS)), np.empty(width, np.int64))
         guides = self._guide, self._general, self._work
         search = Search(self._product, self._extras, *guides, states, finished)

@@ -30,7 +30,7 @@ from dlbp.models.dp.labels.bounds import describe_rest, least_score
 from dlbp.models.dp.labels.pool import admit, clear_slots, is_dominated, truncate
 from dlbp.models.dp.labels.states import Cuts, LabelGuide, LabelStates
 from dlbp.models.dp.sets import copy_set, find_set, has, include
-from dlbp.results.objectives import SMOOTHNESS, STATIONS
+from dlbp.results.objectives import PROFIT, SMOOTHNESS, STATIONS
 from dlbp.search.arrays import Ints
 
 _MOST_ENDS = 4000
@@ -84,8 +84,9 @@ def is_beaten(pruning: Pruning, states: LabelStates, score: Score) -> bool:
 
 
 @each_cost
-def _reordered(score: Score, order: tuple[int, ...], rank: int) -> float:
-    return score[order[rank]]
+def _reordered(score: Score, goal: PackedGoal, rank: int) -> float:
+    """Beyond the paper's four, objectives that are not used need not even break ties."""
+    return score[goal.order[rank]] if rank < PROFIT or rank < goal.used else 0.0
 
 
 @inlined
@@ -95,7 +96,7 @@ def keep_if_promising(
     """Keep the label just past the pool's end, if no completion is known to be in vain."""
     if not is_beaten(pruning, states, score):
         ranking = pruning.ranking
-        key = _reordered(score, ranking.order)
+        key = _reordered(score, ranking)
         if ranking.weighted:
             key = (weigh(ranking.weights, score), score[1], 0.0, 0.0) + NO_FURTHER
         admit(states.pool, states.progress, pruning.aim, constants, key)

@@ -33,14 +33,16 @@ REST = fields(
     # The gain at best, beyond the cost of the room that it takes.
     floats="promise",
 )
-LABEL = fields(
-    # The open station's time and size, and the costs so far.
-    "low mode high size squared_low squared_mode squared_high demand work wages",
-    # `next` links the labels of a bucket, and `trail` leads back to the first label. `step` is
-    # twice the last task, plus one if it joined a station that was open.
-    small="hazard stations set next trail step changes",
-    tiny="is_open alive copies moves",
+# The open station's time and size, and the costs so far.
+_SUMS = "low mode high size squared_low squared_mode squared_high demand"
+# `next` links the labels of a bucket, and `trail` leads back to the first label. `step` is twice
+# the last task, plus one if it joined a station that was open.
+_LINKS = "hazard stations set next trail step"
+GENERAL_LABEL = fields(
+    _SUMS, "work wages", small=f"{_LINKS} changes", tiny="is_open alive copies moves"
 )
+# The further costs are always 0 here, and the search is as fast as its labels are small.
+PLAIN_LABEL = fields(_SUMS, small=_LINKS, octets="is_open alive copies moves work wages changes")
 # One step of a label's history, and the step before it.
 TRAIL = fields(small="before step")
 PROGRESS = fields(
@@ -143,13 +145,18 @@ class LabelStates(NamedTuple):
 
 
 def bytes_per_width(tasks: int, words: int) -> int:
-    state = 8 * words + LABEL.itemsize + 4
+    state = 8 * words + GENERAL_LABEL.itemsize + 4
     keys_and_slots = 8 * COSTS + 2 * 16 + 4
     return 2 * state + 3 * (state + REST.itemsize + keys_and_slots) + tasks * TRAIL.itemsize
 
 
 def allocate(
-    problem: Problem, tasks: int, words: int, width: int, least_stations: int
+    problem: Problem,
+    tasks: int,
+    words: int,
+    width: int,
+    least_stations: int,
+    label: np.dtype = PLAIN_LABEL,
 ) -> LabelStates:
     """A layer keeps `width` labels and their closed forms; the pool has a third part to spare."""
     progress = record(
@@ -164,13 +171,13 @@ def allocate(
     parents = Layer(
         np.zeros((2 * width, words), np.int64),
         np.zeros(2 * width, np.int32),
-        np.zeros(2 * width, LABEL),
+        np.zeros(2 * width, label),
     )
     parents.labels[0]["next"] = parents.labels[0]["trail"] = -1
     pool = Pool(
         np.empty((room, words), np.int64),
         np.empty(room, REST),
-        np.empty(room, LABEL),
+        np.empty(room, label),
         np.empty((room + 2, COSTS)),
         np.empty(room, np.int32),
         slots_for(room),
