@@ -53,6 +53,7 @@ CHANGES = {
     "count_changes": Option(str, "COLUMNS", "Count the neighbours that differ in these columns."),
     "current": Option(str, "FILE", "Today's line: a result, a plan or a table with stations."),
     "most_moves": Option(int, "N", "With --current, move at most N tasks."),
+    "stay": Option(str, "TASKS", "With --current, these tasks cannot move: 160,410."),
 }
 CYCLE = {
     "cycle_time": Option(str, "C", "18, 90s, low,mode,high, or time/pieces such as 7.5h/450."),

@@ -89,6 +89,7 @@ def load(
     operator_cost: CostsGiven | None = None,
     changeover: LimitsGiven | None = None,
     count_changes: ColumnsGiven | None = None,
+    stay: str | Iterable[str | int] | None = None,
 ) -> Instance:
     """A bundled instance, `apriori-N`, a file in any format that dlbp reads, or "-" for stdin.
 
@@ -134,7 +135,7 @@ def load(
         changeover,
         count_changes,
     )
-    return with_changes(_load(source, reading), current=current, most_moves=most_moves)
+    return with_changes(_load(source, reading), current=current, most_moves=most_moves, stay=stay)
 
 
 def with_changes(

@@ -181,7 +181,8 @@ def read_work_plan(content: bytes, name: str) -> WorkPlan:
         raise NamedStations(f"{name} has names for stations, not numbers; give it as --current")
     # A column "Type", or that of a product type, does not hold the model.
     models = (c for c in header.roles.get("model", []) if words(header.titles[c]) == "model")
-    stated = _stated(rows, next(models, None), "model", name)
+    model_column = next(models, None)
+    stated = _stated(rows, model_column, "model", name)
     try:
         model = Model.read(stated) if stated else None
     except InputError as error:
@@ -201,12 +202,10 @@ def read_work_plan(content: bytes, name: str) -> WorkPlan:
     if list(ordered) != list(range(1, len(ordered) + 1)):
         notify(f"{name}: the stations are counted anew from 1, in the order of their numbers")
     columns = {"cycle_time": header.first("cycle"), "mix": header.first("mix")}
-    columns |= {
-        k: header.titles.index(k) for k in ("station_cost", *LIMITS, *WORK) if k in header.titles
-    }
-    if not stated:
-        # A plant's own columns of these names are no settings.
-        columns = {key: column for key, column in columns.items() if key not in WORK}
+    columns |= {k: header.titles.index(k) for k in ("station_cost", *LIMITS) if k in header.titles}
+    # A plant's own columns may have these names too, but stand before the model.
+    behind = list(enumerate(header.titles))[model_column:] if stated else []
+    columns |= {title: column for column, title in behind if title in WORK}
     settings = {
         key: text for key, column in columns.items() if (text := _stated(rows, column, key, name))
     }

@@ -71,6 +71,8 @@ def random_work_case(seed):
     wanted = rng.sample(WORK, rng.choice([1, 1, 2, 3])) + rng.sample(
         EXTENSIONS, rng.choice([0, 1, 1, 2, 3])
     )
+    if seed % 5 == 4:
+        wanted = [*wanted[rng.randint(0, 2) :], "current", "stay"]
     try:
         return random_case(seed, wanted)
     except FaultyProduct:
@@ -120,6 +122,9 @@ def random_case(seed, wanted=None):
             rng.choice(today).append(id)
         most_moves = rng.choice([None, None, 0, 1, 2])
         instance = with_changes(instance, current=[*filter(None, today)], most_moves=most_moves)
+    if "stay" in wanted:
+        placed = sorted(instance.current.station_of)
+        instance = instance.changed(stay=rng.sample(placed, min(len(placed), rng.randint(1, 2))))
     chance = Model("chance", confidence=rng.choice([0.5, 0.8, 0.95]))
     model = replace(
         chance if "chance" in wanted else rng.choice(MODELS),
@@ -204,17 +209,20 @@ def _within_limits(instance, order, stations):
     return True
 
 
-def _moves(current, station_of):
-    """Under the best of all matchings."""
+def _moves(current, station_of, stay):
+    """Under the best of all matchings in which these tasks stay; infinite if there is none."""
     today = {task: index for index, held in enumerate(current.stations) for task in held}
     pairs = [(today[task], station) for task, station in station_of.items() if task in today]
     old, new = (sorted({pair[side] for pair in pairs}) for side in range(2))
-    return len(pairs) - max(
-        sum(map(pairs.count, zip(olds, news, strict=True)))
+    fixed = {(today[task], station_of[task]) for task in stay if task in station_of}
+    matchings = (
+        set(zip(olds, news, strict=True))
         for size in range(min(len(old), len(new)) + 1)
         for olds in combinations(old, size)
         for news in combinations(new, size)
     )
+    staying = (sum(map(pairs.count, one)) for one in matchings if fixed <= one)
+    return len(pairs) - max(staying, default=-math.inf)
 
 
 def _piece(time, model, task=None):
@@ -274,7 +282,7 @@ def all_lines(instance, model):
     (cycle, capacity), z = _cycle(instance, model), float(model.z or 0)
     earns = model.partial or any(t.revenue or t.cost for t in instance.tasks if instance.ways)
     has_work = "work_content" in further_objectives(instance, model)
-    moves_of = cache(lambda pairs: _moves(instance.current, dict(pairs)))
+    moves_of = cache(lambda pairs: _moves(instance.current, dict(pairs), instance.stay))
     for order in _sequences(instance, model.partial):
         hazard = sum(place * task.hazardous for place, task in enumerate(order, 1))
         demand = float(sum(place * task.demand for place, task in enumerate(order, 1)))
@@ -293,7 +301,7 @@ def all_lines(instance, model):
             if not _obeys(order, station_of) or not _within_limits(instance, order, stations):
                 continue
             moves = moves_of(frozenset(station_of.items())) if instance.current else 0
-            if instance.most_moves is not None and moves > instance.most_moves:
+            if moves > (len(order) if instance.most_moves is None else instance.most_moves):
                 continue
             choices = []
             for station in range(max(stations) + 1):

@@ -19,7 +19,7 @@ from dlbp.product.task import Task, alternatives
 from dlbp.results.objectives import OBJECTIVES, Objectives, further_objectives
 from dlbp.results.placement import Placement
 from dlbp.results.solution import Solution
-from dlbp.validation.moves import matched, too_many_moves
+from dlbp.validation.moves import matched, moved_but_fixed, too_many_moves
 from dlbp.validation.station_rules import broken_limits, broken_rules
 from dlbp.validation.variances import Variances, variances_in
 from dlbp.validation.violation import Naming, Violation
@@ -210,6 +210,7 @@ class Checker:
             *self._precedence(sequence, station_of, name),
             *broken_rules(self._instance, station_of, name),
             *broken_limits(self._instance, stations, name),
+            *moved_but_fixed(instance, stations),
             *too_many_moves(self._instance, stations),
         ]
 
@@ -334,7 +335,7 @@ class Checker:
             zip(OBJECTIVES, (sum(parallel), index.rank, hazard, plain(demand)), strict=True)
         )
         current, costs = self._instance.current, {o.name: o.cost for o in self._instance.operators}
-        moves, formerly = matched(current, stations) if current else (None, ())
+        moves, formerly = matched(current, stations, self._instance.stay) if current else (None, ())
         staffed = zip(placement.operators, parallel, strict=False)
         wages, work = sum(k * costs.get(name, 0) for name, k in staffed), _sum(times)
         further: dict[str, Callable[[], Any]] = {

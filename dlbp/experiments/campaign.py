@@ -74,6 +74,7 @@ def bench(
     most_kinds: LimitsGiven | None = None,
     current: CurrentGiven | None = None,
     most_moves: int | None = None,
+    stay: str | Sequence[str | int] | None = None,
     operators: OperatorsGiven | None = None,
     operator_cost: CostsGiven | None = None,
     changeover: LimitsGiven | None = None,

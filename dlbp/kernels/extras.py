@@ -21,8 +21,8 @@ TASK = fields(
     "zone needed gain home",
     # Its bit among the `held` words of a station, if it has a partner; else -1.
     "bit",
-    # Its class in `changeovers`.
-    "changeover",
+    # Its class in `changeovers`; whether it must stay at home.
+    "changeover stays",
 )
 # How many there are, or UNLIMITED; and what each costs.
 OPERATOR = fields("count cost")
@@ -101,9 +101,9 @@ def pack_extras(problem: Problem) -> PackedExtras:
     homes = extras.today.homes if extras.today else np.full(len(problem), -1)
     paired, bits = np.unique(np.vstack((extras.together, extras.apart))), np.full(len(problem), -1)
     bits[paired] = np.arange(len(paired))
-    between = extras.changeovers
+    between, stays = extras.changeovers, extras.today.stays if extras.today else 0 * bits
     classes = between.classes if between else 0 * bits
-    own = extras.zones, extras.needed, extras.gains, homes, bits, classes
+    own = extras.zones, extras.needed, extras.gains, homes, bits, classes, stays
     tasks = np.column_stack((offsets, *own))
     types = extras.type_sizes.shape[1]
     uses = types + extras.variances.shape[1]

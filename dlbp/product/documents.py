@@ -229,6 +229,7 @@ def fingerprint(instance: Instance, model: Model = Model()) -> str:  # noqa: B00
         ]
     if current := instance.current:
         more.append(str((list(map(sorted, current.stations)), instance.most_moves)))
+        more += [f"stay {id}" for id in instance.stay]
     if model.name == "chance":
         more += [str(model.z), *(str((t.id, t.stated_variance)) for t in instance.tasks)]
     more += _work_in(instance)

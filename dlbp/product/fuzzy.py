@@ -31,6 +31,9 @@ class Triangular:
         return iter((self.low, self.mode, self.high))
 
     def __add__(self, other: "Triangular") -> "Triangular":
+        # Fractions are slow, and a crisp time mostly holds one object three times.
+        if self.low is self.high and other.low is other.high:
+            return Triangular.crisp(self.low + other.low)
         return Triangular(self.low + other.low, self.mode + other.mode, self.high + other.high)
 
     def __sub__(self, other: "Triangular") -> "Triangular":
@@ -47,6 +50,8 @@ class Triangular:
         return self.show()
 
     def scaled(self, factor: Any) -> "Triangular":
+        if self.low is self.high:
+            return Triangular.crisp(self.low * factor)
         return Triangular(self.low * factor, self.mode * factor, self.high * factor)
 
     @classmethod
@@ -55,7 +60,7 @@ class Triangular:
 
     @property
     def is_crisp(self) -> bool:
-        return bool(self.low == self.high)
+        return self.low is self.high or bool(self.low == self.high)
 
     @property
     def rank(self) -> Any:

@@ -37,9 +37,9 @@ from dlbp.product.operators import CostsGiven, Operator, OperatorsGiven, are_too
 from dlbp.product.precedence import Precedence
 from dlbp.product.rules import Rule, rules_of
 from dlbp.product.station_limits import Limit, Limits, LimitsGiven, check_column, limits_for
-from dlbp.product.structure import link
+from dlbp.product.structure import link, nearest_id
 from dlbp.product.takt import Timescale, to_cycle_time, to_unit
-from dlbp.product.task import EXTENSIONS, Task, alternatives
+from dlbp.product.task import EXTENSIONS, Task, alternatives, to_id
 from dlbp.product.ways import Ways
 
 if TYPE_CHECKING:
@@ -112,6 +112,7 @@ class Instance:
     default_stations: int | None = field(compare=False, init=False, default=None)
     current: CurrentLine | None = field(init=False, default=None)
     most_moves: int | None = field(init=False, default=None)
+    stay: tuple[str, ...] = field(init=False, default=())
     sheet: str = field(compare=False, init=False, default="")
     unread_spreads: Sequence[str] = field(compare=False, init=False, default=())
     precedence: Precedence = field(compare=False, init=False)
@@ -299,7 +300,8 @@ class Instance:
     def conditions(self) -> tuple[Rule | Limit, ...]:
         """All that a line must meet beyond precedence and the cycle time."""
         moves = () if self.most_moves is None else (Limit("most_moves", "", self.most_moves),)
-        return (*self.rules, *self.limits, *moves)
+        staying = (Rule("stay", self.task(id)) for id in self.stay)
+        return (*self.rules, *staying, *self.limits, *moves)
 
     @cached_property
     def columns(self) -> list[str]:
@@ -381,6 +383,7 @@ class Instance:
         kept: tuple[str, ...] = ("unread", "unread_spreads", "cycle_guessed", "most_moves", "clock")
         kept += ("default_stations",)
         vars(changed).update({name: getattr(self, name) for name in kept})
+        vars(changed)["stay"] = tuple(id for id in self.stay if id in changed.numbers)
         vars(changed)["current"] = self.current and self.current.among(changed.numbers)
         return changed
 
@@ -394,13 +397,14 @@ class Instance:
         most_kinds: LimitsGiven | None = None,
         current: CurrentLine | None = None,
         most_moves: int | None = None,
+        stay: str | Iterable[str | int] | None = None,
         operators: OperatorsGiven | None = None,
         operator_cost: CostsGiven | None = None,
         changeover: LimitsGiven | None = None,
         count_changes: ColumnsGiven | None = None,
     ) -> "Instance":
         """The same tasks, with what is given in place of its own."""
-        given = cycle_time, station_cost, mix, most_total, most_kinds, current, most_moves
+        given = cycle_time, station_cost, mix, most_total, most_kinds, current, most_moves, stay
         work = operators, operator_cost, changeover, count_changes
         if all(value is None for value in (*given, *work)):
             return self
@@ -429,4 +433,24 @@ class Instance:
                 raise InputError("--most-moves goes with --current")
             check_whole("--most-moves", most_moves, 0)
             own["most_moves"] = int(most_moves)
+        if stay is not None or (current is not None and self.stay):
+            own["stay"] = changed._staying(self.stay if stay is None else stay)
         return changed
+
+    def _staying(self, given: str | Iterable[str | int]) -> tuple[str, ...]:
+        if not self.current:
+            raise InputError("--stay goes with --current")
+        listed = (
+            given
+            if isinstance(given, Iterable) and not isinstance(given, str)
+            else str(given).split(",")
+        )
+        ids = tuple(dict.fromkeys(to_id(id) for id in listed if str(id).strip()))
+        for id in ids:
+            if id not in self.numbers:
+                raise InputError(
+                    f"--stay names the unknown task {quoted(id)}{nearest_id(id, self.numbers)}"
+                )
+            if id not in self.current.station_of:
+                raise InputError(f"--stay names task {id}, which has no station today")
+        return ids

@@ -199,6 +199,8 @@ class Model:
 
     def size(self, time: Triangular) -> Exact:
         """The one number that decides what fits, beside any variance."""
+        if time.is_crisp:
+            return time.mode
         if self.name == "chance":
             return simplest(Fraction(sum(time), 3))
         if self.name == "fuzzy":

@@ -7,7 +7,7 @@ from dlbp.product.task import Task
 
 
 class Rule(NamedTuple):
-    """`kind` is the field of `task` that states it."""
+    """`kind` is the field of `task` that states it, or "stay"."""
 
     kind: str
     task: Task
@@ -19,6 +19,8 @@ class Rule(NamedTuple):
             return f"{task.id} must be with {self.other}"
         if self.kind == "apart_from":
             return f"{task.id} must be apart from {self.other}"
+        if self.kind == "stay":
+            return f"{task.id} must stay in its station of today"
         if self.kind == "exclusive_zone":
             return f"{task.id} is in the zone {task.exclusive_zone}"
         if self.kind == "allowed_stations":

@@ -148,6 +148,8 @@ def front_section(result: Result) -> Section:
         f"{result.model.size_name}. "
         "Hazardous parts are orange and outlined."
     ]
+    if instance.operators or instance.has_changeovers:
+        notes.append("These are standard times, without operators' own times and changeovers.")
     return Section("Pareto front", text, [chart], front_table(result, shown), notes, chooser)
 
 

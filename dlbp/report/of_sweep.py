@@ -56,7 +56,7 @@ def _still_open(swept: Sweep) -> list[str]:
 
 
 def _prices_of_safety(swept: Sweep) -> list[str]:
-    if swept.parameter != "confidence" or swept.by_profit:
+    if swept.parameter != "confidence" or swept.by_money:
         return []
     most = {point.stations: point.value for point in swept.points if point.stations}
     return [
@@ -74,7 +74,7 @@ def _tables(swept: Sweep, with_lines: bool) -> Document:
     headers = (
         name.capitalize() + " (%)" * (name == "confidence"),
         "Stations",
-        "Proved fewest",
+        "Proved best" if swept.by_money else "Proved fewest",
         "Efficiency",
         "Smoothness",
         "",

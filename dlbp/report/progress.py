@@ -12,6 +12,9 @@ from dlbp.base.exact_numbers import show
 from dlbp.base.text import printable
 from dlbp.solving.request import Progress
 
+# More would not fit a line.
+_OBJECTIVES_SHOWN = 3
+
 
 def duration(seconds: float) -> str:
     minutes, rest = divmod(math.ceil(seconds), 60)
@@ -29,7 +32,9 @@ def describe(progress: Progress) -> str:
     )
     front = f", front of {progress.front}" * bool(progress.front)
     bound = f"{progress.criterion} bound {show(progress.bound, 6)}"
-    return f"{progress.phase}: best {progress.best}{front}, {bound}, {left}"
+    named = list(progress.best.named().items())[:_OBJECTIVES_SHOWN]
+    best = ", ".join(f"{name} {show(value, 2)}" for name, value in named)
+    return f"{progress.phase}: {best}{front}, {bound}, {left}"
 
 
 @contextmanager

@@ -1,11 +1,14 @@
 """A line as tables, charts and sheets show it, whether it is valid or not."""
 
+import hashlib
+import json
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 from dlbp.base.errors import InputError
 from dlbp.base.text import counted
+from dlbp.product.documents import fingerprint
 from dlbp.product.instance import Instance
 from dlbp.product.model import Model
 from dlbp.product.precedence import Precedence
@@ -87,6 +90,12 @@ class ShownLine:
     def labels(self) -> list[str]:
         pairs = zip(self.names, self.parallel, strict=True)
         return [name + f" (x{stations})" * (stations > 1) for name, stations in pairs]
+
+    @cached_property
+    def revision(self) -> str:
+        """The same on all sheets of one line, and another after any change to it or its product."""
+        content = self.solution.placement, fingerprint(self.instance, self.model), str(self.model)
+        return hashlib.sha256(json.dumps(content).encode()).hexdigest()[:6].upper()
 
     def operator_at(self, station: int) -> str:
         """Counted from 0; "" if the line names none."""

@@ -1,5 +1,6 @@
 """What hangs at each station, and the totals of all stations."""
 
+from datetime import date
 from typing import Any
 
 from dlbp.base.errors import some
@@ -54,6 +55,7 @@ def _sheet(line: ShownLine, number: int) -> Section:
     taken = instance.timed(show(workload.needed(held) * stations, 2))
     allowed = f"the takt of {takt}"
     text = [f"{instance.name}: station {number + 1} of {len(line.stations)} along the line."]
+    text.append(f"Issued {date.today().isoformat()}, revision {line.revision}.")
     if operator := line.operator_at(number):
         text.append(f"Operator: {operator}.")
     if stations > 1:

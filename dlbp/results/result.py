@@ -51,7 +51,7 @@ class Result(Findings):
 
     @property
     def version(self) -> int:
-        if self.minimum:
+        if self.minimum or self.instance.stay:
             return 4
         if self.instance.current or self.model.parallel > 1 or self.model.name == "chance":
             return max(3, version_of(self.instance))
@@ -71,6 +71,7 @@ class Result(Findings):
             **line_settings(self.instance),
             **({"current": current.to_dict()} if (current := self.instance.current) else {}),
             **({} if (most := self.instance.most_moves) is None else {"most_moves": most}),
+            **({"stay": list(self.instance.stay)} if self.instance.stay else {}),
             **({"constraints": self.constraints} if self.constraints else {}),
         }
 

@@ -94,6 +94,8 @@ class Extras:
         limits = [one for one in conditions if isinstance(one, Limit)]
         most_moves = next((int(one.most) for one in limits if one.kind == "most_moves"), None)
 
+        stay = {rule.task.id for rule in rules if rule.kind == "stay"}
+
         def pairs(kind: str) -> Ints:
             found = [(number[r.task.id], number[r.other]) for r in rules if r.kind == kind]
             return np.array(found, np.int64).reshape(-1, 2)
@@ -143,7 +145,7 @@ class Extras:
             extra_variances=loads[1].variances,
             parallel=int(model.parallel),
             limits=StationLimits.of(instance.tasks, limits),
-            today=Today.of(instance, model, most_moves) if instance.current else None,
+            today=Today.of(instance, model, most_moves, stay) if instance.current else None,
             earns=earns,
             objectives=further_objectives(instance, model),
             counted=values_by_column(instance, instance.count_changes),
@@ -162,6 +164,7 @@ class Extras:
             Trait.CHANGEOVERS: self.changeovers,
             Trait.CHANGES: self.counted.shape[1],
             Trait.WAYS: self.ways,
+            Trait.STAY: self.today and self.today.stays.any(),
             Trait.U_LINE: self.u_line,
             Trait.SLOWED: len(self.slowed),
             Trait.CONSTRAINTS: self.constraints,

@@ -313,6 +313,8 @@ class Problem:
             return False
         if not extras.obeys_ways(station_of >= 0) or not self.is_staffed(line, line.parallel):
             return False
+        if extras.today and not extras.today.are_kept(station_of, line.formerly):
+            return False
         if extras.most_moves is not None and line.costs.moves > extras.most_moves:
             return False
         tasks = line.sequence[np.argsort(station_of[line.sequence])]

@@ -42,6 +42,8 @@ class Trait(IntFlag):
     CHANGES = auto()
     # One of several tasks is done. It comes with OPTIONAL.
     WAYS = auto()
+    # Tasks that must be in the station that is matched to theirs of today.
+    STAY = auto()
 
     @property
     def words(self) -> str:
@@ -51,7 +53,7 @@ class Trait(IntFlag):
 
 # These only forbid lines, and leave the four objectives of the others as they are.
 ONLY_FORBID = Trait.EITHER_OR | Trait.RULES | Trait.TYPES | Trait.CONSTRAINTS
-ONLY_FORBID |= Trait.LIMITS | Trait.CHANCE | Trait.CURRENT | Trait.CHANGES
+ONLY_FORBID |= Trait.LIMITS | Trait.CHANCE | Trait.CURRENT | Trait.CHANGES | Trait.STAY
 # These make stations longer than their tasks' own sizes.
 ADD_TIME = Trait.OPERATORS | Trait.CHANGEOVERS
 # With these, a station holds at most one capacity of the tasks' own sizes.
@@ -86,6 +88,7 @@ _WORDS = {
     Trait.CHANCE: "--confidence",
     Trait.CURRENT: "--current",
     Trait.PARALLEL: "--parallel",
+    Trait.STAY: "--stay",
     Trait.OPERATORS: "operators",
     Trait.CHANGEOVERS: "changeovers",
     Trait.CHANGES: "--count-changes",

@@ -21,7 +21,7 @@ from dlbp.results.result import Result
 from dlbp.results.solution import Solution
 from dlbp.results.today import as_it_runs, names_after
 
-_OF_TODAY = ("current", "most_moves")
+_OF_TODAY = ("current", "most_moves", "stay")
 
 
 @dataclass

@@ -64,6 +64,11 @@ def is_small(now: Situation) -> bool:
     return len(now.problem) <= scope.SMALL
 
 
+def is_huge(now: Situation) -> bool:
+    """Then setting a search up takes seconds."""
+    return len(now.problem) > 5000
+
+
 def is_first_worker(now: Situation) -> bool:
     return now.worker == 0
 
@@ -209,7 +214,7 @@ SEARCHES = (
             ),
             Share(0.5, scouts_for_labels, memory=0.75),
         ),
-        first_line=(Share(1, is_first_worker, memory=1),),
+        first_line=(Share(1, lambda now: is_first_worker(now) and not is_huge(now), memory=1),),
     ),
     Search(
         "smoothing",
@@ -268,7 +273,7 @@ SEARCHES = (
         serves=lambda now: moves_matter(now) and not is_small(now),
         exact=(Share(20, are_moves_traded), Share(4, delay=5 * _QUICK_PROOFS)),
         scout=(Share(100, are_moves_traded), Share(20)),
-        first_line=(Share(10),),
+        first_line=(Share(10, lambda now: not is_huge(now) or are_moves_traded(now)),),
         beside_exact=True,
     ),
     Search(
@@ -277,7 +282,7 @@ SEARCHES = (
         scope.PENALTY_WALK,
         serves=has_extras,
         scout=(Share(5, is_long_and_general), Share(30)),
-        first_line=(Share(1),),
+        first_line=(Share(1, is_huge, delay=10**8), Share(1)),
         beside_exact=True,
     ),
     Search(

@@ -90,6 +90,7 @@ class Options(TypedDict, total=False):
     count_changes: ColumnsGiven | None
     current: CurrentGiven | None
     most_moves: int | None
+    stay: str | Sequence[str | int] | None
     most_stations: int | None
     objective: str | None
     weights: str | Sequence[Number] | None

@@ -12,7 +12,7 @@ from dlbp.models.dp import scope
 from dlbp.results.goal import Goal
 from dlbp.search.problem import Problem
 from dlbp.search.scoreboard import Scoreboard
-from dlbp.search.slices import Slice
+from dlbp.search.slices import Scheduler, Slice
 from dlbp.search.traits import Trait
 from dlbp.solving.request import Budget
 
@@ -132,13 +132,18 @@ def relaxations(now: Situation, solve: Callable[[Situation], Iterator[int]]) -> 
                 break
         simpler.report_bounds()
 
+    searches = []
     for simpler in relaxations(now.scoreboard, scope.can_smooth(now.problem, now.goal)):
         search, before, work = steps(simpler), now.scoreboard.best, 0
+        searches.append(search)
         while work < most_work and (done := next(search, None)) is not None:
             work += done
             yield done
         favourite = favourite if now.scoreboard.best is before else search
-    yield from favourite
+    if now.scoreboard.has_line:
+        yield from favourite
+    else:
+        yield from Scheduler(dict.fromkeys(searches, 1)).run()
 
 
 def rebalancing_windows(now: Situation) -> Iterator[Slice]:

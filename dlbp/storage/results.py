@@ -71,7 +71,7 @@ def _result(document: dict[str, Any], name: str) -> Result:
         instance = read_native(document["instance"], Reading(name, "product", check_fit=False))
     plan, asked = plan_from_document(document, name), document["goal"]
     model = Model.among({"model": document["problem"]["model"], **document["problem"]})
-    today = {key: document["problem"].get(key) for key in ("current", "most_moves")}
+    today = {key: document["problem"].get(key) for key in ("current", "most_moves", "stay")}
     with caught_notices():
         instance = with_changes(instance, **today)
     model = model.on(instance)

@@ -82,6 +82,11 @@ class Sweep:
     def by_profit(self) -> bool:
         return any(one.result and one.result.goal.priority[0] == "profit" for one in self.points)
 
+    @property
+    def by_money(self) -> bool:
+        """Whether profit or the operators' cost comes before the stations."""
+        return any(one.result and one.result.goal.priority[0] in OF_MONEY for one in self.points)
+
     def to_dict(self) -> dict[str, Any]:
         keys = ("value", "exact_value", "stations", "breakpoint_proved")
         points = [point.to_dict() for point in self.points]

@@ -114,6 +114,7 @@ def validate(
     most_kinds: LimitsGiven | None = None,
     current: CurrentGiven | None = None,
     most_moves: int | None = None,
+    stay: str | Sequence[str | int] | None = None,
     operators: OperatorsGiven | None = None,
     operator_cost: CostsGiven | None = None,
     changeover: LimitsGiven | None = None,
@@ -147,7 +148,7 @@ def validate(
     for number, placement in enumerate(plan.lines):
         names = plan.names
         if product.current:
-            names = names_after(matched(product.current, placement.stations)[1])
+            names = names_after(matched(product.current, placement.stations, product.stay)[1])
         found = checker.violations(placement, names)
         if not found:
             solution = checker.measure(placement)

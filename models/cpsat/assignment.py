@@ -97,6 +97,8 @@ class Assignment:
                 own = sum(self.station_at(s) * one for s, one in options if s != self.left)
                 straight = self.left == self.most
                 model.add(place == (self.segment[task] if straight else own)).only_enforce_if(stays)
+                if today.stays[task]:
+                    model.add(stays == self.done(task))
                 moves.append(self.done(task) - stays)
         return cp_model.LinearExpr.sum(moves)
 

@@ -165,7 +165,7 @@ class Window:
         end = int(later[later >= 0].min(initial=today.stations))
         own = today.among(self._tasks)
         sides = np.where((first <= own.homes) & (own.homes < end), own.sides - 2 * first, LEFT)
-        return Today(max(1, end - first), sides, own.ranks, None)
+        return Today(max(1, end - first), sides, own.ranks, None, own.stays)
 
     def goal(self, goal: Goal) -> Goal:
         """With the stations that the rest leaves, and no other limit."""

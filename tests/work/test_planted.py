@@ -36,3 +36,19 @@ def test_a_partial_line_earns_at_least_what_a_complete_one_does(tmp_path):
     complete = dlbp.hdabc(file, **options | {"partial": False}, **budget).best
     as_partial = dlbp.validate(file, complete.stations, **options).solution
     assert dlbp.hdabc(file, **options, **budget).best.profit >= as_partial.profit
+
+
+def test_tasks_stay_while_stations_close(tmp_path):
+    file, options, line = write(200, {"rules", "limits", "current"}, 1, tmp_path / "p.csv")
+    planted = dlbp.validate(file, line, **options)
+    today = planted.instance.current
+    stay = [
+        task
+        for held, name in list(zip(line["stations"], planted.solution.formerly, strict=True))[::7]
+        for task in held[:1]
+        if task in today.station_of and today.names[today.station_of[task]] == name
+    ]
+    result = dlbp.hdabc(file, iterations=1, workers=1, stay=stay, **options)
+    assert len(stay) > 2 and result.best.objectives.stations <= planted.solution.objectives.stations
+    result.save(tmp_path / "r.json")
+    assert dlbp.load_result(tmp_path / "r.json").instance.stay == tuple(stay)

@@ -34,6 +34,7 @@ def _meaningless(options: dict[str, Any], given: dict[str, Any], has_today: bool
         "within": objective not in (None, "", "lexicographic"),
         "station_cost": not options.get("partial"),
         "most_moves": not has_today,
+        "stay": not has_today,
         "stations": given.get("most_stations"),
         "most_stations": given.get("stations"),
     }

@@ -33,7 +33,8 @@ def find_first_line(solve: Solve, scoreboard: Scoreboard, clock: Clock, engine: 
     def job() -> None:
         now = replace(Situation.of(scoreboard, budget), workers=workers)
         searches = iter(()) if engine == "cpsat" else first_line_searches(now)
-        is_slow_in_cpsat = scoreboard.problem.traits & ADD_TIME and len(scoreboard.problem) > 20
+        tasks = len(scoreboard.problem)
+        is_slow_in_cpsat = tasks > (20 if scoreboard.problem.traits & ADD_TIME else 5000)
         work_on(searches, undecided, _WORK_BEFORE_CPSAT * (100 if is_slow_in_cpsat else 1))
         head_start.stop()
         if undecided() and engine != "dp":

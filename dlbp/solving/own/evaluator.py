@@ -36,9 +36,10 @@ class TimeIsUp(BaseException):
 
 
 def check_settled(problem: Problem, request: Request) -> None:
+    has_a_cap = problem.extras and problem.extras.most_moves is not None
     refused = {
         (problem.traits & ~_SETTLED).words: not problem.suits(_SETTLED),
-        "--most-moves": problem.extras and problem.extras.most_moves is not None,
+        "--most-moves": "most_moves" in request.changes or (problem.suits(_SETTLED) and has_a_cap),
         "--stations": request.stations,
         "--within": request.goal.within,
         "--start": request.start,

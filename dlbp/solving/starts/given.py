@@ -41,12 +41,13 @@ def today_if_valid(solve: Solve, problem: Problem) -> list[Line]:
         return []
     today = as_it_runs(solve.instance, solve.model)
     today = today._replace(stations=[held for held in today.stations if held])
-    if problem.staff and today.stations:
-        # Today's line names no operators, so it gets the best ones.
-        staffed = problem.line_of(today, solve.instance.numbers)
-        today = problem.placement(staffed, list(solve.instance.numbers))
-    valid = not Checker(solve.instance, solve.model).violations(today)
-    return [problem.line_of(today, solve.instance.numbers)] if valid else []
+    # Today's line names no operators, so it gets the best ones.
+    if not today.stations or not problem.admits(
+        line := problem.line_of(today, solve.instance.numbers)
+    ):
+        return []
+    staffed = problem.placement(line, list(solve.instance.numbers))
+    return [] if Checker(solve.instance, solve.model).violations(staffed) else [line]
 
 
 def read_starts(instance: Instance, start: Any, model: Model) -> list[Plan]:

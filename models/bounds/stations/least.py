@@ -20,6 +20,9 @@ from dlbp.search.traits import SUMMED_CAPACITY, Trait, holds_for
 _HEADS_HOLD_FOR = SUMMED_CAPACITY & ~Trait.U_LINE
 
 
+_MOST_TASKS_FOR_ALL_HEADS = 5000
+
+
 def needed_part(problem: Problem) -> Problem | None:
     """The tasks that every line does. Dropping the others from a line harms no bound here."""
     if not problem.extras or problem.extras.needed.all():
@@ -100,7 +103,8 @@ def least_stations(problem: Problem) -> int:
 def _least_for(problem: Problem, sizes: Ints, traits: Trait) -> int:
     sizes = np.minimum(sizes, problem.capacity)
     strongest = measures(sizes, problem.capacity)[:3]
-    if traits not in _HEADS_HOLD_FOR:
+    is_too_slow = len(problem) > _MOST_TASKS_FOR_ALL_HEADS and traits & (Trait.TYPES | Trait.CHANCE)
+    if traits not in _HEADS_HOLD_FOR or is_too_slow:
         return max(1, *(measure.stations for measure in strongest))
     up_to, onward = stations_up_to(problem, sizes), stations_from(problem, sizes)
     # A task's own station is counted by both its head and its tail.

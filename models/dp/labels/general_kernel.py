@@ -313,6 +313,8 @@ def _extend_labels(search: Search, pruning: Pruning, parent: int, step: Step) ->
     facts = parents.bits[parent, shape.facts :]
     front, stays = facts[_FRONT_COUNT], matches or (facts[_MATCHED] and facts[_PASSED] == home + 1)
     moves = 1 if shape.counts_moves and is_done and home >= 0 and not stays else 0
+    if moves and extras.tasks[number].stays:
+        return
     position = front + 1 if side == FRONT else len(product.tasks) - progress.layer + front
     work, changes = low + 2 * mode + high, changes_by(guide, row, number, at_front)
     if not is_done:
@@ -398,6 +400,18 @@ def _moves_to_come(search: Search, index: int) -> int:
 
 
 @inlined
+def _has_passed_a_fixed_task(search: Search, index: int) -> bool:
+    bits = search.states.pool.bits
+    facts = bits[index, search.general_guide.shape.facts :]
+    for task in range(len(search.extras.tasks)):
+        own = search.extras.tasks[task]
+        is_passed = own.home < facts[_PASSED] - facts[_MATCHED]
+        if own.stays and own.needed and is_passed and not has(bits, index, task):
+            return True
+    return False
+
+
+@inlined
 def _describe_extras(search: Search, index: int, placed: int) -> None:
     extras, general_guide, bits = search.extras, search.general_guide, search.states.pool.bits
     rest = search.states.pool.rests[index]
@@ -430,6 +444,8 @@ def _describe_extras(search: Search, index: int, placed: int) -> None:
                 if station > closed
                 else -1,
             )
+    if shape.counts_moves and _has_passed_a_fixed_task(search, index):
+        rest.room = -1
     rest.gain = rest.promise = bits[index, shape.facts + _GAIN]
     rest.needed = len(extras.tasks) - placed
     if extras.constants.partial:

@@ -101,7 +101,7 @@ def _general_guides(
         words=facts + FACTS + marks + width,
         counts_work=WORK_CONTENT in goal.counted,
         has_first_size=bool(problem.traits & (Trait.CHANCE | Trait.PARALLEL)),
-        counts_moves=MOVES in goal.counted,
+        counts_moves=MOVES in goal.counted or Trait.STAY in problem.traits,
         counts_front=not goal.counted.isdisjoint((HAZARD, DEMAND)),
     )
     optimistic = replace(

@@ -107,6 +107,8 @@ PLACE = fields(
     "skipped fetched_anyway fetched",
     # Whether some of the homes ahead must close; the moves that the layer's cutoff leaves it.
     "some_close most_own_moves",
+    # The first home with waiting tasks that must stay there, and how many these are.
+    "fixed_home fixed",
     # The value of the tasks that wait, with the prices that are `paid`; and that of the picks.
     floats="value paid picked",
 )
@@ -209,7 +211,7 @@ def _extend(search: GeneralSearch, parent: int) -> None:
     elif facts[_WAIT] and _counts_moves(search):
         survey_ahead(search.homes, search.picks, place.passed)
     may_pass = limits.by_homes and progress.stations < 2 * len(search.homes.ahead)
-    if may_pass or facts[_WAIT]:
+    if (may_pass and place.home != place.fixed_home) or facts[_WAIT]:
         closing = PARTS * place.residents if limits.by_homes else 0
         _admit(search, parent, 0, 0, search.paths.costs[parent] + closing, place.value)
     if facts[_WAIT] or (limits.by_homes and place.home >= 0 and not place.residents):
@@ -253,7 +255,7 @@ def _revalue(search: GeneralSearch, gone: int) -> None:
 @inlined
 def _survey_set(search: GeneralSearch, parent: int, number: int) -> None:
     place, deadlines, values = search.place, search.deadlines, search.guide.values
-    place.left, place.value = 0, 0.0
+    place.left, place.value, place.fixed_home, place.fixed = 0, 0.0, NO_LIMIT, 0
     for task in range(len(search.product.tasks)):
         is_done = search.filling.is_earlier[task] = has(search.layers.bits, parent, task)
         search.picks.position[task] = PLACED if is_done else WAITING
@@ -267,6 +269,10 @@ def _survey_set(search: GeneralSearch, parent: int, number: int) -> None:
             late = search.layers.progress.stations // 2 - deadlines.homes[task]
             if search.limits.by_homes and late >= 0:
                 values[task] += deadlines.overdue[task] + search.limits.aging * max(0, late - 2)
+            own = search.extras.tasks[task]
+            if own.stays and own.home <= place.fixed_home:
+                place.fixed = place.fixed + 1 if own.home == place.fixed_home else 1
+                place.fixed_home = own.home
             place.left += 1
             place.value += values[task]
     row = search.layers.bits[parent]
@@ -320,7 +326,7 @@ def _try_each_home(search: GeneralSearch, parent: int) -> None:
         if _is_affordable(search) and (place.residents or place.home < 0):
             _list_loads(search, parent)
         place.moves_before += place.residents
-        has_homes_ahead = has_choice and place.passed < len(homes.ahead)
+        has_homes_ahead = has_choice and place.passed < min(len(homes.ahead), place.fixed_home + 1)
         if not has_homes_ahead or place.moves_before > limits.moves:
             return
         if place.moves_before - moves > 2 * limits.moves_of_a_place + 2 * place.residents:
@@ -386,6 +392,8 @@ def _spare_room(search: GeneralSearch, stations: int) -> int:
 @inlined
 def _try_to_pick(search: GeneralSearch, task: int, depth: int) -> bool:
     product, extras, filling = search.product, search.extras, search.filling
+    if extras.tasks[task].stays and extras.tasks[task].home != search.place.home:
+        return False
     _count_fetched(search, task, 1)
     if _is_affordable(search) and try_to_pick(product, extras, filling, task):
         if not _has_changeovers(search):
@@ -551,8 +559,10 @@ def _consider(search: GeneralSearch, parent: int, depth: int, count: int) -> int
     stations = search.filling.state.stations
     value = place.value + search.limits.copy_penalty * (stations - 1)
     moves = place.residents + place.fetched + place.fetched_anyway
+    fixed = place.fixed if place.home == place.fixed_home else 0
     for earlier in range(depth):
         task = picked_task(search.picks, earlier)
+        fixed -= search.extras.tasks[task].stays
         value -= search.guide.values[task]
         if place.home >= 0 and search.extras.tasks[task].home == place.home:
             moves -= 1
@@ -560,7 +570,7 @@ def _consider(search: GeneralSearch, parent: int, depth: int, count: int) -> int
     cost = _cost_with(search, parent, moves, stations)
     least_cost = cost + PARTS * max(0, place.moves_to_come - place.fetched_anyway)
     is_outranked = _key(search, least_cost, value, stations - 1) >= progress.cutoff
-    if cost > search.limits.cost or (is_outranked and not is_last):
+    if fixed or cost > search.limits.cost or (is_outranked and not is_last):
         return 1
     # With fewer stations, the same load is listed too.
     needs_fewer = stations_for(search.product, search.extras, search.filling.station) < stations

@@ -229,7 +229,8 @@ class GeneralPasses:
 
     def cheaply(self, width: int, stations: int, price: float) -> Iterator[Line | int | PassEnd]:
         """A line whose operators cost little, where one step of cost counts `price` stations."""
-        question = Question(stations, moves=self._problem.extras.most_moves or NO_LIMIT)  # type: ignore[union-attr]
+        most_moves = self._problem.extras.most_moves if self._problem.extras else None
+        question = Question(stations, moves=NO_LIMIT if most_moves is None else most_moves)
         size = [Measure(self._problem.sizes, self._problem.capacity)]
         tactics = self._draw_tactics(question, size[0].load)._replace(wage_price=price)
         return self.run_with(tactics, width, question, size)
