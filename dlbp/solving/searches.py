@@ -149,7 +149,8 @@ def relaxations(now: Situation, solve: Callable[[Situation], Iterator[int]]) -> 
 def rebalancing_windows(now: Situation) -> Iterator[Slice]:
     from dlbp.heuristics.tuned.rebalancing_windows import RebalancingWindows
 
-    return RebalancingWindows(now.scoreboard, now.generator).steps()
+    is_second = now.is_beside_exact or now.worker % 2 == 1
+    return RebalancingWindows(now.scoreboard, now.generator, is_bold=is_second).steps()
 
 
 def repairs(now: Situation) -> Iterator[Slice]:

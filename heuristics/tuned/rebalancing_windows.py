@@ -22,15 +22,18 @@ from dlbp.search.line import Line
 from dlbp.search.scoreboard import Scoreboard
 from dlbp.search.slices import Pause, Slice
 
-_FIRST_WORTH, _CHANGE_IN_A_SWEEP, _MOST_WORTH = 6, 1.5, 30
-_WORTHS_BY_HOMES, _WORTH_OF_A_START = (2, 4, 7, 12, 20), 10
-_WIDTH, _LEAST_PLACES, _MOST_PLACES = 24, 4, 13
+_FIRST_WORTH, _CHANGE_IN_A_SWEEP, _MOST_WORTH = 10, 1.5, 30
+_WORTHS_BY_HOMES, _WORTH_OF_A_START = (2, 5, 9, 15, 25), 10
+# The share of its stations that windows are first trusted to save of such a line.
+_LEFT_TO_WINDOWS = 0.017
+_FIRST_WIDTH, _MOST_WIDTH, _LEAST_PLACES, _MOST_PLACES = 5, 48, 4, 9
 # Setting a window up in Python takes as long as this much compiled work.
 _WINDOW_OVERHEAD = 150_000
 
 
 class RebalancingWindows:
-    def __init__(self, scoreboard: Scoreboard, rng: np.random.Generator) -> None:
+    def __init__(self, scoreboard: Scoreboard, rng: np.random.Generator, is_bold: bool) -> None:
+        """One that `is_bold` starts with too many stations, and may never save enough of them."""
         problem, goal = scoreboard.problem, scoreboard.goal
         assert problem.extras and problem.extras.today
         self._scoreboard, self._rng, self._most_moves = scoreboard, rng, problem.extras.most_moves
@@ -45,12 +48,18 @@ class RebalancingWindows:
             self._worth = min(_MOST_WORTH, goal.cost_weights[STATIONS] / goal.cost_weights[MOVES])
         elif self._moves_lead and goal.caps[STATIONS] == math.inf:
             self._worth = 0.5
+        self._width: float = _FIRST_WIDTH
+        self._margin = _LEFT_TO_WINDOWS * rng.uniform(0.5, 1) if is_bold else 0
         self._most_worth = _MOST_WORTH if self._worth == _FIRST_WORTH else self._worth
 
     def steps(self) -> Iterator[Slice]:
         scoreboard, line = self._scoreboard, None
         width, idle_sweeps = 4, 0
         while "moves" not in scoreboard.proved:
+            is_stuck = line and self._moves_lead and self._worth >= _MOST_WORTH
+            if is_stuck:
+                self._worth, self._width, self._margin = _FIRST_WORTH, _FIRST_WIDTH, 0
+                line = yield from self._home_by_home(4)
             if self._trades and (not line or idle_sweeps >= 8):
                 line, width, idle_sweeps = (yield from self._home_by_home(width)), 2 * width, 0
                 width = min(width, 256)
@@ -59,6 +68,7 @@ class RebalancingWindows:
             before = scoreboard.best.costs
             if line:
                 line = yield from self._sweep(line)
+                self._width = min(_MOST_WIDTH, 1.35 * self._width)
             idle_sweeps = idle_sweeps + 1 if scoreboard.best.costs == before else 0
             yield Pause(_WINDOW_OVERHEAD * idle_sweeps)
 
@@ -68,13 +78,16 @@ class RebalancingWindows:
         Windows save them more cheaply.
         """
         passes, lines = GeneralPasses(self._problem, FORWARD, self._rng), list[Line]()
-        for worth in _WORTHS_BY_HOMES:
+        cap = self._scoreboard.goal.caps[STATIONS] if self._moves_lead else math.inf
+        for worth in _WORTHS_BY_HOMES[0 if cap == math.inf else 1 :]:
             for found in passes.home_by_home(width, min(worth, self._most_worth)):
                 if isinstance(found, Line):
                     lines.append(found)
                     self._offer(found)
                 elif isinstance(found, int):
                     yield found
+            if lines and cap < math.inf and lines[-1].costs.stations <= cap * (1 + self._margin):
+                return lines[-1]
             if worth >= self._most_worth or (lines and not self._has_too_many_stations(lines[-1])):
                 break
         allowed = [line for line in lines if line.costs.moves <= (self._most_moves or math.inf)]
@@ -137,7 +150,7 @@ class RebalancingWindows:
         for question in questions:
             assert passes
             inside = None
-            for found in passes.run(_WIDTH, question, packing):
+            for found in passes.run(int(self._width), question, packing):
                 if isinstance(found, Line):
                     inside = found
                 elif isinstance(found, int):

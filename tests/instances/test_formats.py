@@ -243,3 +243,10 @@ def test_fuzzed_results_raise_only_our_errors():
                 and json.dumps(result.to_dict(), allow_nan=False)
             )
     assert opened
+
+
+@pytest.mark.parametrize("arcs", ["1 0\n2 1\n3 1\n3 2\n", "2,1\n3,1\n3,2\n", "1,2\n1,3\n2,3\n"])
+def test_pairs_without_a_header_follow_the_order_of_the_tasks(read, tmp_path, arcs):
+    (tmp_path / "arcs.txt").write_text(arcs)
+    product = read("task,time\n1,4\n2,6\n3,5\n", precedence=tmp_path / "arcs.txt", cycle_time=9)
+    assert [task.predecessors for task in product.tasks] == [(), ("1",), ("1", "2")]

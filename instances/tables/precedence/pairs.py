@@ -18,6 +18,10 @@ _BETWEEN = re.compile(rf"\s*(?:{_ARROW.pattern}|[,;<\t])\s*|\s+-\s+|(?<=\w)[-\u2
 # As GAMS lists a pair, with 1 for a firm arc and 2 for an either-or one: "3.7 1".
 _DOTTED = re.compile(r"(\w+)\s*\.\s*(\w+)(?:\s+([12]))?[,;/\s]*")
 _MOST_ROWS_ABOVE = 200
+_TURNED = (
+    "its pairs run against the order of the tasks, so each is read as a task and then its "
+    "predecessor; head two columns From and To to say otherwise"
+)
 
 
 class Link(NamedTuple):
@@ -110,23 +114,48 @@ def _in_one_column(sheet: Sheet, top: int, column: int, references: References) 
     return Block(sheet, [top, *rows], [column], links)
 
 
+def _run_backwards(links: list[Link], references: References) -> bool:
+    """Whether pairs without a telling header have the task first, and then its predecessor.
+
+    Every pair must run against the order of the tasks. Where they run both ways, a row such as
+    "1 0" shows which side may say "none".
+    """
+    ends = [[references.known(text_of(end)) for end in link[:2]] for link in links]
+    against = [references.rank(a) > references.rank(b) for a, b in ends if a and b and a != b]
+    if len(set(against)) < 2:
+        return len(against) > 1 and against[0]
+    zeros = [
+        [text_of(end) == "0" and not references.known("0") for end in link[:2]] for link in links
+    ]
+    is_mostly_against = 2 * sum(against) > len(against)
+    return is_mostly_against and any(b for _, b in zeros) and not any(a for a, _ in zeros)
+
+
+def _turned(links: list[Link]) -> list[Link]:
+    return [link._replace(earlier=link.later, later=link.earlier) for link in links]
+
+
 def _dotted(sheet: Sheet, top: int, column: int, references: References) -> Block | None:
     """Marks and AND or OR may stand between the pairs; OR makes those below it either-or."""
     rows, links, choice = _rows_under(sheet, top, [column]), [], False
-    groups: dict[str, tuple[int, list[str]]] = {}
+    either_or: list[Link] = []
     for row in rows:
         text = sheet.cell(row, column)
         if not isinstance(text, str):
             return None
         if (pair := _DOTTED.fullmatch(text)) and not references.known(text):
-            if choice or pair[3] == "2":
-                groups.setdefault(pair[2], (row, []))[1].append(pair[1])
-            else:
-                links.append(Link(pair[1], pair[2], row))
+            (either_or if choice or pair[3] == "2" else links).append(Link(pair[1], pair[2], row))
         elif words(text) in listed("and") | listed("or"):
             choice = words(text) in listed("or")
         elif re.search(r"\w", text):
             return None
+    if _run_backwards([*links, *either_or], references):
+        where = sheet.file or sheet.place(top, column)
+        notify(f"{where}: {_TURNED}")
+        links, either_or = _turned(links), _turned(either_or)
+    groups: dict[str, tuple[int, list[str]]] = {}
+    for link in either_or:
+        groups.setdefault(link.later, (link.row, []))[1].append(link.earlier)
     links += [Link("|".join(group), later, row) for later, (row, group) in groups.items()]
     return Block(sheet, [top, *rows], [column], links) if links else None
 
@@ -206,5 +235,10 @@ def pairs_on(sheet: Sheet, references: References) -> Iterator[Block]:
         block = _in_columns(sheet, 0, [(columns[0], columns[1])], references)
     if block:
         name = sheet.file or f"sheet {quoted(sheet.name)}"
-        notify(f"{name} has no header; its left task is taken to come first")
+        has_arrows = any(_ARROW.search(cell) or "<" in cell for cell in cells)
+        if not has_arrows and _run_backwards(block.links, references):
+            notify(f"{name} has no header, and {_TURNED}")
+            block = block._replace(links=_turned(block.links))
+        else:
+            notify(f"{name} has no header; its left task is taken to come first")
         yield block

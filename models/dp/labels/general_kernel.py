@@ -9,10 +9,8 @@ at the back. Tasks that it leaves go to the very back before the first station o
 line may simply end after any station, once all that is needed is done.
 """
 
-from typing import NamedTuple
-
-from dlbp.kernels.extras import AMOUNTS, HIGH, LOW, MODE, OBSTACLE, PackedExtras
-from dlbp.kernels.jit import Floats, Record, fields, helper, inlined, kernel
+from dlbp.kernels.extras import AMOUNTS, HIGH, LOW, MODE, OBSTACLE
+from dlbp.kernels.jit import Record, helper, inlined, kernel
 from dlbp.kernels.open_station import (
     add_changeover,
     add_increment,
@@ -24,9 +22,23 @@ from dlbp.kernels.open_station import (
     push,
     stations_for,
 )
-from dlbp.kernels.product import Product, earliest
+from dlbp.kernels.product import earliest
 from dlbp.kernels.scoring import Score, better, covers, row, set_row, smoothness
 from dlbp.models.dp.labels.bounds import describe_rest, least_score
+from dlbp.models.dp.labels.general_bounds import describe_extras
+from dlbp.models.dp.labels.general_states import (
+    BACK,
+    BEGUN,
+    CLOSED,
+    FRONT,
+    FRONT_COUNT,
+    GAIN,
+    LEAVE,
+    MATCHED,
+    PASSED,
+    Search,
+    Step,
+)
 from dlbp.models.dp.labels.plain_kernel import (
     Pruning,
     close,
@@ -37,16 +49,11 @@ from dlbp.models.dp.labels.plain_kernel import (
     promote,
 )
 from dlbp.models.dp.labels.pool import is_dominated, truncate
-from dlbp.models.dp.labels.states import LabelGuide, LabelStates
 from dlbp.models.dp.labels.work import (
-    WorkGuide,
-    add_whole_subassemblies,
     changes_by,
     closing,
     has_a_way,
     joining,
-    least_changeovers,
-    least_changes,
     leaves_right_ways,
     next_of_a_kind,
     note_closed,
@@ -58,67 +65,6 @@ from dlbp.models.dp.sets import copy_set, find_set, has, include
 from dlbp.product.operators import MOST_OPERATORS
 from dlbp.results.objectives import PROFIT, SMOOTHNESS
 from dlbp.search.arrays import Ints
-
-FRONT, BACK, LEAVE = range(3)
-# How a set's row is laid out, and what counts.
-SHAPE = fields(
-    # The first bit of the tasks at the back, or 0 where they are not kept.
-    "back",
-    # The first word of the facts, that of the open station, and the row's length.
-    "facts station words",
-    # Whether positions count, moves, and the work content.
-    "counts_front counts_moves counts_work",
-    # If not, the label alone has the first type's size, so that a lighter one can dominate.
-    "has_first_size",
-)
-# The facts: tasks at the front, places closed, gain, whether begun; how many of today's stations
-# are passed, and whether the last of them is the open one.
-_FRONT_COUNT, _CLOSED, _GAIN, _BEGUN, _PASSED, _MATCHED = range(6)
-FACTS = 6
-FINISHED = fields("count")
-
-
-class GeneralGuide(NamedTuple):
-    """What the bounds read beside the plain guide."""
-
-    # With the most work that can come, for the idle time; and the least, for the stations.
-    optimistic: Product
-    # Rows of a needed task and its weight or deadline, the most pressing first.
-    by_hazard: Ints
-    by_demand: Ints
-    by_deadline: Ints
-    # As `bounds.profit.promises`.
-    promises: Floats
-    # The tasks by rising size, and scratch for the load of each station of today.
-    by_size: Ints
-    home_loads: Ints
-    shape: Record
-
-
-class Finished(NamedTuple):
-    """Whole lines that Python has yet to collect."""
-
-    state: Record
-    scores: Floats
-    trails: Ints
-
-
-class Step(NamedTuple):
-    task: int
-    side: int
-    # Whether the open station becomes the task's station of today.
-    matches: int
-    operator: int
-
-
-class Search(NamedTuple):
-    product: Product
-    extras: PackedExtras
-    guide: LabelGuide
-    general_guide: GeneralGuide
-    work_guide: WorkGuide
-    states: LabelStates
-    finished: Finished
 
 
 @kernel
@@ -158,7 +104,7 @@ def _extend_set(search: Search, pruning: Pruning, parent: int) -> None:
         position[number] = -1 if at_front else 0
     states.progress.work += len(product.tasks) >> 2
     work, may_begin = search.work_guide, True
-    if extras.constants.u_line and not bits[parent, shape.facts + _BEGUN]:
+    if extras.constants.u_line and not bits[parent, shape.facts + BEGUN]:
         may_begin = leaves_right_ways(work, bits, parent)
     only = -1
     if work.constants.keeps_to_a_kind and shape.station > work.constants.marks:
@@ -175,12 +121,12 @@ def _extend_set(search: Search, pruning: Pruning, parent: int) -> None:
             elif side == BACK:
                 able = last and _has_alternatives(search, parent, number)
             else:
-                begun = bits[parent, search.general_guide.shape.facts + _BEGUN]
+                begun = bits[parent, search.general_guide.shape.facts + BEGUN]
                 able = last and not extras.tasks[number].needed and not begun
             if able and (side == LEAVE or (may_begin and _may_join(search, parent, number))):
                 # A task whose station of today is still ahead can make the open one that station.
-                ahead = extras.tasks[number].home >= bits[parent, shape.facts + _PASSED]
-                free = shape.counts_moves and not bits[parent, shape.facts + _MATCHED]
+                ahead = extras.tasks[number].home >= bits[parent, shape.facts + PASSED]
+                free = shape.counts_moves and not bits[parent, shape.facts + MATCHED]
                 for matches in range(2 if ahead and free and side != LEAVE else 1):
                     _try_each_operator(search, pruning, parent, Step(number, side, matches, 0))
 
@@ -216,7 +162,7 @@ def _has_alternatives(search: Search, parent: int, task: int) -> bool:
 def _may_join(search: Search, parent: int, task: int) -> bool:
     extras, shape, bits = search.extras, search.general_guide.shape, search.states.parents.bits
     station, own = bits[parent, shape.station :], extras.tasks[task]
-    if not may_join(extras, station, task, bits[parent, shape.facts + _CLOSED] + 1):
+    if not may_join(extras, station, task, bits[parent, shape.facts + CLOSED] + 1):
         return False
     # On a U-line a partner in no open station was left, since none closes without its partners.
     if extras.constants.u_line:
@@ -264,11 +210,11 @@ def _write_child(search: Search, parent: int, step: Step) -> bool:
         include(bits, child, shape.back + task)
     if side == LEAVE:
         return True
-    bits[child, shape.facts + _BEGUN] = 1
-    bits[child, shape.facts + _FRONT_COUNT] += side == FRONT and shape.counts_front
-    bits[child, shape.facts + _GAIN] += own.gain
+    bits[child, shape.facts + BEGUN] = 1
+    bits[child, shape.facts + FRONT_COUNT] += side == FRONT and shape.counts_front
+    bits[child, shape.facts + GAIN] += own.gain
     if matches:
-        bits[child, shape.facts + _PASSED], bits[child, shape.facts + _MATCHED] = own.home + 1, 1
+        bits[child, shape.facts + PASSED], bits[child, shape.facts + MATCHED] = own.home + 1, 1
     station = bits[child, shape.station :]
     if shape.station > search.work_guide.constants.marks:
         work, at_front = search.work_guide, side == FRONT
@@ -311,7 +257,7 @@ def _extend_labels(search: Search, pruning: Pruning, parent: int, step: Step) ->
             size += increment[AMOUNTS]
     shape, home = search.general_guide.shape, extras.tasks[number].home
     facts = parents.bits[parent, shape.facts :]
-    front, stays = facts[_FRONT_COUNT], matches or (facts[_MATCHED] and facts[_PASSED] == home + 1)
+    front, stays = facts[FRONT_COUNT], matches or (facts[MATCHED] and facts[PASSED] == home + 1)
     moves = 1 if shape.counts_moves and is_done and home >= 0 and not stays else 0
     if moves and extras.tasks[number].stays:
         return
@@ -364,119 +310,12 @@ def _enter_set(search: Search, placed: int) -> int:
         describe_rest(
             search.general_guide.optimistic, search.guide, pool.bits, index, pool.rests[index]
         )
-        _describe_extras(search, index, placed)
+        describe_extras(search, index, placed)
         pool.rests[index].slot = slot
         progress.sets += 1
         progress.work += len(search.product.tasks) >> 2
         pool.set_slots[slot] = index + 1
     return pool.set_slots[slot] - 1
-
-
-@inlined
-def _least_index(search: Search, index: int, heaviest_first: Ints, start: int) -> int:
-    """Of the needed tasks that remain, whatever their precedence."""
-    total = 0
-    for entry in range(len(heaviest_first)):
-        if not has(search.states.pool.bits, index, heaviest_first[entry, 0]):
-            start += 1
-            total += start * heaviest_first[entry, 1]
-    return total
-
-
-@inlined
-def _moves_to_come(search: Search, index: int) -> int:
-    """Needed tasks whose station is passed, and the fewest that must leave each of the others."""
-    extras, general_guide, bits = search.extras, search.general_guide, search.states.pool.bits
-    facts, loads, moves = bits[index, general_guide.shape.facts :], general_guide.home_loads, 0
-    for home in range(len(loads)):
-        loads[home] = 0
-    for task in general_guide.by_size:
-        own = extras.tasks[task]
-        if own.home >= 0 and own.needed and not has(bits, index, task):
-            loads[own.home] += search.product.tasks[task].size
-            full = loads[own.home] > extras.constants.parallel * search.product.constants.capacity
-            moves += full or own.home < facts[_PASSED] - facts[_MATCHED]
-    return moves
-
-
-@inlined
-def _has_passed_a_fixed_task(search: Search, index: int) -> bool:
-    bits = search.states.pool.bits
-    facts = bits[index, search.general_guide.shape.facts :]
-    for task in range(len(search.extras.tasks)):
-        own = search.extras.tasks[task]
-        is_passed = own.home < facts[_PASSED] - facts[_MATCHED]
-        if own.stays and own.needed and is_passed and not has(bits, index, task):
-            return True
-    return False
-
-
-@inlined
-def _describe_extras(search: Search, index: int, placed: int) -> None:
-    extras, general_guide, bits = search.extras, search.general_guide, search.states.pool.bits
-    rest = search.states.pool.rests[index]
-    shape = general_guide.shape
-    capacity = search.product.constants.capacity
-    if not len(search.guide.blocks):
-        front = bits[index, shape.facts + _FRONT_COUNT]
-        rest.hazard = _least_index(search, index, general_guide.by_hazard, front)
-        rest.demand = _least_index(search, index, general_guide.by_demand, front)
-    if extras.constants.parallel > 1:
-        # Two large tasks can share a place.
-        rest.halves = rest.sixths = rest.big_tasks = 0
-        rest.least_big = -(1 << 60)
-    rest.moves = _moves_to_come(search, index) if shape.counts_moves else 0
-    for product_type in range(1, extras.constants.types):
-        load = bits[index, shape.station + product_type]
-        for task in range(len(extras.tasks)):
-            if extras.tasks[task].needed and not has(bits, index, task):
-                load += extras.amounts[task, product_type]
-        rest.tail = max(rest.tail, (load + capacity - 1) // capacity)
-    rest.room, due = 1 << 62, 0
-    for entry in range(len(general_guide.by_deadline)):
-        task, station = general_guide.by_deadline[entry, 0], general_guide.by_deadline[entry, 1]
-        if not has(bits, index, task):
-            due += search.product.tasks[task].size
-            closed = bits[index, shape.facts + _CLOSED]
-            rest.room = min(
-                rest.room,
-                (station - closed) * extras.constants.parallel * capacity - due
-                if station > closed
-                else -1,
-            )
-    if shape.counts_moves and _has_passed_a_fixed_task(search, index):
-        rest.room = -1
-    rest.gain = rest.promise = bits[index, shape.facts + _GAIN]
-    rest.needed = len(extras.tasks) - placed
-    if extras.constants.partial:
-        # Once a U-line has begun, all that it has not left must be done.
-        bound = extras.constants.u_line and bits[index, shape.facts + _BEGUN]
-        for task in range(len(extras.tasks)):
-            if not has(bits, index, task):
-                own = extras.tasks[task]
-                rest.gain += own.gain if bound or own.needed else max(0, own.gain)
-                rest.promise += general_guide.promises[task]
-                rest.needed -= not (extras.constants.u_line or own.needed)
-    _describe_work(search, index)
-
-
-@inlined
-def _describe_work(search: Search, index: int) -> None:
-    extras, guide, bits = search.extras, search.work_guide, search.states.pool.bits
-    rest, shape = search.states.pool.rests[index], search.general_guide.shape
-    rest.work = 0
-    for task in range(len(extras.tasks) if shape.counts_work else 0):
-        if extras.tasks[task].needed and not has(bits, index, task):
-            rest.work += guide.tasks[task].work
-    if guide.constants.is_one_bench and extras.changeovers.shape[1]:
-        rest.work += 4 * least_changeovers(guide, extras, bits, index)
-    rest.changes = least_changes(guide, extras, bits, index) if guide.counted.shape[1] else 0
-    if len(guide.subassemblies) and not extras.constants.u_line:
-        add_whole_subassemblies(guide, bits, index, rest)
-    # Closing the open station may take two more changeovers.
-    rest.low += 2 * guide.constants.longest_changeover
-    rest.mode += 2 * guide.constants.longest_changeover
-    rest.high += 2 * guide.constants.longest_changeover
 
 
 @helper
@@ -556,9 +395,9 @@ def _close_stations(search: Search, pruning: Pruning) -> None:
             continue
         for word in range(shape.station, shape.words):
             bits[child, word] = 0
-        bits[child, shape.facts + _MATCHED] = 0
-        closed = bits[child, shape.facts + _CLOSED] + 1
-        bits[child, shape.facts + _CLOSED] = min(closed, search.extras.constants.numbered)
+        bits[child, shape.facts + MATCHED] = 0
+        closed = bits[child, shape.facts + CLOSED] + 1
+        bits[child, shape.facts + CLOSED] = min(closed, search.extras.constants.numbered)
         child = _enter_set(search, progress.layer)
         idle_less = time if pruning.aim.weights[SMOOTHNESS] else 0
         _lengthen(source, idle_less)
@@ -583,7 +422,7 @@ def _lengthen(label: Record, time: int) -> None:
 @inlined
 def _finish(search: Search, pruning: Pruning, label: Record) -> None:
     constants, finished, extras = search.product.constants, search.finished, search.extras
-    gain = search.states.pool.bits[label.set, search.general_guide.shape.facts + _GAIN]
+    gain = search.states.pool.bits[label.set, search.general_guide.shape.facts + GAIN]
     score: Score = (
         float(label.stations),
         smoothness(constants, label.squared_low, label.squared_mode, label.squared_high),

@@ -13,7 +13,8 @@ from dlbp.models.bounds.profit import promises
 from dlbp.models.bounds.stations.windows import deadlines
 from dlbp.models.dp import scope
 from dlbp.models.dp.labels.bounds import guide_for
-from dlbp.models.dp.labels.general_kernel import (
+from dlbp.models.dp.labels.general_kernel import advance
+from dlbp.models.dp.labels.general_states import (
     BACK,
     FACTS,
     FINISHED,
@@ -23,7 +24,6 @@ from dlbp.models.dp.labels.general_kernel import (
     Finished,
     GeneralGuide,
     Search,
-    advance,
 )
 from dlbp.models.dp.labels.plain_kernel import Pruning
 from dlbp.models.dp.labels.states import (

@@ -20,18 +20,14 @@ order that fits; see `ordering`. Neither has exchanges.
 """
 
 import math
-from typing import NamedTuple
 
 from dlbp.kernels.extras import NO_LIMIT, PackedExtras
-from dlbp.kernels.jit import Floats, Record, fields, helper, inlined, kernel
+from dlbp.kernels.jit import helper, inlined, kernel
 from dlbp.kernels.open_station import needed_room, stations_for
-from dlbp.kernels.product import Product
-from dlbp.models.dp.filling import Filling, begin_station, claim, fits, try_to_pick, unpick
+from dlbp.models.dp.filling import begin_station, claim, fits, try_to_pick, unpick
 from dlbp.models.dp.layers import (
     PLACED,
     WAITING,
-    Layers,
-    Picks,
     enter_child,
     is_full,
     list_ready,
@@ -43,12 +39,19 @@ from dlbp.models.dp.layers import (
     write_child,
 )
 from dlbp.models.dp.sets import copy_set, has, set_mark
+from dlbp.models.dp.stations.general_states import (
+    COPIES,
+    PARTS,
+    PASSED,
+    PLACES,
+    WAIT,
+    GeneralSearch,
+)
 from dlbp.models.dp.stations.homes import (
     LEAVING,
     OF_CHILD,
     OF_PARENT,
     WAITING_TASKS,
-    Homes,
     moves_to_come,
     pass_home,
     some_must_close,
@@ -56,16 +59,13 @@ from dlbp.models.dp.stations.homes import (
     tally_child,
     waiting_at,
 )
-from dlbp.models.dp.stations.ordering import Ordering, try_to_order
+from dlbp.models.dp.stations.ordering import try_to_order
 from dlbp.models.dp.stations.plain_kernel import (
     HIGHEST_STEP_LIMIT,
-    Paths,
-    StationGuide,
     keep_best,
     leaves_too_much,
 )
 from dlbp.models.dp.stations.staffing import (
-    Staffing,
     bring_forward,
     find_quickest,
     put_back,
@@ -74,77 +74,6 @@ from dlbp.models.dp.stations.staffing import (
 )
 from dlbp.search.arrays import Ints
 from dlbp.search.staff import UNLIMITED
-
-# The last words of a set's row: the layers that it still waits, its copies and its places where
-# these matter, and how many homes it has passed.
-_WAIT, _COPIES, _PLACES, _PASSED = range(-4, 0)
-FACTS = 4
-# Costs are whole numbers, of so many parts of a move.
-PARTS = 16
-LIMITS = fields(
-    # The most that the line may have, or NO_LIMIT.
-    "copies moves",
-    # The most moves that one place may cause. A pass that this holds back proves nothing.
-    "moves_of_a_place",
-    # Whether it goes home by home; and then what a station costs, and the most that a line may.
-    "by_homes station_cost cost",
-    # In the key: what one station's work that is left counts in moves, and what a copy counts in
-    # such work. About the most value that a station can hold.
-    # A load is given up if the room left, at this share of the efficiency that the layer's cutoff
-    # calls for, would not reach it.
-    # Home by home, what a task gains with each home that it waits beyond its own.
-    floats="work_worth copy_penalty most_value optimism aging",
-)
-PLACE = fields(
-    # The stations that may follow it; the tasks that wait, and the least size that it must take.
-    "later left least_size",
-    # Its home or -1, the homes passed with it, and the tasks of its home that wait.
-    "home passed residents",
-    # The moves of the homes before it, and the fewest of those after it.
-    "moves_before moves_to_come",
-    # Residents that it has skipped. Tasks that it has fetched from homes ahead: those that may be
-    # among the moves to come, and the others.
-    "skipped fetched_anyway fetched",
-    # Whether some of the homes ahead must close; the moves that the layer's cutoff leaves it.
-    "some_close most_own_moves",
-    # The first home with waiting tasks that must stay there, and how many these are.
-    "fixed_home fixed",
-    # The value of the tasks that wait, with the prices that are `paid`; and that of the picks.
-    floats="value paid picked",
-)
-
-
-class Deadlines(NamedTuple):
-    """In places. A task gains value as its `soft` deadline comes near."""
-
-    hard: Ints
-    soft: Ints
-    # Each task's value without that gain, and the gain's share by the places that are left.
-    values: Floats
-    gains: Floats
-    # Home by home: each task's own, or for a new task that of its predecessors; and what the task
-    # gains from there on, since it holds up the homes ahead.
-    homes: Ints
-    overdue: Floats
-
-
-class GeneralSearch(NamedTuple):
-    product: Product
-    extras: PackedExtras
-    guide: StationGuide
-    layers: Layers
-    paths: Paths
-    picks: Picks
-    filling: Filling
-    homes: Homes
-    deadlines: Deadlines
-    staffing: Staffing
-    ordering: Ordering
-    # For each set, the operator of its last place or -1, and the order there. The last row is for
-    # the place after `finish`.
-    notes: Ints
-    limits: Record
-    place: Record
 
 
 @kernel
@@ -196,11 +125,11 @@ def _counts_moves(search: GeneralSearch) -> bool:
 @inlined
 def _extend(search: GeneralSearch, parent: int) -> None:
     place, progress, facts = search.place, search.layers.progress, search.layers.bits[parent]
-    limits, number = search.limits, facts[_PLACES] + 1
+    limits, number = search.limits, facts[PLACES] + 1
     _survey_set(search, parent, number)
     # Home by home, only the cost limits the stations.
     layers_left = progress.target if limits.by_homes else progress.target - progress.stations
-    place.passed, place.later = facts[_PASSED], layers_left - facts[_WAIT]
+    place.passed, place.later = facts[PASSED], layers_left - facts[WAIT]
     if limits.by_homes:
         place.home = progress.stations // 2 if progress.stations % 2 else -1
         if place.home >= len(search.homes.ahead):
@@ -208,15 +137,15 @@ def _extend(search: GeneralSearch, parent: int) -> None:
         place.residents, place.passed = 0, max(place.passed, place.home + 1)
         if place.home >= 0:
             place.residents = waiting_at(search.homes, search.picks, place.home)
-    elif facts[_WAIT] and _counts_moves(search):
+    elif facts[WAIT] and _counts_moves(search):
         survey_ahead(search.homes, search.picks, place.passed)
     may_pass = limits.by_homes and progress.stations < 2 * len(search.homes.ahead)
-    if (may_pass and place.home != place.fixed_home) or facts[_WAIT]:
+    if (may_pass and place.home != place.fixed_home) or facts[WAIT]:
         closing = PARTS * place.residents if limits.by_homes else 0
         _admit(search, parent, 0, 0, search.paths.costs[parent] + closing, place.value)
-    if facts[_WAIT] or (limits.by_homes and place.home >= 0 and not place.residents):
+    if facts[WAIT] or (limits.by_homes and place.home >= 0 and not place.residents):
         return
-    most = min(search.extras.constants.parallel, layers_left, 1 + limits.copies - facts[_COPIES])
+    most = min(search.extras.constants.parallel, layers_left, 1 + limits.copies - facts[COPIES])
     for stations in range(1, most + 1):
         place.later = layers_left - stations
         for operator in range(max(1, len(search.extras.operators))):
@@ -276,7 +205,7 @@ def _survey_set(search: GeneralSearch, parent: int, number: int) -> None:
             place.left += 1
             place.value += values[task]
     row = search.layers.bits[parent]
-    place.paid = search.limits.copy_penalty * row[_COPIES]
+    place.paid = search.limits.copy_penalty * row[COPIES]
     place.value += place.paid
     if _has_operators(search):
         place.paid += find_quickest(
@@ -315,7 +244,7 @@ def _try_each_home(search: GeneralSearch, parent: int) -> None:
     place.moves_to_come = 0
     has_choice = _counts_moves(search) and not limits.by_homes
     if not limits.by_homes:
-        place.home, place.passed, place.residents = -1, search.layers.bits[parent, _PASSED], 0
+        place.home, place.passed, place.residents = -1, search.layers.bits[parent, PASSED], 0
     if has_choice:
         survey_ahead(homes, search.picks, place.passed)
     while True:
@@ -604,7 +533,7 @@ def _admit(
     layers, paths, place = search.layers, search.paths, search.place
     least_cost, wait = cost, 0
     if not search.limits.by_homes:
-        wait = layers.bits[parent, _WAIT] + stations - 1
+        wait = layers.bits[parent, WAIT] + stations - 1
         if _counts_moves(search):
             tally_child(search.homes, search.extras.tasks, search.picks, depth, place.passed)
             least_cost += PARTS * moves_to_come(search.homes, OF_CHILD, place.later)
@@ -615,11 +544,11 @@ def _admit(
         _keep_best(search, True)
     child = write_child(layers, parent, search.picks, depth)
     facts = layers.bits[child]
-    facts[_WAIT], facts[_PASSED] = wait, place.passed
+    facts[WAIT], facts[PASSED] = wait, place.passed
     if stations:
-        facts[_PLACES] = min(facts[_PLACES] + 1, search.extras.constants.numbered)
+        facts[PLACES] = min(facts[PLACES] + 1, search.extras.constants.numbered)
     if stations and (search.limits.copies < NO_LIMIT or search.limits.copy_penalty):
-        facts[_COPIES] += stations - 1
+        facts[COPIES] += stations - 1
     if stations and _has_operators(search):
         operator, marks = search.staffing.state.operator, search.staffing.state.marks
         if search.extras.operators[operator].count < UNLIMITED or search.staffing.prices[operator]:

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
@@ -14,14 +13,14 @@ from dlbp.models.bounds.stations.windows import deadlines, finishes
 from dlbp.models.dp.filling import new_filling
 from dlbp.models.dp.layers import new_layers, new_picks
 from dlbp.models.dp.sets import words_for, words_for_marks
-from dlbp.models.dp.stations.general_kernel import (
+from dlbp.models.dp.stations.general_kernel import advance
+from dlbp.models.dp.stations.general_states import (
     FACTS,
     LIMITS,
     PARTS,
     PLACE,
     Deadlines,
     GeneralSearch,
-    advance,
 )
 from dlbp.models.dp.stations.homes import new_homes
 from dlbp.models.dp.stations.ordering import new_ordering
@@ -42,12 +41,12 @@ from dlbp.models.dp.stations.passes import (
     new_paths,
 )
 from dlbp.models.dp.stations.staffing import new_staffing
+from dlbp.models.dp.stations.tactics import Tactics, homes_for_all, mean_shares, usual_changeovers
 from dlbp.models.preprocessing.deadlines import spread_deadlines
 from dlbp.models.preprocessing.groups import with_groups_led
 from dlbp.models.preprocessing.numbers import with_places_put_in
 from dlbp.models.preprocessing.raised_sizes import dominators, sizes_in_stations, work_onward
 from dlbp.product.station_numbers import ONWARD
-from dlbp.search.arrays import Ints
 from dlbp.search.line import Line
 from dlbp.search.posing import tiny_problem
 from dlbp.search.problem import Problem
@@ -59,39 +58,7 @@ _MOST_TASKS_FOR_A_PROOF = 500
 _STEPS_WITH_OPERATORS, _WIDTH_FOR_A_PROOF, _MOST_ORDERLESS = 1500, 2000, 0.45
 # In moves. Without it, a task that is hard to place may hold up all behind it until the line ends.
 _AGING = 0.25
-# What each kind of a task adds to its share of a station, for a limit of one kind.
-_SHARE_OF_A_KIND = 0.06
 _MOST_TASKS_ORDERED, _STEPS_TO_ORDER = 400, 150
-
-
-class Tactics(NamedTuple):
-    """What is drawn anew for each pass."""
-
-    ranking: Ranking
-    # What one station's work that is left counts in moves.
-    work_worth: float = 1
-    # Home by home, what a station counts in moves; else 0.
-    station_worth: float = 0
-    # And what a station's work counts once its home is reached.
-    overdue_worth: float = 0
-    # Whether a task's share is its mean over the types, and not that of the scarcest amount.
-    uses_mean_size: bool = True
-    # A task that is due gains this share of its value, which halves every so many places before.
-    due_gain: float = 0
-    due_half_life: float = 1
-    # In stations. Where numbers fix how many places there are, a needless copy saves none.
-    copy_penalty: float = 0
-    # Whether the deadlines of `spread_deadlines` must be met, and not only the true ones.
-    meets_spread_deadlines: bool = False
-    # See `staffing`. What a station counts more if its operator may run out, and for each step of
-    # their cost.
-    caution: float = 0
-    optimism: float = 1.2
-    scarcity_price: float = 0
-    wage_price: float = 0
-    # See `ordering`; and how much of its usual changeover counts in a task's share.
-    hope: float = 0
-    changeover_share: float = 1
 
 
 def _most_layers(problem: Problem, question: Question) -> int:
@@ -100,36 +67,6 @@ def _most_layers(problem: Problem, question: Question) -> int:
         return question.stations
     places = today.stations + question.moves + int((today.homes < 0).sum())
     return min(question.stations, places * problem.fit.parallel)
-
-
-def _mean_shares(problem: Problem) -> np.ndarray:
-    """A task of several kinds is harder to place, and so worth more."""
-    assert problem.extras
-    limits = problem.extras.limits
-    by_kinds = [
-        sum(1 / max(1, limits.most[limits.limit_of[k]]) for k in own) for own in limits.kinds
-    ]
-    sizes = problem.extras.type_sizes.mean(axis=1) / problem.capacity
-    return sizes + _SHARE_OF_A_KIND * np.array(by_kinds)
-
-
-def _usual_changeovers(problem: Problem) -> np.ndarray:
-    """In stations: the mean of the cheaper ones into and out of each task."""
-    if not (between := problem.changeovers):
-        return np.zeros(len(problem))
-    forward = between.sizes[0]
-    cheaper = np.quantile(np.hstack((forward, forward.T)), [0.05, 0.15, 0.25], axis=1).mean(axis=0)
-    return cheaper[between.classes] / problem.capacity
-
-
-def _homes_for_all(problem: Problem) -> Ints:
-    """A new task belongs with its last predecessor."""
-    today = problem.extras.today if problem.extras else None
-    homes = today.homes.copy() if today else np.zeros(len(problem), np.int64)
-    for task in problem.precedence.natural_order:
-        if homes[task] < 0:
-            homes[task] = homes[list(problem.precedence.before[task])].max(initial=0)
-    return homes
 
 
 class GeneralPasses:
@@ -141,7 +78,7 @@ class GeneralPasses:
         self._part = part = led.part(self._tasks, 0, len(problem))
         assert part.extras
         extras, self._onward = part.extras, onward[self._tasks]
-        self._mean_shares = _mean_shares(part)
+        self._mean_shares = mean_shares(part)
         # Of an either-or group, the member with the least work before it had better be in time.
         chosen = part
         if part.precedence.has_choices and extras.allowed:
@@ -165,9 +102,9 @@ class GeneralPasses:
         for first, second in [extras.together.T, extras.together.T[::-1]] * 2:
             np.maximum.at(self._tails, first, self._tails[second])
             np.minimum.at(self._due, first, self._due[second])
-        self._homes = _homes_for_all(part)
+        self._homes = homes_for_all(part)
         self._words = words_for(len(part)) + words_for_marks(len(part.staff or ())) + FACTS
-        self._changeovers, self._most_ordered = _usual_changeovers(part), 0
+        self._changeovers, self._most_ordered = usual_changeovers(part), 0
         if part.changeovers:
             fitting = np.sort(part.sizes).cumsum() <= part.fit.parallel * part.capacity
             self._most_ordered = min(_MOST_TASKS_ORDERED, int(fitting.sum()) + 1)
