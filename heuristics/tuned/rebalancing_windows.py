@@ -75,7 +75,7 @@ class RebalancingWindows:
     def _home_by_home(self, width: int) -> Generator[int, None, Line | None]:
         """At rising worths, until a line has few enough stations.
 
-        Windows save them more cheaply.
+        Windows save stations for fewer moves, but only a few.
         """
         passes, lines = GeneralPasses(self._problem, FORWARD, self._rng), list[Line]()
         cap = self._scoreboard.goal.caps[STATIONS] if self._moves_lead else math.inf
