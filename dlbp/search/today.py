@@ -26,7 +26,7 @@ class Today(NamedTuple):
     def of(
         cls, instance: Instance, model: Model, most_moves: int | None, stay: Collection[str]
     ) -> "Today":
-        """Tasks that `stay` bring a limit on moves, since only then do searches track the matching."""
+        """Tasks that `stay` bring a limit on moves, which makes searches track the matching."""
         placement, numbers = as_it_runs(instance, model), instance.numbers
         sides, ranks = np.full(len(instance), LEFT), np.zeros(len(instance), np.int64)
         back, station_of = set(placement.exit_side), placement.station_of

@@ -52,7 +52,7 @@ def raised_sizes(problem: Problem) -> Ints:
 
 
 def station_measures(problem: Problem, most: int) -> list[Measure]:
-    """For the general search: the first type's size, and then the strongest of all that must fit."""
+    """For the general search: the first type's size, then the strongest of all that must fit."""
     first = Measure(problem.sizes, problem.capacity)
     own = [Measure(sizes, capacity) for sizes, capacity in packings(problem)[1:]]
     if problem.fit.parallel > 1:

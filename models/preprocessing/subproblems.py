@@ -61,7 +61,7 @@ class Window:
     def __init__(
         self, whole: Problem, line: Line, places: range, rng: np.random.Generator | None = None
     ) -> None:
-        """With `rng`, tasks that need not be done may be left, and some that are left may come in."""
+        """With `rng`, tasks that need not be done may be left, and some left ones may come in."""
         assert whole.extras
         self._whole, self._line, self._places = whole, line, places
         cuts = np.concatenate(([0], line.ends))

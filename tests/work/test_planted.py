@@ -1,4 +1,4 @@
-"""Many options at once on a few hundred tasks, against the line that the product was built around."""
+"""Many options at once on a few hundred tasks, against the planted line."""
 
 import runpy
 from pathlib import Path

@@ -13,7 +13,7 @@ from dlbp.validation.checker import Checker
 
 
 def with_own_minimum(solve: Solve, scoreboard: Scoreboard, result: Result) -> Result:
-    """Among the lines that are as good as the result's in the priority, or within its tolerances."""
+    """Among the lines that match the result's in the priority, or are within its tolerances."""
     function, problem, goal = solve.request.minimize, scoreboard.problem, result.goal
     assert function
     solve.compile([compilation.CPSAT])

@@ -137,7 +137,7 @@ def _turned(links: list[Link]) -> list[Link]:
 
 def _dotted(sheet: Sheet, top: int, column: int, references: References) -> Block | None:
     """Marks and AND or OR may stand between the pairs; OR makes those below it either-or."""
-    rows, links, choice = _rows_under(sheet, top, [column]), [], False
+    rows, links, choice = _rows_under(sheet, top, [column]), list[Link](), False
     either_or: list[Link] = []
     for row in rows:
         text = sheet.cell(row, column)

@@ -23,7 +23,7 @@ _TOP, _END = 60, 20
 
 
 def _heads_a_table(names: set[str], sheets: list[Sheet], own: tuple[Sheet, int]) -> bool:
-    """Whether half of them stand in one other row, or begin rows of a sheet that begins with none."""
+    """Whether half of them stand in one other row, or in another sheet's first column."""
     for sheet in sheets:
         rows = [
             [words(text_of(cell).partition("(")[0]) for cell in filled(cells).values()]

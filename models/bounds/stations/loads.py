@@ -23,7 +23,7 @@ def _loads(problem: Problem, kept: Ints) -> Generator[int, None, set[int] | None
     """As bit sets, from all orders that keep precedence. None if there are too many."""
     forward, backward = links_among(problem, kept).tolist()
     arcs = np.argwhere(as_matrix(problem.precedence.descendants)[kept][:, kept]).tolist()
-    precedence = Precedence.of_arcs(len(kept), map(tuple, arcs))
+    precedence = Precedence.of_arcs(len(kept), [(first, second) for first, second in arcs])
     sizes, capacity = problem.sizes[kept].tolist(), problem.capacity
     ancestors, descendants = precedence.ancestors, precedence.descendants
     onward = [sorted((own[t] + size, t) for t, size in enumerate(sizes)) for own in forward]

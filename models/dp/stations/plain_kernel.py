@@ -54,7 +54,7 @@ class StationGuide(NamedTuple):
 
 
 class Paths(NamedTuple):
-    """For each set of the layers: the set before it, and the cost of the way, where there is one."""
+    """For each set: the set before it, and the cost of the way, where there is one."""
 
     parents: Ints
     costs: Ints
