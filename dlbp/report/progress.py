@@ -13,7 +13,7 @@ from dlbp.base.text import printable
 from dlbp.solving.request import Progress
 
 # More would not fit a line.
-_OBJECTIVES_SHOWN = 3
+_OBJECTIVES_SHOWN = 2
 
 
 def duration(seconds: float) -> str:
@@ -34,7 +34,7 @@ def describe(progress: Progress) -> str:
     bound = f"{progress.criterion} bound {show(progress.bound, 6)}"
     named = list(progress.best.named().items())[:_OBJECTIVES_SHOWN]
     best = ", ".join(f"{name} {show(value, 2)}" for name, value in named)
-    return f"{progress.phase}: {best}{front}, {bound}, {left}"
+    return f"{progress.phase}: best ({best}){front}, {bound}, {left}"
 
 
 @contextmanager
