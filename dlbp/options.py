@@ -16,13 +16,18 @@ class Option(NamedTuple):
 # How a file is read.
 READING = {
     "columns": Option(
-        str, "ROLE=HEADER,...", "A table's columns by header, letter or number: task=Nr,time=C."
+        str,
+        "ROLE=HEADER,...",
+        "A table's columns by header, letter or number: task=Nr,time=C; or time=Qty*Time.",
     ),
     "range": Option(str, "A5:F40", "The cells that hold the table."),
     "sheet": Option(str, "NAME", "The sheet of a workbook, by name or number."),
     "precedence": Option(
         str, "FILE", "Precedence in a second file: pairs, a matrix, predecessors or Graphviz."
     ),
+    "reverse": Option(bool, "", "Turn all precedence arcs round."),
+    "transpose": Option(bool, "", "The table has a column for each task."),
+    "efficiency": Option(str, "SHARE", "Scale a takt that comes from demand: 85%."),
     "keep": Option(str, "COLUMNS", "Carry these columns into plans and station sheets."),
     "encoding": Option(str, "NAME", "The encoding of a text file, such as cp1250."),
 }

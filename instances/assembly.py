@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
-from dlbp.base.errors import Fault, FaultyProduct, InfeasibleError, InputError, list_faults
-from dlbp.base.exact_numbers import Number
+from dlbp.base.errors import Fault, FaultyProduct, InfeasibleError, InputError, list_faults, notify
+from dlbp.base.exact_numbers import Exact, Number, show
 from dlbp.base.files import PathLike
-from dlbp.base.text import counted, pastable
+from dlbp.base.text import counted, pastable, shortened
 from dlbp.options import WORK
 from dlbp.product.changeovers import ColumnsGiven
 from dlbp.product.fuzzy import Triangular
@@ -18,7 +18,7 @@ from dlbp.product.mix import MixGiven, show_mix
 from dlbp.product.model import MODELS, Model
 from dlbp.product.operators import CostsGiven, OperatorsGiven
 from dlbp.product.station_limits import LimitsGiven
-from dlbp.product.takt import Timescale, to_cycle_time
+from dlbp.product.takt import Timescale, is_from_demand, to_cycle_time
 from dlbp.product.task import Task, alternatives
 
 
@@ -29,6 +29,8 @@ class TableFound(NamedTuple):
     header_rows: Sequence[int]
     roles: dict[int, str]
     task_rows: Sequence[int] = ()
+    is_transposed: bool = False
+    is_numbered: bool = False
 
 
 @dataclass(frozen=True)
@@ -58,6 +60,13 @@ class Reading:
     operator_cost: CostsGiven | None = None
     changeover: LimitsGiven | None = None
     count_changes: ColumnsGiven | None = None
+    reverse: bool = False
+    transpose: bool = False
+    efficiency: Exact | None = None
+    # What the user asked for, once a reader has filled in more.
+    as_given: "Reading | None" = None
+    # Hears of each remedy that a message names: its wording as flags, and its options.
+    on_remedy: Callable[[str, dict[str, Any]], None] | None = None
     # Reads the file of `precedence`, whatever its format.
     read_precedence: Callable[["Reading", Any], Any] | None = None
     # Told more than once, as more is known, so that it hears something even of a faulty table.
@@ -65,16 +74,25 @@ class Reading:
     # Whether the same file can be read in another way. A try has none, so it tries nothing itself.
     works: Callable[["Reading"], bool] | None = None
 
+    def filled_in(self, **options: Any) -> "Reading":
+        """With what a reader has found out. Roles in `columns` join those that are named."""
+        options["columns"] = {**self.columns, **options.get("columns", {})}
+        return replace(self, as_given=self.as_given or self, **options)
+
     def remedy(self, wording: str, **options: Any) -> str:
         """`wording` with these options in place of its {}; "" unless they read the file."""
+        given = self.as_given or self
         if "columns" in options:
-            options["columns"] = {**self.columns, **options["columns"]}
-        if not self.works or not self.works(replace(self, **options)):
+            options["columns"] = {**given.columns, **options["columns"]}
+        if not self.works or not self.works(replace(given, **options)):
             return ""
+        texts = dict(options)
         if "columns" in options:
-            options["columns"] = ",".join(map("=".join, options["columns"].items()))
-        flags = (f"--{name.replace('_', '-')} {pastable(text)}" for name, text in options.items())
-        return wording.replace("{}", " ".join(flags))
+            texts["columns"] = ",".join(map("=".join, options["columns"].items()))
+        flags = " ".join(f"--{name} {pastable(text)}" for name, text in texts.items())
+        if self.on_remedy:
+            self.on_remedy(flags, options)
+        return wording.replace("{}", flags)
 
 
 @dataclass
@@ -87,6 +105,7 @@ class Draft:
     cycle_time: Any = None
     cycle_origin: str = ""
     cycle_guessed: bool = False
+    is_from_demand: bool = False
     time_unit: str = ""
     clock: str = ""
     name: str | None = None
@@ -128,6 +147,38 @@ class Draft:
             self.tasks.append(Task(id, **{"time": 0, **fields}))
 
 
+def _reverse(draft: Draft) -> None:
+    """An unknown predecessor stays where it is, so that its fault has the right place."""
+    followers: dict[str, list[Any]] = {task.id: [] for task in draft.tasks}
+    for index, task in enumerate(draft.tasks):
+        if task.takes_apart or not all(isinstance(one, str) for one in task.predecessors):
+            cause = "a way to take a subassembly apart" if task.takes_apart else "an either-or"
+            draft.fault(
+                draft.place_of(index, "predecessors"), f"--reverse cannot turn {cause} round"
+            )
+            return
+        for needed in map(str, task.predecessors):
+            if needed in followers:
+                followers[needed].append(task.id)
+            else:
+                followers[task.id].append(needed)
+    draft.tasks = [replace(task, predecessors=tuple(followers[task.id])) for task in draft.tasks]
+
+
+def _check_efficiency(draft: Draft, reading: Reading) -> None:
+    is_given = reading.cycle_time is not None
+    is_scaled = is_from_demand(reading.cycle_time) if is_given else draft.is_from_demand
+    if reading.efficiency is None or is_scaled:
+        return
+    text = (
+        "--efficiency scales only a takt that comes from demand, as with --cycle-time 7.5h/450 or "
+        "rows of demand and working time"
+    )
+    if reading.needs_cycle or is_given:
+        raise InputError(f"{reading.file}: {text}")
+    notify(f"{reading.file} has no such rows, and {text}")
+
+
 def assemble(draft: Draft, reading: Reading) -> Instance:
     check_size(reading.file, len(draft.tasks), sum(len(t.predecessors) for t in draft.tasks))
     if not draft.tasks:
@@ -136,10 +187,14 @@ def assemble(draft: Draft, reading: Reading) -> Instance:
             if draft.faults
             else f"{reading.file} has no tasks"
         )
-    cycle = draft.cycle_time
+    _check_efficiency(draft, reading)
+    if reading.reverse:
+        _reverse(draft)
+    cycle, efficiency = draft.cycle_time, reading.efficiency or 1
     if reading.cycle_time is not None:
         work = sum(task.time.high for task in draft.tasks)
-        cycle = to_cycle_time(reading.cycle_time, Timescale(draft.time_unit, work, draft.clock))
+        scale = Timescale(draft.time_unit, work, draft.clock, efficiency)
+        cycle = to_cycle_time(reading.cycle_time, scale)
     cost = draft.station_cost if reading.station_cost is None else reading.station_cost
     instance = None
     try:
@@ -166,7 +221,7 @@ def assemble(draft: Draft, reading: Reading) -> Instance:
         vars(instance).update(sheet=draft.sheet, unread_spreads=tuple(draft.unread_spreads))
         vars(instance).pop("timescale", None)
         guessed = not cycle or (draft.cycle_guessed and reading.cycle_time is None)
-        vars(instance).update(clock=draft.clock, cycle_guessed=guessed)
+        vars(instance).update(clock=draft.clock, cycle_guessed=guessed, efficiency=efficiency)
         structural: Sequence[Fault] = ()
     except FaultyProduct as faulty:
         structural = faulty.faults
@@ -184,19 +239,36 @@ def assemble(draft: Draft, reading: Reading) -> Instance:
         error = InputError if malformed else InfeasibleError
         raise error(list_faults(reading.file, sorted([*draft.faults, *located], key=_row_of)))
     if reading.on_read:
-        divided = isinstance(reading.cycle_time, str) and reading.cycle_time.count("/") == 1
-        origin = (
-            f"= {reading.cycle_time}, " * divided + "as given"
-            if reading.cycle_time is not None
-            else f"from {draft.cycle_origin or 'the longest task'}"
-        )
-        stated = f"cycle time {instance.cycle_time} {origin}"
-        if not cycle and draft.default_stations:
-            stated = f"{counted(draft.default_stations, 'station')} and no cycle time"
-        elif not cycle and not reading.needs_cycle:
-            stated = "no cycle time"
-        reading.on_read(f"{reading.file}: {_account(instance)}, {stated}")
+        cycle_text = _cycle_account(instance, draft, reading)
+        reading.on_read(f"{reading.file}: {_account(instance)}, {cycle_text}{_one_arc(instance)}")
     return instance
+
+
+def _cycle_account(instance: Instance, draft: Draft, reading: Reading) -> str:
+    stated = f"cycle time {instance.cycle_time}"
+    if is_from_demand(reading.cycle_time):
+        scaled = f" at {show(100 * reading.efficiency)}%" if reading.efficiency else ""
+        return f"{stated} = {reading.cycle_time}{scaled}, as given"
+    if reading.cycle_time is not None:
+        return f"{stated} as given"
+    if not draft.cycle_time and draft.default_stations:
+        return f"{counted(draft.default_stations, 'station')} and no cycle time"
+    if not draft.cycle_time and not reading.needs_cycle:
+        return "no cycle time"
+    return f"{stated} from {draft.cycle_origin or 'the longest task'}"
+
+
+def _one_arc(instance: Instance) -> str:
+    """In words, since only its reader can tell whether the arcs run the right way."""
+
+    def named(task: Task) -> str:
+        return f"{task.id} ({shortened(task.description, 40)})" if task.description else task.id
+
+    for task in instance.tasks:
+        for needed in task.predecessors:
+            earlier = " or ".join(named(instance.task(id)) for id in alternatives(needed)[:3])
+            return f"; task {earlier} comes before {named(task)}"
+    return ""
 
 
 def _account(instance: Instance) -> str:

@@ -3,22 +3,40 @@
 import os
 import re
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any
 
 from dlbp.base.errors import InputError, notify, quoted, some
 from dlbp.base.files import PathLike, name_of, read_bytes
 from dlbp.base.limits import MOST_RESULT_BYTES
+from dlbp.instances.assembly import Reading
 from dlbp.instances.formats.lines import placement_in, read_document
 from dlbp.instances.formats.sheets import sheets_in
-from dlbp.instances.tables.cells.grid import Sheet, at, id_of, is_empty, is_figure, text_of
+from dlbp.instances.tables.cells.grid import (
+    Cell,
+    Sheet,
+    at,
+    id_of,
+    is_empty,
+    is_figure,
+    text_of,
+)
 from dlbp.instances.tables.cells.marks import is_absent
 from dlbp.instances.tables.cells.quantities import rough_amount
 from dlbp.instances.tables.cells.references import References
-from dlbp.instances.tables.columns.headers import NAMES, Header, find_header, likeliest_titles
+from dlbp.instances.tables.columns.headers import (
+    NAMES,
+    Header,
+    find_header,
+    likeliest_titles,
+    plausible_header,
+)
+from dlbp.instances.tables.columns.time_evidence import station_columns
+from dlbp.instances.tables.columns.titles import TIMES
+from dlbp.instances.tables.finding import lies_on_its_side
 from dlbp.instances.tables.rows.judging import label_kind
-from dlbp.instances.tables.rows.reshaping import in_one_piece
+from dlbp.instances.tables.rows.reshaping import Added, in_one_piece, transposed, with_column
 from dlbp.instances.vocabulary import words
 from dlbp.instances.work_plan import EXIT, FORMERLY, LEFT, NEW, PLAN_SHEET, commonest
 from dlbp.product.current import CurrentLine
@@ -33,6 +51,10 @@ _ROMAN = ["X" * tens + unit for tens in range(4) for unit in _UNITS]
 CurrentGiven = (
     CurrentLine | Result | Solution | Sequence[Sequence[str | int]] | Mapping[str, Any] | PathLike
 )
+
+
+class NoStations(InputError):
+    """No column of the file says which station a task is in."""
 
 
 def read_current(given: CurrentGiven, instance: Instance) -> CurrentLine:
@@ -66,21 +88,40 @@ def current_in(content: bytes, name: str, instance: Instance, column: str = "") 
     sheets = sheets_in(content, name, lambda sheet: bool(header_of(sheet)))
     tables = [
         (sheet, header, *_ids(sheet, header, references))
-        for whole in sheets
-        if not whole.hidden or whole.name == instance.sheet
-        if (first := header_of(whole))
+        for given in sheets
+        if not given.hidden or given.name == instance.sheet
+        if (first := header_of(whole := _with_a_station_column(given, header_of)))
         if (header := header_of(sheet := in_one_piece(whole, first, None)))
     ]
     if not tables:
         titles = likeliest_titles(sheets[0]) if sheets else "none"
-        raise InputError(
+        raise NoStations(
             f"{name} has no column Station for today's line; give it that title, beside a column "
             f"of tasks. Headers found: {titles}"
         )
     sheet, header, ids, _ = max(tables, key=lambda one: (one[0].name == instance.sheet, one[3]))
     if len(tables) > 1 and sheet.name != PLAN_SHEET:
         notify(f"{name}: today's line is read from the sheet {quoted(sheet.name)}")
-    return _from_table(sheet, header, _tasks_by_row(sheet, header, ids, instance), name)
+    tasks = _tasks_by_place(sheet, header, instance) or _tasks_by_id(sheet, header, ids, instance)
+    return _from_table(sheet, header, tasks, name)
+
+
+def _with_a_station_column(sheet: Sheet, header_of: Callable[[Sheet], Header | None]) -> Sheet:
+    """Of a yamazumi sheet, or of a table on its side; or else the sheet as it is."""
+    if lies_on_its_side(sheet, Reading("", "")):
+        sheet = transposed(sheet)
+    if not sheet.rows or header_of(sheet):
+        return sheet
+    header = plausible_header(sheet)
+    if not (columns := station_columns(sheet, header)):
+        return sheet
+    names: dict[int, Cell] = {
+        number: header.titles[column].partition("(")[0].strip()
+        for number, cells in sheet.rows.items()
+        for column in columns
+        if number > header.row and rough_amount(at(cells, column) or 0) > 0
+    }
+    return with_column(sheet, header, Reading("", ""), Added("station", "Station", names))[0]
 
 
 def _from_document(document: Any, name: str) -> CurrentLine:
@@ -145,14 +186,37 @@ def _ids(sheet: Sheet, header: Header, references: References) -> tuple[int | No
     return (None, 0) if best is None or not known(best) else (best, known(best))
 
 
-def _tasks_by_row(
+def _tasks_by_place(sheet: Sheet, header: Header, instance: Instance) -> dict[int, list[str]]:
+    """Where the product's rows were numbered: by the rows of its own table, or else by name."""
+    ids, references = list(instance.numbers), References(instance.numbers)
+    rows = {number: cells for number, cells in sheet.rows.items() if number > header.row}
+    named = [column for role in NAMES for column in header.roles.get(role, [])]
+    has_ids = any(references.known(text_of(at(row, c))) for row in rows.values() for c in named)
+    if has_ids or ids != [str(number) for number in range(1, len(ids) + 1)]:
+        return {}
+    places = dict(zip(instance.places, ids, strict=False))
+    own = {n: places[name] for n in rows if (name := sheet.row_name(n)) in places}
+    texts = {n: {text_of(at(cells, column)) for column in named} for n, cells in rows.items()}
+    agree = (
+        all(instance.task(id).description in texts[n] for n, id in own.items()) if named else True
+    )
+    lists_all_ids = _ids(sheet, header, references)[1] == len(ids) and not header.has(*TIMES)
+    if len(own) == len(ids) and agree and not lists_all_ids:
+        return {number: [id] for number, id in own.items()}
+    counts = Counter(task.description for task in instance.tasks)
+    by_name = {
+        t.description: t.id for t in instance.tasks if t.description and counts[t.description] == 1
+    }
+    found = {n: [by_name[text] for text in own if text in by_name][:1] for n, own in texts.items()}
+    return {number: own for number, own in found.items() if own}
+
+
+def _tasks_by_id(
     sheet: Sheet, header: Header, column: int | None, instance: Instance
 ) -> dict[int, list[str]]:
     rows = [number for number in sheet.rows if number > header.row]
     if column is None and not header.has(*NAMES):
-        # The product's own table, whose rows were numbered.
-        own = dict(zip(instance.places, instance.numbers, strict=False))
-        return {number: [own[f"row {number}"]] for number in rows if f"row {number}" in own}
+        return {}
     references = References(instance.numbers)
     column = column if column is not None else next(header.first(r) for r in NAMES if header.has(r))
     cells = {number: sheet.cell(number, column or 0) for number in rows}

@@ -20,11 +20,13 @@ from dlbp.instances.decoding import decode
 from dlbp.instances.formats import in2, tagged, workers
 from dlbp.instances.formats.delimited import read_delimited
 from dlbp.instances.formats.native import read_native
+from dlbp.instances.formats.records import sheet_of_records, sheets_of_json
 from dlbp.instances.formats.workbook import is_workbook, read_workbook
 from dlbp.instances.second_file import read_precedence
-from dlbp.instances.tables.cells.grid import Sheet, sheet_of
+from dlbp.instances.tables.cells.grid import Sheet
 from dlbp.instances.tables.columns.choices import parse_columns
-from dlbp.instances.tables.sheets import has_table, read_table
+from dlbp.instances.tables.finding import has_table
+from dlbp.instances.tables.sheets import read_table
 from dlbp.options import READING, WORK
 from dlbp.product.changeovers import ColumnsGiven
 from dlbp.product.fuzzy import Time
@@ -33,6 +35,7 @@ from dlbp.product.mix import MixGiven
 from dlbp.product.model import Model
 from dlbp.product.operators import CostsGiven, OperatorsGiven
 from dlbp.product.station_limits import LimitsGiven
+from dlbp.product.takt import to_efficiency
 from dlbp.product.task import EXTENSIONS, to_id
 
 if TYPE_CHECKING:
@@ -40,6 +43,8 @@ if TYPE_CHECKING:
     import pandas
 
 
+# The reading options that a product in any format can take.
+_OF_ANY_PRODUCT = {"reverse", "efficiency"}
 # Each remedy that an error names is tried first, which a huge file cannot afford often.
 _MOST_TRIES, _MOST_BYTES_TRIED = 12, 4 * 2**20
 
@@ -58,6 +63,9 @@ class TableOptions(TypedDict, total=False):
     sheet: str | int | None
     encoding: str | None
     precedence: PathLike | None
+    reverse: bool
+    transpose: bool
+    efficiency: Number | None
     keep: str | Iterable[str] | None
     check_fit: bool
     on_read: Callable[[str], None] | None
@@ -90,6 +98,9 @@ def load(
     changeover: LimitsGiven | None = None,
     count_changes: ColumnsGiven | None = None,
     stay: str | Iterable[str | int] | None = None,
+    reverse: bool = False,
+    transpose: bool = False,
+    efficiency: Number | None = None,
 ) -> Instance:
     """A bundled instance, `apriori-N`, a file in any format that dlbp reads, or "-" for stdin.
 
@@ -134,6 +145,9 @@ def load(
         operator_cost,
         changeover,
         count_changes,
+        reverse,
+        transpose,
+        None if efficiency is None else to_efficiency(efficiency),
     )
     return with_changes(_load(source, reading), current=current, most_moves=most_moves, stay=stay)
 
@@ -148,7 +162,9 @@ def with_changes(
 def _load(source: PathLike, reading: Reading) -> Instance:
     file = reading.file
     if isinstance(source, str) and (source in SOURCES or re.fullmatch(r"apriori-\d+", source)):
-        _refuse(reading, READING, "files")
+        _refuse(
+            reading, READING.keys() - (_OF_ANY_PRODUCT if source in SOURCES else set()), "files"
+        )
     if source in SOURCES:
         instance = parse(bundled_content(file), replace(reading, on_read=None))
         return replace(instance, name=file, source=SOURCES[file])
@@ -172,9 +188,8 @@ def parse(content: bytes, reading: Reading) -> Instance:
     def works(other: Reading) -> bool:
         with caught_notices(), suppress(InputError, StopIteration):
             next(tries)
-            _parse(
-                content, replace(other, works=None, on_read=None, on_table=None, check_fit=False)
-            )
+            quiet = replace(other, works=None, on_read=None, on_table=None, check_fit=False)
+            _parse(content, quiet)
             return True
         return False
 
@@ -186,17 +201,27 @@ def sheets_of(content: bytes, reading: Reading) -> list[Sheet]:
     if is_workbook(content):
         return read_workbook(content, reading.file)
     text = decode(content, reading.file, reading.encoding)
-    return [_text_sheet(text, reading)] if _is_table(text) else []
+    if _is_json(text):
+        document = parse_json(text, reading.file)
+        return [] if _is_native(document) else sheets_of_json(document, reading.file)
+    return [_text_sheet(text, reading)] if _is_table(text, reading) else []
+
+
+def _is_native(document: Any) -> bool:
+    return isinstance(document, dict) and "format" in document
 
 
 def _is_json(text: str) -> bool:
     return re.match(r'\s*(\{|\[\s*[\[{"\d])', text[:10_000]) is not None
 
 
-def _is_table(text: str) -> bool:
-    return not (
-        _is_json(text) or tagged.is_alb(text) or in2.is_in2(text) or workers.is_workers(text)
-    )
+def _is_table(text: str, reading: Reading) -> bool:
+    """An option for tables settles it where bare numbers could be a benchmark file too."""
+    if _is_json(text) or tagged.is_alb(text):
+        return False
+    if in2.is_in2(text):
+        return bool(reading.columns or reading.precedence) and in2.may_be_bare_times(text)
+    return bool(reading.columns) or not workers.is_workers(text)
 
 
 def _text_sheet(text: str, reading: Reading) -> Sheet:
@@ -210,11 +235,14 @@ def _parse(content: bytes, reading: Reading) -> Instance:
     text = decode(content, reading.file, reading.encoding)
     # Pasted from Markdown. The lines stay, empty, so that row numbers still match the file.
     text = re.sub(r"(?m)^```\w*[ \t]*$", "", text) if text.lstrip().startswith("```") else text
-    if _is_table(text) or (reading.columns and workers.is_workers(text)):
+    if _is_table(text, reading):
         return read_table([_text_sheet(text, reading)], reading)
-    _refuse(reading, READING.keys() - {"encoding"}, "tables")
-    if _is_json(text):
-        return read_native(parse_json(text, reading.file), reading)
+    document = parse_json(text, reading.file) if _is_json(text) else None
+    if document is not None and not _is_native(document):
+        return read_table(sheets_of_json(document, reading.file), reading)
+    _refuse(reading, READING.keys() - {"encoding", *_OF_ANY_PRODUCT}, "tables")
+    if document is not None:
+        return read_native(document, reading)
     if workers.is_workers(text):
         return workers.read_workers(text, reading)
     return (tagged.read_alb if tagged.is_alb(text) else in2.read_in2)(text, reading)
@@ -262,27 +290,13 @@ def from_records(
     rows = list(records) if isinstance(records, Iterable) else [records]
     if not all(isinstance(row, Mapping) for row in rows):
         raise InputError(f"{name}: each record must be a dictionary of column names and values")
-    rows = list(map(_with_type_columns, rows))
-    keys = list(dict.fromkeys(key for row in rows for key in row))
-    cells = [keys, *([_plain(row.get(key)) for key in keys] for row in rows)]
     reading = Reading(
         name, name, cycle_time, parse_columns(columns), station_cost=station_cost, mix=mix
     )
     reading = replace(reading, most_total=most_total, most_kinds=most_kinds, keep=keep)
     reading = replace(reading, operators=operators, operator_cost=operator_cost)
     reading = replace(reading, changeover=changeover, count_changes=count_changes)
-    return read_table([sheet_of(enumerate(cells))], reading)
-
-
-def _with_type_columns(record: Mapping[str, Any]) -> Mapping[str, Any]:
-    if not isinstance(record.get("time"), Mapping):
-        return record
-    typed = {f"time[{kind}]": time for kind, time in record["time"].items()}
-    return {key: value for key, value in record.items() if key != "time"} | typed
-
-
-def _plain(value: Any) -> Any:
-    return value.tolist() if hasattr(value, "tolist") else value
+    return read_table([sheet_of_records(rows)], reading)
 
 
 @documented

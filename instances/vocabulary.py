@@ -32,6 +32,7 @@ _NOT_IN_PHRASES: tuple[str, ...] = (
 )
 _OF_A_TAKT = ("wanted", "available", "net", "breaks", "of_a_takt", "each", "shift", "shifts")
 _NOT_IN_PHRASES += (*_OF_A_TAKT, "daily", "hourly", "week", "month", "year")
+_NOT_IN_PHRASES += ("efficiency", "frequency", "rating", "allowance", "risk")
 ABOUT_THE_LANGUAGE = ("code_page", "letters")
 _BRACKETS = re.compile(r"\(([^()]*)\)|\[([^][]*)\]")
 _CLOCK_FORMAT = re.compile(r"\b(?:h+:mm?(?::ss?)?|m+[:.]ss?|min:sec?)\b", re.IGNORECASE)
@@ -65,6 +66,11 @@ def words(text: str) -> str:
 def listed(kind: str) -> frozenset[str]:
     entries = (own[kind].split(", ") for own in languages().values() if kind in own)
     return frozenset(folded(entry) for own in entries for entry in own)
+
+
+def mentions(text: str, kind: str) -> bool:
+    """Whether any of its words is in that list."""
+    return not listed(kind).isdisjoint(words(text).split())
 
 
 @cache

@@ -40,8 +40,8 @@ _SIDES = dict.fromkeys((ENTRANCE, "entry", "in", "front"), ENTRANCE) | dict.from
 )
 
 
-class NamedStations(InputError):
-    """The table's stations have names, so it can only be read as a plant's own line."""
+class PlantsOwnTable(InputError):
+    """It is no work plan with numbered stations and ids, but may be a plant's own line."""
 
 
 class WorkPlan(NamedTuple):
@@ -166,7 +166,7 @@ def read_work_plan(content: bytes, name: str) -> WorkPlan:
     found = [(sheet, header) for sheet in sheets if (header := _plan_header(sheet))]
     if not found:
         titles = likeliest_titles(sheets[0]) if sheets else "none"
-        raise InputError(
+        raise PlantsOwnTable(
             f"{name} is neither a result in JSON nor a work plan, which has the columns station "
             f"and task. Headers found: {titles}"
         )
@@ -178,7 +178,7 @@ def read_work_plan(content: bytes, name: str) -> WorkPlan:
     column = header.first("station")
     names = {text_of(at(cells, column)).casefold() for cells in rows.values()} - {"", LEFT}
     if len(names) > 1 and not any(map(_NUMBER.fullmatch, names)):
-        raise NamedStations(f"{name} has names for stations, not numbers; give it as --current")
+        raise PlantsOwnTable(f"{name} has names for stations, not numbers; give it as --current")
     # A column "Type", or that of a product type, does not hold the model.
     models = (c for c in header.roles.get("model", []) if words(header.titles[c]) == "model")
     model_column = next(models, None)

@@ -118,6 +118,7 @@ class Instance:
     precedence: Precedence = field(compare=False, init=False)
     cycle_guessed: bool = field(compare=False, init=False, default=False)
     clock: str = field(compare=False, init=False, default="")
+    efficiency: Exact = field(compare=False, init=False, default=1)
     places: Sequence[str] = field(compare=False, init=False, default=())
     unread: Sequence[str] = field(compare=False, init=False, default=())
 
@@ -210,7 +211,8 @@ class Instance:
 
     @cached_property
     def timescale(self) -> Timescale:
-        return Timescale(self.time_unit, sum(task.time.high for task in self.tasks), self.clock)
+        work = sum(task.time.high for task in self.tasks)
+        return Timescale(self.time_unit, work, self.clock, self.efficiency)
 
     @cached_property
     def is_crisp(self) -> bool:
@@ -381,8 +383,9 @@ class Instance:
         tasks = tuple(tasks)
         changed = replace(self, tasks=tasks, setups=self.setups.among({task.id for task in tasks}))
         kept: tuple[str, ...] = ("unread", "unread_spreads", "cycle_guessed", "most_moves", "clock")
-        kept += ("default_stations",)
+        kept += ("default_stations", "efficiency")
         vars(changed).update({name: getattr(self, name) for name in kept})
+        vars(changed).pop("timescale", None)
         vars(changed)["stay"] = tuple(id for id in self.stay if id in changed.numbers)
         vars(changed)["current"] = self.current and self.current.among(changed.numbers)
         return changed

@@ -27,6 +27,8 @@ _SPELLINGS = {
     "TMU": "tmu",
     "d": "d|days?",
 }
+# Piece workers do beat their standard times.
+_HIGHEST_EFFICIENCY = 2
 _WITH_UNIT = re.compile(r"(.*?)\s*([A-Za-z]+)\.?")
 _CLOCK = re.compile(r"(?:(\d{1,6}):)?(\d{1,6}):([0-5]\d(?:\.\d{1,9})?)", re.ASCII)
 _RATIO = re.compile(r"\d{1,30}/[1-9]\d{0,30}", re.ASCII)
@@ -34,12 +36,28 @@ _RATIO = re.compile(r"\d{1,30}/[1-9]\d{0,30}", re.ASCII)
 
 class Timescale(NamedTuple):
     """What is known of the tasks' times: their `unit`, their sum, and whether their header says
-    that 1:30 is "m:s" or "h:m".
+    that 1:30 is "m:s" or "h:m". Of an available time, only the share `efficiency` is worked.
     """
 
     unit: str = ""
     work: Exact = 0
     clock: str = ""
+    efficiency: Exact = 1
+
+
+def to_efficiency(value: object) -> Exact:
+    """From 85%, 85 or 0.85."""
+    text = str(value).strip().replace(",", ".")
+    amount = Fraction(to_exact(text.removesuffix("%").strip(), "the efficiency"))
+    share = amount / 100 if text.endswith("%") or amount > _HIGHEST_EFFICIENCY else amount
+    if not 0 < share <= _HIGHEST_EFFICIENCY:
+        raise InputError(f"the efficiency {quoted(value)} must be above 0, as in 85%")
+    return simplest(share)
+
+
+def is_from_demand(cycle_time: object) -> bool:
+    """Whether it is written as a time for so many pieces."""
+    return isinstance(cycle_time, str) and cycle_time.count("/") == 1
 
 
 def unit_called(word: str) -> str | None:
@@ -74,7 +92,7 @@ def _numbers(text: str, scale: Timescale) -> object:
     text = text.strip("()[] ")
     if len(parts := text.split(",")) == 3 and any(_RATIO.fullmatch(p.strip()) for p in parts):
         return [Fraction(p) if _RATIO.fullmatch(p.strip()) else p for p in parts]
-    if text.count("/") == 1:
+    if is_from_demand(text):
         available, wanted = text.split("/")
         return float(_divided(available.strip(), wanted.strip(), scale))
     parts = re.split("[,/]", text)
@@ -95,7 +113,7 @@ def _divided(available: str, wanted: str, scale: Timescale) -> Exact:
     pieces = to_exact(wanted.replace(",", "."), "in the cycle time, the number of pieces")
     if pieces <= 0:
         raise InputError("in the cycle time, the number of pieces must be above zero")
-    return Fraction(duration_of(available.replace(",", "."), scale)) / pieces
+    return Fraction(duration_of(available.replace(",", "."), scale)) * scale.efficiency / pieces
 
 
 def duration_of(text: str, scale: Timescale, what: str = "the cycle time") -> Exact:

@@ -8,9 +8,9 @@ from typing import Any
 from dlbp.base.errors import InputError, quoted
 from dlbp.base.files import PathLike, name_of, read_bytes
 from dlbp.base.limits import MOST_RESULT_BYTES
-from dlbp.instances.current import current_in
+from dlbp.instances.current import NoStations, current_in
 from dlbp.instances.formats.lines import placement_in, read_document, stations_in
-from dlbp.instances.work_plan import NamedStations, read_work_plan
+from dlbp.instances.work_plan import PlantsOwnTable, read_work_plan
 from dlbp.options import CHANGES
 from dlbp.product.documents import check_header, read_numbers
 from dlbp.product.instance import Instance
@@ -67,22 +67,34 @@ def plan_from(source: Any, product: Callable[[], Instance] | None = None) -> Pla
     if isinstance(source, Plan):
         return source
     if isinstance(source, str | os.PathLike):
-        name, content = name_of(source), read_bytes(source, MOST_RESULT_BYTES)
-        document = read_document(content, name)
-        if document is not None:
-            return plan_from_document(document, name)
-        try:
-            placement, model, stated, leaves, names = read_work_plan(content, name)
-        except NamedStations:
-            if product is None:
-                raise
-            return _plants_own(content, name, product())
-        implied = {"layout": "u" * bool(placement.exit_side), "partial": leaves}
-        cycle_time = stated.pop("cycle_time", None)
-        return Plan(name, [placement], [], model, cycle_time, True, stated, implied, names)
+        return plan_in(read_bytes(source, MOST_RESULT_BYTES), name_of(source), product)
     if isinstance(source, Result):
         return plan_from_document(source.to_dict(), f"{source.model}, {source.label}")
     return plan_from_document(source.to_dict() if isinstance(source, Solution) else source, "line")
+
+
+def plan_in(content: bytes, name: str, product: Callable[[], Instance] | None = None) -> Plan:
+    """From the content of a file."""
+    if (document := read_document(content, name)) is not None:
+        return plan_from_document(document, name)
+    try:
+        placement, model, stated, leaves, names = read_work_plan(content, name)
+    except PlantsOwnTable as error:
+        if product is None:
+            raise
+        try:
+            return _plants_own(content, name, product())
+        except NoStations:
+            raise error from None
+    # Names in place of ids: the product's rows may have been numbered.
+    has_names = not (model or stated or any(map(str.isdigit, placement.sequence)))
+    if product and has_names and product().numbers.keys().isdisjoint(placement.sequence):
+        own = _plants_own(content, name, product())
+        if not product().numbers.keys().isdisjoint(own.best.sequence):
+            return own
+    implied = {"layout": "u" * bool(placement.exit_side), "partial": leaves}
+    cycle_time = stated.pop("cycle_time", None)
+    return Plan(name, [placement], [], model, cycle_time, True, stated, implied, names)
 
 
 def _plants_own(content: bytes, name: str, product: Instance) -> Plan:

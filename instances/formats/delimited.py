@@ -10,11 +10,13 @@ from dlbp.base.errors import InputError
 from dlbp.base.exact_numbers import show
 from dlbp.base.limits import MOST_CELLS
 from dlbp.instances.formats import typeset
-from dlbp.instances.tables.cells.grid import Row, Sheet, is_figure, sheet_of
+from dlbp.instances.tables.cells.grid import Row, Sheet, at, filled, is_figure, sheet_of
+from dlbp.instances.tables.columns.titles import LINKS, title_of
 
 _DELIMITERS = ("\t", ";", ",", "|")
 _LATEX, _ALIGNED, _SPACED = "&", "  ", " "
 _SAMPLE_ROWS = 220
+_BARE_NUMBER = re.compile(r"\d*[.,:]?\d+")
 _LONGEST_CELL = 2**20
 # A spreadsheet would run these as a formula. A leading apostrophe keeps them text.
 _FORMULA = re.compile(r"'*[\s]*[=+\-@]|'*[\t\r]")
@@ -55,16 +57,35 @@ def read_delimited(text: str, name: str, has_header: Callable[[Sheet], bool]) ->
     able.sort(
         key=lambda d: d in _DELIMITERS[:3] and 2 * sum(d in x for x in lines) < len(lines) - 1
     )
+    regular = None
     for delimiter in (*able, _ALIGNED, _SPACED):
+        if regular and delimiter in (_ALIGNED, _SPACED):
+            # Its header is unknown. Spaces would only part that into words which are known.
+            return whole(text, regular)
         with suppress(InputError):
-            if has_header(sheet_of(rows(head, delimiter, False))):
+            sample = sheet_of(rows(head, delimiter, False))
+            if has_header(sample):
                 break
+            regular = regular or (delimiter if _is_regular(sample) else None)
     else:
         delimiter = max(
             [*able, _ALIGNED, _SPACED],
             key=lambda d: (2 * sum(d in line for line in lines) > len(lines), d in able),
         )
     return whole(text, delimiter)
+
+
+def _is_regular(sheet: Sheet) -> bool:
+    """Whether a row of titles stands above a column of bare numbers that may be times."""
+    rows = [cells for cells in sheet.rows.values() if len(filled(cells)) > 1]
+    if len(rows) < max(3, 0.7 * len(sheet.rows)):
+        return False
+    worded = [cells for cells in rows if not any(map(is_figure, filled(cells).values()))]
+    return any(
+        title_of(title).role not in LINKS
+        and 2 * sum(bool(_BARE_NUMBER.fullmatch(at(cells, column))) for cells in rows) > len(rows)
+        for column, title in filled(worded[0] if worded else []).items()
+    )
 
 
 def _is_header(titles: Row, has_header: Callable[[Sheet], bool]) -> bool:

@@ -22,7 +22,25 @@ def is_in2(text: str) -> bool:
     return re.match(start, text[:10_000].lstrip()) is not None
 
 
+def may_be_bare_times(text: str) -> bool:
+    """Whether it has one number in each line, and the first does not count the others."""
+    numbers = text.split()
+    is_one_each = all(re.fullmatch(r"\d+(\.\d+)?", one) for one in numbers)
+    return is_one_each and numbers[0] != str(len(numbers) - 1)
+
+
 def read_in2(text: str, reading: Reading) -> Instance:
+    try:
+        return _read_in2(text, reading)
+    except InputError as error:
+        wording = "; if it is a bare column of times, give {}"
+        remedy = reading.remedy(wording, columns={"time": "A"}) if may_be_bare_times(text) else ""
+        if not remedy:
+            raise
+        raise InputError(f"{error}{remedy}") from None
+
+
+def _read_in2(text: str, reading: Reading) -> Instance:
     lines = lines_of(text, reading.file)
     count = task_count(lines[:1], reading.file)
     # "1,2" could pass for a decimal, which would hide a missing time.

@@ -1,214 +1,197 @@
-"""Finds the table of tasks among a file's sheets, or says why there is none."""
+"""Chooses the table of tasks among a file's sheets, and reads it."""
 
+from collections import Counter
+from collections.abc import Callable
 from dataclasses import replace
-from itertools import islice
+from typing import NamedTuple
 
 from dlbp.base.errors import InputError, caught_notices, notify, quoted, some
-from dlbp.instances.assembly import Reading, TableFound, assemble
-from dlbp.instances.tables.cells.grid import (
-    Sheet,
-    at,
-    choose_sheet,
-    column_letters,
-    filled,
-    is_figure,
-    text_of,
+from dlbp.instances.assembly import Draft, Reading, assemble
+from dlbp.instances.tables.cells.grid import Sheet, choose_sheet
+from dlbp.instances.tables.columns.choices import area_of, inside_range
+from dlbp.instances.tables.columns.ids import unique_columns
+from dlbp.instances.tables.columns.titles import LINKS
+from dlbp.instances.tables.diagnosis import no_table
+from dlbp.instances.tables.finding import (
+    any_header,
+    has_table,
+    lies_on_its_side,
+    task_header,
+    time_from_cells,
 )
-from dlbp.instances.tables.cells.quantities import rough_amount
-from dlbp.instances.tables.columns.choices import Area
-from dlbp.instances.tables.columns.headers import (
-    Header,
-    find_header,
-    likeliest_titles,
-    not_found,
-)
-from dlbp.instances.tables.columns.ids import id_column, unique_columns
-from dlbp.instances.tables.columns.layout import as_a_mix, check_named, sample_of
-from dlbp.instances.tables.columns.titles import TIMES, title_of
-from dlbp.instances.tables.rows.reshaping import in_one_piece, with_row_numbers
+from dlbp.instances.tables.plain_table import made_plain, other_ids
+from dlbp.instances.tables.rows.reshaping import transposed
 from dlbp.instances.tables.settings.statements import mix_on
 from dlbp.instances.tables.settings.work import without_work_settings
 from dlbp.instances.tables.tasks import TaskTable
 from dlbp.instances.tables.work import Work
 from dlbp.instances.work_plan import MOVES_SHEET, PLAN_SHEET, STATIONS_SHEET
 from dlbp.product.instance import Instance
-from dlbp.product.mix import parse_mix
+from dlbp.product.task import alternatives
 
 
-def _area(reading: Reading) -> Area | None:
-    return Area.of(reading.range) if reading.range else None
+class _Attempt(NamedTuple):
+    """One way to read a table: its draft or its error, and the notices that it would give."""
 
+    table: TaskTable | None
+    draft: Draft | InputError
+    notices: list[str]
 
-def _inside(sheet: Sheet, reading: Reading) -> Sheet:
-    return area.of_sheet(sheet) if (area := _area(reading)) else sheet
+    @property
+    def references(self) -> set[str]:
+        tasks = self.draft.tasks if isinstance(self.draft, Draft) else []
+        needs = (id for task in tasks for one in task.predecessors for id in alternatives(one))
+        return {*needs, *(id for task in tasks for id in (*task.together_with, *task.apart_from))}
 
+    @property
+    def ids(self) -> list[str]:
+        return [task.id for task in self.draft.tasks] if isinstance(self.draft, Draft) else []
 
-def task_header(sheet: Sheet, reading: Reading, with_ids: bool = True) -> Header | None:
-    """Without a title for the ids, it must have several titles and figures below its time."""
-    inside = _inside(sheet, reading)
-
-    def is_wanted(header: Header) -> bool:
-        if with_ids or not header.has(*TIMES):
-            return header.lists_tasks
-        time = next(header.roles[role][0] for role in TIMES if header.has(role))
-        below = [at(row, time) for row in sample_of(inside, header)[:2]]
-        worded = [not is_figure(title) for title in header.titles if title]
-        timed = len(below) == 2 and all(cell != "" and is_figure(cell) for cell in below)
-        return timed and len(worded) > 1 and all(worded)
-
-    return find_header(inside, reading.columns, is_wanted, _area(reading), _types(sheet, reading))
-
-
-def has_table(sheet: Sheet, reading: Reading) -> bool:
-    return bool(task_header(sheet, reading) or task_header(sheet, reading, with_ids=False))
-
-
-def _types(sheet: Sheet, reading: Reading) -> list[str]:
-    stated = mix_on(sheet)
-    try:
-        mix = reading.mix or (";".join(stated.values) if stated else None)
-        return list(dict(parse_mix(mix))) if mix else []
-    except InputError as error:
-        place = f"{sheet.place(*stated.origin)}: " if stated and not reading.mix else ""
-        raise InputError(f"{reading.file}: {place}{error}") from None
+    @property
+    def is_sound(self) -> bool:
+        is_whole = isinstance(self.draft, Draft) and not self.draft.faults
+        return is_whole and self.references <= set(self.ids)
 
 
 def read_table(sheets: list[Sheet], reading: Reading) -> Instance:
     sheets, settings = without_work_settings(sheets, reading.file)
+    sheets, reading = _upright(sheets, _with_stated_mix(sheets, reading))
     work = Work(settings, reading)
     if work.may_lack_times and not any(has_table(sheet, reading) for sheet in sheets):
         sheets = work.with_times(sheets)
-    stated = [mix for sheet in sheets if not sheet.hidden and (mix := mix_on(sheet))]
-    if (
-        len(stated) == 1
-        and len(sheets) > 1
-        and not reading.mix
-        and not task_header(stated[0].sheet, reading)
-    ):
-        # It stands on a sheet of settings.
-        reading = replace(reading, mix=";".join(stated[0].values))
     chosen = _chosen(sheets, reading)
-    shown = [sheet for sheet in sheets if sheet.rows and not sheet.hidden]
-    if any(sheet.name == PLAN_SHEET for sheet in shown):
-        # A plan's totals look like tasks, and its moves like arcs.
-        shown = [sheet for sheet in shown if sheet.name not in (STATIONS_SHEET, MOVES_SHEET)]
-    tables = [sheet for sheet in shown if task_header(sheet, reading)]
-    tables = tables or [sheet for sheet in shown if has_table(sheet, reading)]
-    others = [sheet for sheet in shown if all(sheet is not table for table in tables)]
-    several = len(tables) > 1
-    if chosen and has_table(chosen, reading):
-        tables, others = [chosen], [sheet for sheet in others if sheet is not chosen]
-    elif chosen and (len(tables) != 1 or not chosen.rows):
-        raise InputError(_no_table([chosen], reading))
-    elif chosen:
-        # It may hold the precedence, and then nothing else.
-        others = [chosen]
-    if not tables:
-        raise InputError(_no_table(sheets, reading))
-    if len(tables) > 1:
-        raise InputError(
-            f"{reading.file}: the sheets {some(quoted(sheet.name) for sheet in tables)} each list "
-            "tasks; choose with --sheet" + reading.remedy(", as in {}", sheet=tables[0].name)
-        )
-    plain, header, reading = _made_plain(tables[0], reading)
+    reading = _with_time_from_cells(sheets, chosen, reading)
+    sheet, others, several = _table_among(sheets, chosen, reading)
     if skills := work.take_matrix(others):
         sheets, others = ([one for one in own if one is not skills] for own in (sheets, others))
-    sheets = [plain if sheet is tables[0] else sheet for sheet in sheets]
-    table = TaskTable(sheets, plain, header, reading, work)
-    draft = table.read(others, several)
-    if chosen and chosen is not tables[0] and not table.took_only_precedence_from(chosen):
-        raise InputError(_no_table([chosen], reading))
+
+    def attempt(reading: Reading) -> _Attempt:
+        with caught_notices() as notices:
+            try:
+                plain = made_plain(sheet, reading)
+                own = [plain.sheet if one is sheet else one for one in sheets]
+                table = TaskTable(own, *plain, work)
+                return _Attempt(table, table.read(others, several), notices)
+            except InputError as error:
+                return _Attempt(None, error, notices)
+
+    table, draft, notices = _with_the_right_ids(
+        attempt, reading, lambda: other_ids(sheet, reading, bool(others))
+    )
+    for notice in notices:
+        notify(notice)
+    if isinstance(draft, InputError):
+        raise draft
+    if chosen and chosen is not sheet and table and not table.took_only_precedence_from(chosen):
+        raise no_table([chosen], reading)
     return assemble(draft, reading)
 
 
+def _with_the_right_ids(
+    attempt: Callable[[Reading], _Attempt], reading: Reading, other: Callable[[], Reading | None]
+) -> _Attempt:
+    """Other ids are taken if the arcs name them, or if names repeat and nothing refers to them."""
+    first = attempt(reading)
+    is_numbered = first.table is not None and first.table.is_numbered
+    if not is_numbered and not first.references.isdisjoint(first.ids):
+        return first
+    if not (alternative := other()):
+        return first
+    second = attempt(replace(alternative, on_table=None, works=None))
+    repeated = [id for id, count in Counter(first.ids).items() if count > 1 and len(id) > 2]
+    if second.is_sound and (second.references or (repeated and not first.references)):
+        return attempt(alternative)
+    return first
+
+
+def _with_stated_mix(sheets: list[Sheet], reading: Reading) -> Reading:
+    """It may stand on a sheet of settings."""
+    stated = [mix for sheet in sheets if not sheet.hidden and (mix := mix_on(sheet))]
+    if len(stated) != 1 or len(sheets) == 1 or reading.mix or task_header(stated[0].sheet, reading):
+        return reading
+    return replace(reading, mix=";".join(stated[0].values))
+
+
+def _shown(sheets: list[Sheet]) -> list[Sheet]:
+    shown = [sheet for sheet in sheets if sheet.rows and not sheet.hidden]
+    if any(sheet.name == PLAN_SHEET for sheet in shown):
+        # A plan's totals look like tasks, and its moves like arcs.
+        return [sheet for sheet in shown if sheet.name not in (STATIONS_SHEET, MOVES_SHEET)]
+    return shown
+
+
+def _fullest(sheets: list[Sheet]) -> Sheet | None:
+    return max(sheets, key=lambda sheet: sum(map(len, sheet.rows.values())), default=None)
+
+
+def _upright(sheets: list[Sheet], reading: Reading) -> tuple[list[Sheet], Reading]:
+    """With a table that lies on its side turned, unless another sheet has a plain one."""
+    able = [chosen] if (chosen := _chosen(sheets, reading)) else _shown(sheets)
+    lying = [sheet for sheet in able if lies_on_its_side(sheet, reading)]
+    others = [sheet for sheet in able if all(sheet is not one for one in lying)]
+    if reading.transpose:
+        lying = lying or list(filter(None, [_fullest(able)]))
+    elif not lying or any(has_table(sheet, reading) for sheet in others):
+        return sheets, reading
+    else:
+        notify(f"{reading.file} has a column for each task, so it is read on its side")
+    turned = {id(sheet): transposed(inside_range(sheet, reading)) for sheet in lying}
+    sheet = chosen.name if chosen else None
+    return [turned.get(id(one), one) for one in sheets], reading.filled_in(range=None, sheet=sheet)
+
+
 def _chosen(sheets: list[Sheet], reading: Reading) -> Sheet | None:
-    names = filter(None, ((area := _area(reading)) and area.sheet, reading.sheet))
+    names = filter(None, ((area := area_of(reading)) and area.sheet, reading.sheet))
     chosen = [choose_sheet(sheets, name, reading.file) for name in names]
     if chosen and chosen[0] is not chosen[-1]:
         raise InputError("--range and --sheet name different sheets; give one of them")
     return chosen[0] if chosen else None
 
 
-def _made_plain(sheet: Sheet, reading: Reading) -> tuple[Sheet, Header, Reading]:
-    """In one piece and with ids; a range grows with it."""
-    header = task_header(sheet, reading) or task_header(sheet, reading, with_ids=False)
-    assert header
-    area, inside = _area(reading), _inside(sheet, reading)
-    if reading.on_table:
-        roles = {column: role for role, own in header.roles.items() for column in own}
-        reading.on_table(TableFound(sheet.name, header.rows, roles))
-    check_named(inside, header, reading)
-    with caught_notices():
-        has_ids = id_column(inside, header, reading) is not None
-    if has_ids and reading.columns.get("task") != "":
-        plain = in_one_piece(sheet, header, area)
-        if plain is sheet:
-            return sheet, header, reading
-        notify(f"{reading.file}: the header repeats, so its parts are read as one table")
-        more = sum(bool(shift) for _, shift in plain.origins.values())
-        wider = area and area._replace(rows=range(area.rows.start, area.rows.stop + more))
-        reading = replace(reading, range=wider and str(wider))
-    else:
-        if "task" not in reading.columns and unique_columns(inside, header):
-            raise InputError(_no_table([sheet], reading))
-        notify(f"{reading.file}: the tasks have no ids, so their rows are numbered from 1")
-        column = area.columns.stop if area else max(map(len, sheet.rows.values()))
-        plain = with_row_numbers(sheet, header, column, area)
-        wider = area and area._replace(columns=range(area.columns.start, column + 1))
-        named = {**reading.columns, "task": column_letters(column)}
-        reading = replace(reading, range=wider and str(wider), columns=named)
-    if not (header := task_header(plain, reading) or task_header(plain, reading, with_ids=False)):
-        raise InputError(_no_table([sheet], reading))
-    return plain, header, reading
+def _with_time_from_cells(sheets: list[Sheet], chosen: Sheet | None, reading: Reading) -> Reading:
+    shown = _shown(sheets)
+    sheet = chosen or _fullest(shown)
+    if not sheet or any(has_table(one, reading) for one in (sheet, *shown)):
+        return reading
+    if not (found := time_from_cells(sheet, reading)):
+        return reading
+    notify(f"{reading.file}: {found[1]}")
+    return reading.filled_in(columns={"time": found[0]})
 
 
-def _no_table(sheets: list[Sheet], reading: Reading) -> str:
-    sheets = [inside for sheet in sheets if (inside := _inside(sheet, reading)).rows]
-    where = reading.file + f", in {reading.range}," * bool(reading.range)
-    if len(sheets) == 1 and sheets[0].name and reading.sheet:
-        where = f"{reading.file}, sheet {quoted(sheets[0].name)},"
-    if not sheets:
-        return f"{where} is empty"
-    causes = [not_found(reading.columns, sheet) for sheet in sheets]
-    if all(causes):
-        return f"{reading.file}: {causes[0]}"
-    if any(_runs_across(sheet) for sheet in sheets):
-        return (
-            f"{where} seems to have a column for each task; give each a row instead, as a "
-            "spreadsheet's Paste Special, Transpose does"
+def _table_among(
+    sheets: list[Sheet], chosen: Sheet | None, reading: Reading
+) -> tuple[Sheet, list[Sheet], bool]:
+    """Its sheet, those that may hold more about it, and whether the file has several products."""
+    shown = _shown(sheets)
+    tables = [sheet for sheet in shown if task_header(sheet, reading)]
+    if not tables:
+        tables = [sheet for sheet in shown if has_table(sheet, reading)]
+        # Beside a fuller sheet, a list without tasks is more likely one of stations or shifts.
+        is_doubtful = not chosen and all(sheet is not _fullest(shown) for sheet in tables)
+        if is_doubtful and not any(_is_surely_tasks(sheet, reading) for sheet in tables):
+            tables = []
+    others = [sheet for sheet in shown if all(sheet is not table for table in tables)]
+    several = len(tables) > 1
+    if chosen and has_table(chosen, reading):
+        tables, others = [chosen], [sheet for sheet in others if sheet is not chosen]
+    elif chosen and (len(tables) != 1 or not chosen.rows):
+        raise no_table([chosen], reading)
+    elif chosen:
+        # It may hold the precedence, and then nothing else.
+        others = [chosen]
+    if not tables:
+        raise no_table(sheets, reading)
+    if len(tables) > 1:
+        raise InputError(
+            f"{reading.file}: the sheets {some(quoted(sheet.name) for sheet in tables)} each list "
+            "tasks; choose with --sheet" + reading.remedy(", as in {}", sheet=tables[0].name)
         )
-    titles = "; ".join(likeliest_titles(sheet) + " (hidden)" * sheet.hidden for sheet in sheets[:5])
-    fullest = sorted(sheets, key=lambda sheet: -sum(map(len, sheet.rows.values())))
-    remedies = next(filter(None, (_remedies(sheet, reading) for sheet in fullest[:3])), "")
-    return (
-        f"{where} has no header row with a task and a time column. Headers found: {titles}. "
-        "Add a header row, or name the columns by header, letter or number with "
-        f"--columns{remedies}"
-    )
+    return tables[0], others, several
 
 
-def _remedies(sheet: Sheet, reading: Reading) -> str:
-    """Guesses from the cells: the first column has the ids, and figures are times."""
-    width = max(len(filled(cells)) for cells in islice(sheet.rows.values(), 30))
-    top, cells = next((n, c) for n, c in sheet.rows.items() if len(filled(c)) >= min(width, 3))
-    titled = not any(map(is_figure, filled(cells).values()))
-    header = Header(top - (not titled), list(map(text_of, cells)) if titled else [], {})
-    rows, (id, *columns) = sample_of(sheet, header), list(filled(cells))[:50]
-    timed = [
-        column
-        for column in columns
-        if title_of(at(header.titles, column)).role in (None, *TIMES)
-        and 2 * sum(rough_amount(at(row, column)) >= 0 for row in rows) > len(rows)
-    ]
-    if not timed:
-        return ""
-    named = {"task": header.argument(id), "time": header.argument(timed[0])}
-    chosen = {"sheet": sheet.name} if sheet.hidden else {}
-    remedy = reading.remedy(", as in {}", columns=named | dict(reading.columns), **chosen)
-    return remedy + as_a_mix([header.titles[column] for column in timed if titled], reading)
-
-
-def _runs_across(sheet: Sheet) -> bool:
-    rows = (list(filled(cells).values()) for cells in islice(sheet.rows.values(), 30))
-    roles = {title_of(text_of(cells[0])).role for cells in rows if len(cells) > 2}
-    return "time" in roles and not roles.isdisjoint(("task", "label"))
+def _is_surely_tasks(sheet: Sheet, reading: Reading) -> bool:
+    """Of a table without a title for its tasks: it has precedence, or lists nothing else by name."""
+    header = any_header(sheet, reading)
+    assert header
+    return header.has(*LINKS) or not unique_columns(inside_range(sheet, reading), header)

@@ -18,7 +18,9 @@ from dlbp.instances.tables.columns.headers import Header
 from dlbp.instances.tables.columns.ids import id_column
 from dlbp.instances.tables.columns.layout import OPTIONAL, lay_out
 from dlbp.instances.tables.columns.own_columns import OwnColumns, column_named
+from dlbp.instances.tables.columns.proportions import notify_of_odd_times
 from dlbp.instances.tables.columns.skills import Entry, skills_from
+from dlbp.instances.tables.columns.time_evidence import unused_factors
 from dlbp.instances.tables.columns.timing import Timing
 from dlbp.instances.tables.precedence import links
 from dlbp.instances.tables.precedence.pairs import Block
@@ -99,14 +101,15 @@ class TaskTable:
         found = {row: self._cell(row, layout.id, _required_id, "") for row in body.tasks}
         ids = {row: id for row, id in found.items() if id}
         self._task_rows, self._references = list(ids), References(ids.values())
-        self._draft.places, self._draft.sheet = [f"row {row}" for row in ids], self._whole.name
+        self._draft.places, self._draft.sheet = (
+            list(map(self._whole.row_name, ids)),
+            self._whole.name,
+        )
         table_rows = [*self._header.rows, *body.tasks, *body.continuations, *body.repeated_headers]
-        ledger.use(self._whole, table_rows, layout.used)
+        sources = [column for own in self._whole.added.values() for column in own]
+        ledger.use(self._whole, table_rows, [*layout.used, *sources])
         if reading.on_table:
-            rows = [
-                self._whole.origins.get(row, (row, 0))[0] for row in (*ids, *body.continuations)
-            ]
-            reading.on_table(TableFound(self._whole.name, self._header.rows, layout.roles, rows))
+            reading.on_table(self._found([*ids, *body.continuations]))
         self._read_links(ids, body.continuations)
 
         around = Surroundings((self._whole, self._sheet), self._header, layout, ledger, reading)
@@ -160,7 +163,15 @@ class TaskTable:
                 "left out"
             )
 
-        passed_over = ledger.report_columns(self._whole, self._header, layout, body.tasks, reading)
+        notify_of_odd_times(self._whole, list(ids), layout.times, reading.file)
+        passed_over = ledger.report_columns(
+            self._whole,
+            self._header,
+            layout,
+            body.tasks,
+            reading,
+            unused_factors(self._sheet, self._header, layout, reading),
+        )
         ledger.report_sheets(self._whole, reading.file)
         if (passed_over or ledger.unused_sheets()) and not any(self._links.needs.values()):
             notify(
@@ -168,6 +179,24 @@ class TaskTable:
                 "it stands in what was not used, name it with --columns or --sheet"
             )
         return self._draft
+
+    @property
+    def is_numbered(self) -> bool:
+        return self._layout.id in self._whole.added
+
+    def _found(self, rows: list[int]) -> TableFound:
+        whole, roles = self._whole, self._layout.roles
+        parts = {
+            c: f"part of {roles.get(own, 'time')}" for own in whole.added for c in whole.added[own]
+        }
+        return TableFound(
+            whole.name,
+            self._header.rows,
+            parts | roles,
+            [whole.origins.get(row, (row, 0))[0] for row in rows],
+            whole.is_transposed,
+            self.is_numbered,
+        )
 
     def _read_skills(self, ids: dict[int, str]) -> None:
         matrix, draft = dict(self._work.matrix), self._draft

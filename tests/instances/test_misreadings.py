@@ -245,7 +245,7 @@ def test_every_table_has_a_way_in(read):
 def test_a_command_says_what_it_read(run, tmp_path):
     (tmp_path / "p.csv").write_text("Cycle time,20\n" + ABC)
     assert run("show p.csv --quiet").err == (
-        "read p.csv: 3 tasks, total time 18, 2 arcs, cycle time 20 from cell B1\n"
+        "read p.csv: 3 tasks, total time 18, 2 arcs, cycle time 20 from cell B1; task A comes before B\n"
     )
     assert run("show phone25").err == ""
 
@@ -331,6 +331,5 @@ def test_types_in_a_second_row_of_titles(read):
     assert mixed == read("mix,A=3,B=1\ntask,time[A],time[B],predecessors\nx,4,5,\ny,5,,x")
 
 
-def test_tasks_across_the_columns_are_refused_with_the_remedy(read):
-    with pytest.raises(dlbp.InputError, match="Transpose"):
-        read("Task,A,B,C\nTime,6,5,7\nPredecessors,,A,B")
+def test_tasks_across_the_columns_are_read_on_their_side(read):
+    assert read("Task,A,B,C\nTime,6,5,7\nPredecessors,,A,B") == read(ABC)

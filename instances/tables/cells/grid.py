@@ -59,17 +59,28 @@ class Sheet:
     file: str = ""
     # For a row that was moved: its number in the file, and by how many columns it moved left.
     origins: dict[int, tuple[int, int]] = field(default_factory=dict)
+    # For a column that the file does not have: the columns that it was worked out from.
+    added: dict[int, tuple[int, ...]] = field(default_factory=dict)
+    # Whether its rows are the file's columns.
+    is_transposed: bool = False
 
     def place(self, row: int, column: int | None = None, header: str = "") -> str:
         row, shift = self.origins.get(row, (row, 0))
         parts = [self.file] * bool(self.file) + [f"sheet {quoted(self.name)}"] * bool(self.name)
-        parts.append(f"row {row}")
-        if column is not None:
-            parts.append(f"column {column_letters(column + shift)}" + f" ({header})" * bool(header))
+        parts.append(self.row_name(row))
+        if column is not None and column not in self.added:
+            across = f"row {column + 1}" if self.is_transposed else ""
+            name = across or f"column {column_letters(column + shift)}"
+            parts.append(f"{name} ({header})" if header else name)
         return ", ".join(parts)
+
+    def row_name(self, row: int) -> str:
+        return f"column {column_letters(row - 1)}" if self.is_transposed else f"row {row}"
 
     def address(self, row: int, column: int) -> str:
         row, shift = self.origins.get(row, (row, 0))
+        if self.is_transposed:
+            row, column = column + 1, row - 1
         where = f" of sheet {quoted(self.name)}" * bool(self.name)
         return f"cell {column_letters(column + shift)}{row}{where}"
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from dlbp.base.errors import InputError, check_choice, quoted
+from dlbp.instances.assembly import Reading
 from dlbp.instances.tables.cells.grid import Sheet, column_index, column_letters, is_empty
 from dlbp.instances.tables.columns.titles import ESTIMATES, LINKS
 from dlbp.product.task import EXTENSIONS
@@ -74,3 +75,11 @@ def column_at(name: str, area: Area | None) -> int | None:
     if re.fullmatch(r"[1-9]\d{0,3}", name):
         return int(name) - 1 + (area.columns.start if area else 0)
     return column_index(name) if re.fullmatch(r"[A-Z]{1,2}|[a-z]", name) else None
+
+
+def area_of(reading: Reading) -> Area | None:
+    return Area.of(reading.range) if reading.range else None
+
+
+def inside_range(sheet: Sheet, reading: Reading) -> Sheet:
+    return area.of_sheet(sheet) if (area := area_of(reading)) else sheet

@@ -11,11 +11,13 @@ from dlbp.instances.tables.cells.grid import (
     Sheet,
     at,
     column_letters,
+    filled,
     is_empty,
     is_figure,
     text_of,
 )
 from dlbp.instances.tables.columns.choices import Area, column_at
+from dlbp.instances.tables.columns.formulas import first_letter_in, formula_in, unknown_in
 from dlbp.instances.tables.columns.titles import ESTIMATES, TIMES, Title, title_of
 from dlbp.instances.tables.columns.types import typed_titles
 from dlbp.instances.vocabulary import phrase, without_units, words
@@ -56,7 +58,8 @@ class Header:
     def argument(self, column: int) -> str:
         """How --columns can name it."""
         title = at(self.titles, column)
-        usable = title and self.titles.count(title) == 1 and not re.search("[,=]", title)
+        is_plain = not re.search("[,=]", title) and not title.isdigit()
+        usable = title and self.titles.count(title) == 1 and is_plain
         return title if usable else column_letters(column)
 
     def without(self, columns: set[int]) -> "Header":
@@ -96,6 +99,10 @@ def _header(
                 continue
             if role:
                 roles.setdefault(role, []).append(column)
+    for role, name in named.items():
+        if role not in places and (formula := formula_in(name, titles)):
+            # Its first column stands for it, until it has been worked out.
+            roles[role] = formula.columns[:1]
     _settle_time(titles, roles, named)
     return Header(rows[-1], titles, roles, rows, types)
 
@@ -150,7 +157,8 @@ def find_header(
 ) -> Header | None:
     top = [(n, _titles(cells)) for n, cells in islice(sheet.rows.items(), _MOST_ROWS_ABOVE)]
     places = _places(top, named, area)
-    if "task" in places and places.keys() & set(TIMES):
+    has_words = any(not is_figure(title) for _, titles in top for title in titles if title)
+    if places.keys() & set(TIMES) and ("task" in places or not has_words):
         return _by_places(sheet, named, places)
     for (number, titles), below in zip_longest(top, top[1:]):
         candidates = [_header((number,), titles, named, places, mix)]
@@ -170,6 +178,7 @@ def _places(
     top: list[tuple[int, list[str]]], named: Mapping[str, str], area: Area | None
 ) -> dict[str, int]:
     """The columns given by letter or number. A title of that very name comes first."""
+    named = {role: first_letter_in(name) for role, name in named.items()}
     places = {role: column_at(name, area) for role, name in named.items()}
     if all(column is None for column in places.values()):
         return {}
@@ -189,7 +198,7 @@ def _by_places(sheet: Sheet, named: Mapping[str, str], places: dict[str, int]) -
         return None
     above = rows[: rows.index(max(runs, key=len)[0])]
     for number in reversed(above):
-        id = sheet.cell(number, places["task"])
+        id = sheet.cell(number, places.get("task", time))
         if not is_figure(sheet.cell(number, time)) and not is_figure(id) and not is_empty(id):
             return _header((number,), _titles(sheet.rows[number]), named, places)
     return Header(0, [], {role: [column] for role, column in places.items()})
@@ -203,6 +212,19 @@ def likeliest_row(sheet: Sheet) -> list[str]:
     return max(rows, key=len, default=[])
 
 
+def plausible_header(sheet: Sheet) -> Header:
+    """Where no header is recognised: the first of the fullest rows of words, if there is one."""
+    worded = []
+    for number, cells in islice(sheet.rows.items(), 30):
+        header = _header((number,), _titles(cells), {}, {})
+        titles = list(filter(None, header.titles))
+        if not any(map(is_figure, titles[:1] if header.has(*NAMES) else titles)):
+            worded.append((sum(not is_figure(title) for title in titles), header))
+    width = max(len(filled(cells)) for cells in islice(sheet.rows.values(), 30))
+    count, header = max(worded, key=lambda one: one[0], default=(0, Header(0, [], {})))
+    return header if 2 * count > width or header.has(*NAMES) else Header(0, [], {})
+
+
 def likeliest_titles(sheet: Sheet) -> str:
     """For the message when no header is recognised: the first of the fullest rows of text."""
     return some(map(quoted, likeliest_row(sheet)), 30) or "none"
@@ -211,11 +233,12 @@ def likeliest_titles(sheet: Sheet) -> str:
 def not_found(named: Mapping[str, str], sheet: Sheet, titles: list[str] | None = None) -> str:
     """Says which name of --columns is none of the titles; "" if all are there."""
     titles = list(filter(None, likeliest_row(sheet) if titles is None else titles))
-    for role, name in named.items():
+    for role, given in named.items():
+        name = "" if formula_in(given, titles) else unknown_in(given, titles)
         if name and column_at(name, None) is None and _key(name) not in map(_key, titles):
             close = nearest(name, titles, cutoff=0)
             return (
-                f"--columns {role}={name}: there is no header {quoted(name)}"
+                f"--columns {role}={given}: there is no header {quoted(name)}"
                 + f"; the nearest is {quoted(close)}" * bool(close)
                 + f". The headers are {some(map(quoted, titles), 30) or 'none'}"
             )

@@ -98,10 +98,11 @@ def lay_out(sheet: Sheet, header: Header, id: int, reading: Reading) -> Layout:
         ):
             names = " and ".join(header.name(column) for column in columns[:5])
             chosen = {role: header.argument(columns[0])}
+            mix = as_a_mix([header.titles[c] for c in columns], reading) if role in TIMES else ""
             raise InputError(
                 f"{where}: {names} could each be the {role} column"
                 + reading.remedy("; to read the first, give {}", columns=chosen)
-                + as_a_mix([header.titles[c] for c in columns] * (role in TIMES), reading)
+                + (f"; {mix}" if mix else "")
             )
         return columns[0]
 
@@ -143,7 +144,7 @@ def as_a_mix(titles: list[str], reading: Reading) -> str:
     shared = set.intersection(*(set(title.split()) for title in titles)) if titles else set()
     names = [" ".join(word for word in title.split() if word not in shared) for title in titles]
     mix = ",".join(f"{name.strip('()[]')}=1" for name in names)
-    wording = "; if they are product types, give their quantities as in {}"
+    wording = "if the columns are product types, give their quantities as in {}"
     return reading.remedy(wording, mix=mix) if len(titles) > 1 else ""
 
 

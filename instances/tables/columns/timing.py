@@ -79,13 +79,19 @@ class Timing:
         return self.numbers.time(cell, self._unit, what, clock)
 
     def of_task(self, cell: Cell, id: str) -> list[Any]:
+        return self.of_cell(cell, f"task {id}: the time")
+
+    def of_cell(self, cell: Cell, what: str) -> list[Any]:
         if not self.clock and _is_bare(cell):
             return [cell]
-        return self._read(cell, f"task {id}: the time", self.clock, self._typed_as_hours)
+        return self._read(cell, what, self.clock, self._typed_as_hours)
 
     def of_line(self, statement: Statement) -> list[Any]:
         """The cycle time, in the unit of the tasks."""
         what, values = "the cycle time", statement.values
+        if len(values) > 1 and len(set(map(text_of, values))) == 1:
+            # A chart's takt line repeats it under each station.
+            values = values[:1]
         if len(values) == 3:
             values = [value.strip("()[] ") if isinstance(value, str) else value for value in values]
         title = title_of(

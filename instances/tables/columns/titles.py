@@ -1,5 +1,6 @@
 """What the title of a column says. Every word of it counts, not only how it starts."""
 
+import re
 from fractions import Fraction
 from functools import lru_cache
 from typing import NamedTuple
@@ -51,6 +52,8 @@ _ROLES: tuple[tuple[str, str, set[str]], ...] = (
     ("position", "position", set()),
     ("model", "model", set()),
 )
+# Sam is more likely an operator.
+_STANDARD_MINUTES = re.compile(r"(?<![^\W_])(?:(?i:smv)|SAM|sam)(?![^\W_])")
 _SYMBOLS = {"t": "time", "ti": "time", "d": "demand", "h": "hazardous"}
 _TIMED = ("observation", "deviation", "variance", "time", "overall time", "cycle", *ESTIMATES)
 
@@ -71,6 +74,10 @@ class Title(NamedTuple):
         return self.says.unit or (MINUTE if kinds.count("min") > estimate else None)
 
     @property
+    def says_time(self) -> bool:
+        return "time" in self.says.kinds or self.says.unit is not None or "min" in self.says.kinds
+
+    @property
     def may_count(self) -> bool:
         """As in "# Predecessors", which may hold their ids or their number."""
         kinds = [kind for kind in self.says.kinds if kind in ("number", "before", "after")]
@@ -89,6 +96,8 @@ def _role(kinds: tuple[str, ...]) -> str | None:
 @lru_cache(maxsize=4096)
 def title_of(text: str) -> Title:
     says = phrase(text)
+    if _STANDARD_MINUTES.search(text) and not says.unit and not says.clock:
+        says = says._replace(kinds=(*says.kinds, "minute"))
     symbol = _SYMBOLS.get(words(text.partition("(")[0]))
     if symbol:
         extra = without_units(says.kinds[len(says.bare) :]) - {"unit", "min"}

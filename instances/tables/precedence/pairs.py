@@ -1,12 +1,22 @@
 """Precedence as pairs: in two columns or in one, beside the table, below it or on another sheet."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator
-from itertools import islice, pairwise
+from itertools import combinations, count, islice, pairwise, takewhile
 from typing import NamedTuple
 
 from dlbp.base.errors import notify, quoted
-from dlbp.instances.tables.cells.grid import Cell, Row, Sheet, at, filled, is_empty, text_of
+from dlbp.instances.tables.cells.grid import (
+    Cell,
+    Row,
+    Sheet,
+    at,
+    filled,
+    is_empty,
+    is_figure,
+    text_of,
+)
 from dlbp.instances.tables.cells.marks import is_nothing
 from dlbp.instances.tables.cells.references import References
 from dlbp.instances.tables.columns.headers import Header
@@ -19,8 +29,8 @@ _BETWEEN = re.compile(rf"\s*(?:{_ARROW.pattern}|[,;<\t])\s*|\s+-\s+|(?<=\w)[-\u2
 _DOTTED = re.compile(r"(\w+)\s*\.\s*(\w+)(?:\s+([12]))?[,;/\s]*")
 _MOST_ROWS_ABOVE = 200
 _TURNED = (
-    "its pairs run against the order of the tasks, so each is read as a task and then its "
-    "predecessor; head two columns From and To to say otherwise"
+    "by the order of the tasks and its marks, each pair is read as a task and then its "
+    "predecessor; if that is wrong, give --reverse"
 )
 
 
@@ -67,6 +77,13 @@ def _ends(titles: Row, left: int, right: int) -> tuple[int, int] | None:
     return (left, right) if sides in _ORDERS else (right, left) if sides[::-1] in _ORDERS else None
 
 
+def ends_in_record(record: dict[str, Cell]) -> list[Cell] | None:
+    """The earlier and the later task of an arc such as {"source": 1, "target": 2}."""
+    titles, values = list(record)[:20], list(record.values())
+    ends = (_ends(titles, *pair) for pair in combinations(range(len(titles)), 2))
+    return next(([values[own[0]], values[own[1]]] for own in ends if own), None)
+
+
 def _rows_under(sheet: Sheet, top: int, columns: list[int]) -> list[int]:
     return [
         number
@@ -104,6 +121,7 @@ def _halves(cell: Cell, references: References) -> tuple[str, str] | None:
 
 
 def _in_one_column(sheet: Sheet, top: int, column: int, references: References) -> Block | None:
+    """Its title does not say which task of a pair comes first, but an arrow would."""
     rows = _rows_under(sheet, top, [column])
     halves = [_halves(sheet.cell(row, column), references) for row in rows]
     known = sum(bool(pair and all(map(references.known, pair))) for pair in halves)
@@ -111,15 +129,41 @@ def _in_one_column(sheet: Sheet, top: int, column: int, references: References) 
         return None
     ends = [pair or (sheet.cell(row, column), "") for row, pair in zip(rows, halves, strict=True)]
     links = [Link(earlier, later, row) for row, (earlier, later) in zip(rows, ends, strict=True)]
-    return Block(sheet, [top, *rows], [column], links)
+    block = Block(sheet, [top, *rows], [column], links)
+    has_arrows = any(
+        re.search(rf"{_ARROW.pattern}|<", text_of(sheet.cell(n, column))) for n in rows
+    )
+    return block if has_arrows else _in_its_direction(block, references)
+
+
+def _in_its_direction(block: Block, references: References) -> Block:
+    """For pairs without a telling header."""
+    sheet = block.sheet
+    name = sheet.file or sheet.place(block.links[0].row)
+    if _run_backwards(block.links, references):
+        notify(f"{name}: {_TURNED}")
+        return block._replace(links=_turned(block.links))
+    if not block.rows[0]:
+        name = sheet.file or f"sheet {quoted(sheet.name)}"
+        notify(f"{name} has no header; its left task is taken to come first")
+    return block
+
+
+def _has_choices(links: list[Link]) -> bool:
+    """Whether the earlier ends offer choices: as 2|3, or in either-or pairs with one later task."""
+    later = Counter(text_of(link.later) for link in links if link.either_or)
+    is_grouped = bool(later) and min(later.values()) > 1
+    return is_grouped or any("|" in text_of(link.earlier) for link in links)
 
 
 def _run_backwards(links: list[Link], references: References) -> bool:
     """Whether pairs without a telling header have the task first, and then its predecessor.
 
-    Every pair must run against the order of the tasks. Where they run both ways, a row such as
-    "1 0" shows which side may say "none".
+    Only predecessors can be either-or. Else every pair must run against the order of the tasks.
+    Where they run both ways, a row such as "1 0" shows which side may say "none".
     """
+    if _has_choices(links) != _has_choices(_turned(links)):
+        return not _has_choices(links)
     ends = [[references.known(text_of(end)) for end in link[:2]] for link in links]
     against = [references.rank(a) > references.rank(b) for a, b in ends if a and b and a != b]
     if len(set(against)) < 2:
@@ -144,7 +188,8 @@ def _dotted(sheet: Sheet, top: int, column: int, references: References) -> Bloc
         if not isinstance(text, str):
             return None
         if (pair := _DOTTED.fullmatch(text)) and not references.known(text):
-            (either_or if choice or pair[3] == "2" else links).append(Link(pair[1], pair[2], row))
+            is_choice = choice or pair[3] == "2"
+            (either_or if is_choice else links).append(Link(pair[1], pair[2], row, is_choice))
         elif words(text) in listed("and") | listed("or"):
             choice = words(text) in listed("or")
         elif re.search(r"\w", text):
@@ -166,6 +211,24 @@ def _heads_pairs(title: Cell) -> bool:
     return bool(named) or _side(title) == "predecessors"
 
 
+def _under_a_caption(sheet: Sheet, top: int, references: References) -> Block | None:
+    """A line such as "# Precedence arcs", and then two ids in each row, up to an empty one."""
+    caption = filled(sheet.rows[top])
+    if not _heads_pairs(" ".join(map(text_of, caption.values())).strip("#*:<>[] ")):
+        return None
+    rows = list(takewhile(sheet.rows.__contains__, count(top + 1)))
+    links = []
+    for row in rows:
+        cells = list(filled(sheet.rows[row]).values())
+        ends = _halves(cells[0], references) if len(cells) == 1 else cells
+        if not ends or len(ends) != 2 or not all(map(references.are_known, ends)):
+            return None
+        links.append(Link(ends[0], ends[1], row))
+    columns = sorted({column for row in (top, *rows) for column in filled(sheet.rows[row])})
+    block = Block(sheet, [top, *rows], columns, links)
+    return _in_its_direction(block, references) if links else None
+
+
 def pairs_under(sheet: Sheet, top: int, free: list[int], references: References) -> Block | None:
     """The pairs whose titles stand among the `free` columns of the row `top`."""
     titles = sheet.rows[top]
@@ -182,7 +245,7 @@ def pairs_under(sheet: Sheet, top: int, free: list[int], references: References)
         for read in (_in_one_column, _dotted) if _heads_pairs(titles[column]) else ():
             if block := read(sheet, top, column, references):
                 return block
-    return None
+    return _under_a_caption(sheet, top, references)
 
 
 def pairs_in_header(sheet: Sheet, header: Header, id: int, references: References) -> Block | None:
@@ -226,19 +289,18 @@ def pairs_on(sheet: Sheet, references: References) -> Iterator[Block]:
     shapes = {tuple(filled(cells)) for cells in sheet.rows.values()}
     if len(shapes) != 1 or len(columns := shapes.pop()) > 2:
         return
-    cells = [text_of(cell) for row in sheet.rows.values() for cell in filled(row).values()]
+    first = min(sheet.rows)
+    titles = [text_of(sheet.cell(first, column)) for column in columns]
+    has_titles = len(columns) == 2 and not any(is_figure(t) or references.known(t) for t in titles)
+    top = first if has_titles and sheet.file else 0
+    cells = [sheet.cell(row, column) for row in sheet.rows if row > top for column in columns]
+    unknown = sum(
+        not references.known(text_of(cell)) and "|" not in text_of(cell) for cell in cells
+    )
     if len(columns) == 1:
         block = _in_one_column(sheet, 0, columns[0], references)
-    elif sum(not references.known(cell) for cell in cells) <= (
-        len(cells) // 4 if sheet.file else 0
-    ):
-        block = _in_columns(sheet, 0, [(columns[0], columns[1])], references)
+    elif unknown <= (len(cells) // 4 if sheet.file else 0):
+        block = _in_columns(sheet, top, [(columns[0], columns[1])], references)
+        block = block and _in_its_direction(block, references)
     if block:
-        name = sheet.file or f"sheet {quoted(sheet.name)}"
-        has_arrows = any(_ARROW.search(cell) or "<" in cell for cell in cells)
-        if not has_arrows and _run_backwards(block.links, references):
-            notify(f"{name} has no header, and {_TURNED}")
-            block = block._replace(links=_turned(block.links))
-        else:
-            notify(f"{name} has no header; its left task is taken to come first")
         yield block

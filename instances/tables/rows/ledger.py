@@ -11,6 +11,7 @@ from dlbp.instances.tables.cells.marks import flag_of, is_nothing
 from dlbp.instances.tables.cells.references import References
 from dlbp.instances.tables.columns.headers import Header
 from dlbp.instances.tables.columns.layout import Layout
+from dlbp.instances.vocabulary import mentions, phrase
 
 _SAMPLE, _MOST_QUOTED = 500, 8
 
@@ -61,7 +62,13 @@ class Ledger:
                 notify(f"{file}{where}: not used: {_cells(sheet, free)}")
 
     def report_columns(
-        self, sheet: Sheet, header: Header, layout: Layout, tasks: dict[int, Row], reading: Reading
+        self,
+        sheet: Sheet,
+        header: Header,
+        layout: Layout,
+        tasks: dict[int, Row],
+        reading: Reading,
+        advice: str = "",
     ) -> bool:
         """Names the columns that were passed over, and says whether there are any."""
         unused: dict[int, dict[int, Cell]] = defaultdict(dict)
@@ -71,9 +78,10 @@ class Ledger:
         if not unused:
             return False
         self.use(sheet, [*header.rows, *tasks], unused)
+        used = sorted({own for c in layout.used for own in sheet.added.get(c, [c])})
         text = (
-            f"{reading.file}: used the columns {some(map(header.name, sorted(layout.used)), 30)}; "
-            f"not used: {some(map(header.name, sorted(unused)), 100)}"
+            f"{reading.file}: used the columns {some(map(header.name, used), 30)}; "
+            f"not used: {some(map(header.name, sorted(unused)), 100)}{advice}"
         )
         references = References.among(at(cells, layout.id) for cells in tasks.values())
         for column in sorted(unused)[:30]:
@@ -81,11 +89,17 @@ class Ledger:
             role = _looks_like(cells[:_SAMPLE], len(tasks), references)
             taken = "hazardous" in layout.single if role == "hazardous" else bool(layout.links)
             counts = "count" in header.title(column).says.kinds
+            if role == "hazardous" and not _speaks_of_danger(at(header.titles, column)):
+                continue
             if role and not (taken or counts) and role not in reading.columns:
                 wording = f". {header.name(column)} looks like {role}; if so, give {{}}"
                 text += reading.remedy(wording, columns={role: header.argument(column)})
         notify(text)
         return True
+
+
+def _speaks_of_danger(title: str) -> bool:
+    return "hazard" in phrase(title).kinds or mentions(title, "risk")
 
 
 def _looks_like(cells: list[tuple[Cell, Cell]], rows: int, references: References) -> str | None:

@@ -1,11 +1,25 @@
-"""Makes a plain table of one that is printed in halves, or that has no ids."""
+"""Makes a plain table of one that is printed in halves, lies on its side, or lacks a column."""
 
 import re
 from dataclasses import replace
-from itertools import count, pairwise
+from itertools import pairwise
+from typing import NamedTuple
 
-from dlbp.instances.tables.cells.grid import Row, Sheet, at, filled, is_empty, is_figure, text_of
-from dlbp.instances.tables.columns.choices import Area
+from dlbp.base.errors import InputError
+from dlbp.base.limits import MOST_CELLS
+from dlbp.instances.assembly import Reading
+from dlbp.instances.tables.cells.grid import (
+    Cell,
+    Row,
+    Sheet,
+    at,
+    column_letters,
+    filled,
+    is_figure,
+    sheet_of,
+    text_of,
+)
+from dlbp.instances.tables.columns.choices import Area, area_of
 from dlbp.instances.tables.columns.headers import NAMES, Header
 from dlbp.instances.tables.columns.titles import TIMES
 from dlbp.instances.tables.rows.judging import label_kind
@@ -58,21 +72,57 @@ def in_one_piece(sheet: Sheet, header: Header, area: Area | None) -> Sheet:
     return replace(sheet, rows={n: rows[n] for n in sorted(rows) if rows[n]}, origins=origins)
 
 
-def with_row_numbers(sheet: Sheet, header: Header, column: int, area: Area | None) -> Sheet:
-    """A new column of ids, for the rows that have a time and are no total or parameter."""
-    time, numbers = next(header.roles[role][0] for role in TIMES if header.has(role)), count(1)
+def transposed(sheet: Sheet) -> Sheet:
+    width, height = max(map(len, sheet.rows.values()), default=0), max(sheet.rows, default=0)
+    if width * height > MOST_CELLS:
+        raise InputError(f"a table on its side may have {MOST_CELLS:,} cells at most")
+    columns = ([sheet.cell(row, c) for row in range(1, height + 1)] for c in range(width))
+    turned = sheet_of(enumerate(columns, 1), sheet.name)
+    return replace(turned, hidden=sheet.hidden, is_transposed=True)
 
-    def id_in(number: int, cells: Row) -> str:
-        if number in header.rows[:1]:
-            return "Task"
-        if number <= header.row or (area and number not in area.rows):
-            return ""
-        labelled = any(label_kind(cell) for cell in cells if isinstance(cell, str))
-        timed = not is_empty(at(cells, time)) and is_figure(at(cells, time))
-        return str(next(numbers)) if timed and not labelled else ""
 
+class Added(NamedTuple):
+    """A column for a `role`, with its `cells` by row, and the columns that they come from."""
+
+    role: str
+    title: str
+    cells: dict[int, Cell]
+    sources: tuple[int, ...] = ()
+
+
+def with_column(
+    sheet: Sheet, header: Header, reading: Reading, added: Added
+) -> tuple[Sheet, Reading]:
+    """It stands at the table's right. The reading names it, and a range grows with it."""
+    area = area_of(reading)
+    column = area.columns.stop if area else max(map(len, sheet.rows.values()))
+    own = added.cells | dict.fromkeys(header.rows[:1], added.title)
     rows = {
-        number: [*(at(cells, c) for c in range(column)), id_in(number, cells), *cells[column:]]
+        number: [*(at(cells, c) for c in range(column)), own.get(number, ""), *cells[column:]]
         for number, cells in sheet.rows.items()
     }
-    return replace(sheet, rows=rows)
+    wider = area and area._replace(columns=range(area.columns.start, column + 1))
+    name = added.title if header.rows and added.role != "task" else column_letters(column)
+    return (
+        replace(sheet, rows=rows, added=sheet.added | {column: added.sources}),
+        reading.filled_in(range=wider and str(wider), columns={added.role: name}),
+    )
+
+
+def row_numbers(sheet: Sheet, header: Header) -> Added:
+    """Ids for the rows that are no total or parameter, and have a time or look as if they should."""
+    times = [column for role in TIMES for column in header.roles.get(role, [])]
+    unlabelled = {
+        number: filled(cells)
+        for number, cells in sheet.rows.items()
+        if number > header.row and not any(label_kind(c) for c in cells if isinstance(c, str))
+    }
+    timed = {n for n, own in unlabelled.items() if any(is_figure(own.get(c, "")) for c in times)}
+    shapes = [set(unlabelled[number]) for number in timed] or [set()]
+    usual = set.intersection(*shapes) - set(times)
+    # Else its time would be missed, and all later rows get other numbers.
+    is_telling = len(usual) > 1 or (usual and header.has(*NAMES))
+    rows = [
+        n for n, own in unlabelled.items() if n in timed or (is_telling and usual <= own.keys())
+    ]
+    return Added("task", "Task", {row: str(number) for number, row in enumerate(rows, 1)})

@@ -7,21 +7,23 @@ from itertools import islice, pairwise
 from typing import NamedTuple
 
 from dlbp.base.errors import InputError, some
-from dlbp.base.exact_numbers import show, to_exact
+from dlbp.base.exact_numbers import Exact, show, to_exact
 from dlbp.instances.tables.cells.grid import Cell, Measured, Sheet, is_empty, is_figure, text_of
 from dlbp.instances.tables.cells.quantities import Quantities, unit_of
-from dlbp.instances.vocabulary import HOUR, SECOND, listed, phrase, unit_named, words
+from dlbp.instances.vocabulary import HOUR, SECOND, listed, mentions, phrase, unit_named, words
+from dlbp.product.takt import to_efficiency
 
 _PERIODS = ("shift", "week", "month", "year")
 _STATED = re.compile(r"(\D+?)\s*[:=]\s*(\d[\d.,:']*)\s*(\D*)")
 _FIGURE = re.compile(r"(\d[\d.,:' ]*?)\s*([^\d.,:' ]\D*)?")
 _DAY = 24 * HOUR
+_NEAR_ROWS = 5
 
 
 class Meaning(NamedTuple):
-    """`kind` is pieces, time, breaks, shifts or days, and `period` is what it is counted for.
+    """`kind` is pieces, time, breaks, shifts, days or efficiency; `period` is what it is for.
 
-    A `net` time has its breaks taken out already.
+    A `net` time has its breaks taken out already. A `net` efficiency says that it is planned.
     """
 
     kind: str
@@ -47,8 +49,17 @@ def _period(word: str) -> str | Fraction | None:
     return "day" if unit == _DAY else unit or next((p for p in _PERIODS if word in listed(p)), None)
 
 
+def _efficiency(label: str) -> Meaning | None:
+    said = set(words(label).split())
+    plans = listed("wanted") | listed("available") | {"oee", "equipment", "expected", "assumed"}
+    known = plans | listed("efficiency") | listed("of_a_takt") | {"overall", "factor"}
+    return Meaning("efficiency", None, None, bool(said & plans)) if said <= known else None
+
+
 def meaning_of(label: str) -> Meaning | None:
     """Every word must be known, so that "Target cost" is no demand."""
+    if mentions(label, "efficiency"):
+        return _efficiency(label)
     said, period, unit, kinds = words(label).split(), None, None, set()
     for before, word in pairwise(["", *said] if len(label) < 80 else []):
         own = {k for k in ("wanted", "available", "breaks", "shift") if word in listed(k)}
@@ -186,7 +197,20 @@ class Takt:
             "--cycle-time"
         )
 
-    def cycle_time(self) -> float:
+    def _efficiency(self) -> Exact:
+        """One that stands far from the demand may be a line's result, unless its label plans."""
+
+        def is_near(figure: Figure) -> bool:
+            rows = [one.origin[0] for one in self.used if one.sheet is figure.sheet]
+            return any(abs(row - figure.origin[0]) <= _NEAR_ROWS for row in rows)
+
+        stated = self._of("efficiency")
+        planned = [figure for figure in stated if figure.meaning.net]
+        figure = self._one(planned or list(filter(is_near, stated)))
+        return to_efficiency(float(self._amount(figure))) if figure else 1
+
+    def cycle_time(self, efficiency: Exact | None) -> float:
+        """An `efficiency` replaces the file's own."""
         pieces = self._one(self._of("pieces"))
         assert pieces
         if isinstance(period := pieces.meaning.period, Fraction):
@@ -203,6 +227,9 @@ class Takt:
             parts, factor = list(map(self._time, (time, *breaks))), self._factor(time, pieces)
             available, shown = (parts[0] - sum(parts[1:])) * factor, " - ".join(map(show, parts))
             shown = f"{show(factor)} x " * (factor != 1) + (f"({shown})" if breaks else shown)
+        efficiency = efficiency or self._efficiency()
+        if efficiency != 1:
+            available, shown = available * efficiency, f"{shown} x {show(100 * efficiency)}%"
         addresses = some(dict.fromkeys(figure.address for figure in self.used))
         self.division = f"{shown} / {show(self._amount(pieces))} pieces, in {addresses}"
         return float(available / self._amount(pieces))

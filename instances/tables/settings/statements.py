@@ -83,7 +83,9 @@ def _run_from(cells: Row, start: int, is_free: Callable[[int], bool]) -> tuple[l
             columns.append(column)
         elif not is_empty(cell) and cell not in ("=", ":"):
             is_unit = unit_named(cell) or title_of(f"time {_as_unit(cell)}").unit()
-            unit = column if is_unit or (columns and len(cell) < 8) else unit
+            is_next_label = cell.endswith(":") or is_figure(at(cells, column + 1))
+            is_unknown_unit = columns and len(cell) < 8 and not is_next_label
+            unit = column if is_unit or is_unknown_unit else unit
             if columns or not is_unit:
                 break
     return columns, unit

@@ -81,8 +81,9 @@ class Surroundings:
         figures = [f for s in (self._whole, *others) for f in figures_in(s, self._ledger.free(s))]
         takt = Takt(figures, numbers, SECONDS_IN.get(draft.time_unit))
         if takt.is_stated:
-            draft.set_cycle_time(figures[0].sheet.place(figures[0].origin[0]), takt.cycle_time)
-            draft.cycle_origin = takt.division
+            place = figures[0].sheet.place(figures[0].origin[0])
+            draft.set_cycle_time(place, partial(takt.cycle_time, self._reading.efficiency))
+            draft.cycle_origin, draft.is_from_demand = takt.division, True
         for figure in takt.used:
             for row, column in figure.cells:
                 self._ledger.use(figure.sheet, [row], [column])
