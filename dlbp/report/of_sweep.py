@@ -137,7 +137,7 @@ def page(swept: Sweep, whole: bool = False) -> Document:
     proved = not swept.stopped_by and all(
         point.proved and point.breakpoint_proved == point.breakpoint for point in swept.points
     )
-    changes = f", and changes at {counted(len(swept.breakpoints), 'point')}" * (not swept.by_profit)
+    changes = f", and changes at {counted(len(swept.breakpoints), 'point')}" * (not swept.by_money)
     document.answer = [
         (
             f"Over this range the line needs from {min(counts)} to "
