@@ -21,6 +21,9 @@ from dlbp.product.station_limits import LimitsGiven
 from dlbp.product.takt import Timescale, is_from_demand, to_cycle_time
 from dlbp.product.task import Task, alternatives
 
+# In front of the role that a column is worked into.
+PART_OF = "part of "
+
 
 class TableFound(NamedTuple):
     """Where the tasks were found: the rows by their numbers in the file, and each column's role."""

@@ -38,7 +38,14 @@ from dlbp.instances.tables.finding import lies_on_its_side
 from dlbp.instances.tables.rows.judging import label_kind
 from dlbp.instances.tables.rows.reshaping import Added, in_one_piece, transposed, with_column
 from dlbp.instances.vocabulary import words
-from dlbp.instances.work_plan import EXIT, FORMERLY, LEFT, NEW, PLAN_SHEET, commonest
+from dlbp.instances.work_plan import (
+    EXIT,
+    LEFT,
+    NEW,
+    PLAN_SHEET,
+    column_of_names,
+    commonest,
+)
 from dlbp.product.current import CurrentLine
 from dlbp.product.documents import check_header
 from dlbp.product.instance import Instance
@@ -66,6 +73,10 @@ def read_current(given: CurrentGiven, instance: Instance) -> CurrentLine:
     else:
         document = given.to_dict() if isinstance(given, Result | Solution) else given
         name, current = "today's line", _from_document(document, "today's line")
+    return checked_current(current, name, instance)
+
+
+def checked_current(current: CurrentLine, name: str, instance: Instance) -> CurrentLine:
     tasks = Counter(task for held in current.stations for task in held)
     if twice := [task for task, count in tasks.items() if count > 1]:
         raise InputError(f"{name}: task {some(twice)} is in several stations; keep one")
@@ -265,10 +276,9 @@ def _from_table(
 def _names_kept_by_a_plan(
     sheet: Sheet, header: Header, station_at: dict[int, str], order: list[str]
 ) -> list[str] | None:
-    """A work plan numbers its stations, and has the plant's own names beside them."""
-    if FORMERLY not in header.titles:
+    if (column := column_of_names(header)) is None:
         return None
-    column, said = header.titles.index(FORMERLY), dict[str, list[str]]()
+    said: dict[str, list[str]] = {}
     for number, station in station_at.items():
         said.setdefault(station, []).append(text_of(sheet.cell(number, column)))
     names = [commonest(said[station]) for station in order]

@@ -24,7 +24,7 @@ from dlbp.product.station_limits import show_limits
 from dlbp.product.task import Task
 from dlbp.results.placement import Placement, Workload
 from dlbp.results.solution import Solution
-from dlbp.results.today import moves_to, names_after
+from dlbp.results.today import moves_to, names_after, station_names
 
 _NUMBER = re.compile(
     r"(?:(?:work)?station|ws|s)?\s*(\d{1,9}(?:[.,]\d{1,9})?)", re.IGNORECASE | re.ASCII
@@ -34,7 +34,7 @@ _NUMBER = re.compile(
 _OF_A_PLAN = ("station", "side", "position", "task", "model", "cycle", "mix")
 PLAN_SHEET, STATIONS_SHEET, MOVES_SHEET = "Work plan", "Stations", "Moves"
 LEFT, ENTRANCE, EXIT = "left", "entrance", "exit"
-FORMERLY, NEW, OPERATOR = "formerly", "new", "operator"
+FORMERLY, NEW, OPERATOR, STATION_NAME = "formerly", "new", "operator", "station name"
 _SIDES = dict.fromkeys((ENTRANCE, "entry", "in", "front"), ENTRANCE) | dict.fromkeys(
     (EXIT, "out", "back"), EXIT
 )
@@ -65,13 +65,18 @@ class _Entry(NamedTuple):
 
 
 def task_rows(
-    instance: Instance, placement: Placement, model: Model, line: Solution | None = None
+    instance: Instance,
+    placement: Placement,
+    model: Model,
+    line: Solution | None = None,
+    names: Sequence[str] = (),
 ) -> list[list[object]]:
     """Titles, and a row for each task. Its time is the mean of a mix, with the increments paid.
 
     The measured `line` adds where each station and each task that moves comes from.
+    Its stations' `names` get a column if they are not those that it gives them itself.
     """
-    workload = Workload(instance, model, placement)
+    workload = Workload(instance, model, placement, line.parallel if line else ())
     positions = {task: position for position, task in enumerate(placement.sequence, 1)}
     stations, back = placement.station_of, set(placement.exit_side)
     parallel = [workload.parallel(held) for held in placement.stations]
@@ -80,6 +85,8 @@ def task_rows(
     def of_station(values: Sequence[object]) -> Callable[[Task], object]:
         return lambda task: values[stations[task.id] - 1] if task.id in stations else ""
 
+    if line and names and list(names) != station_names(line):
+        columns[STATION_NAME] = of_station(names)
     if placement.operators:
         columns[OPERATOR] = of_station(placement.operators)
     if model.layout == "u":
@@ -137,6 +144,7 @@ def plan_rows(
     model: Model,
     given: Collection[str],
     line: Solution | None = None,
+    names: Sequence[str] = (),
 ) -> list[list[object]]:
     """The model, and the settings `given` in place of the product's, let it be checked alone."""
     cycle = time_cells(instance.cycle_time)
@@ -150,7 +158,7 @@ def plan_rows(
         "count_changes": ", ".join(instance.count_changes),
     }
     stated = {"model": str(model), **{name: settings[name] for name in given if name in settings}}
-    titles, *rows = task_rows(instance, placement, model, line)
+    titles, *rows = task_rows(instance, placement, model, line, names)
     return [[*titles, *stated], *([*row, *stated.values()] for row in rows)]
 
 
@@ -218,6 +226,12 @@ def read_work_plan(content: bytes, name: str) -> WorkPlan:
     return WorkPlan(placement, model, settings, leaves_tasks, _names(list(ordered.values())))
 
 
+def column_of_names(header: Header) -> int | None:
+    """A work plan numbers its stations, and has the plant's own names beside them."""
+    titles = [title for title in (STATION_NAME, FORMERLY) if title in header.titles[1:]]
+    return header.titles.index(titles[0]) if titles else None
+
+
 def commonest(names: Iterable[str]) -> str:
     """A task that was moved by hand still has the name of the station that it left."""
     return Counter(names).most_common(1)[0][0]
@@ -250,7 +264,7 @@ def _entries(
 ) -> list[_Entry]:
     task_column = header.first("task") if header.has("task") else header.first("label")
     entries, faults, side_column = list[_Entry](), [], _side_column(header, rows, model)
-    formerly = header.titles.index(FORMERLY) if FORMERLY in header.titles else None
+    formerly = column_of_names(header)
     operator = next((c for c, title in enumerate(header.titles) if words(title) == OPERATOR), None)
     # An empty cell continues the row above, as merged cells do.
     last: dict[str, float | None] = {"station": None, "position": 0.0}

@@ -25,6 +25,7 @@ from dlbp.plot._style import (
 )
 from dlbp.product.instance import Instance
 from dlbp.product.task import Task
+from dlbp.report.of_line import MOST_TASKS_LABELLED
 from dlbp.report.shown_line import HasLine, ShownLine, drawn_graph
 
 _MOST_DRAWN_AS_VECTORS = 1500
@@ -41,6 +42,7 @@ def precedence(subject: Instance | HasLine, ax: Axes | None = None) -> Axes:
     places, rasterized = layers.places[: len(tasks)], len(tasks) > _MOST_DRAWN_AS_VECTORS
     room = 72 * np.array(inches(ax)) / layers.extent
     size = float(np.clip(min(0.5 * room[0], 0.72 * room[1]), 2, 19))
+    has_labels = size >= 11 or (len(tasks) <= MOST_TASKS_LABELLED and room[0] >= 20)
     entries: dict[str, Any] = {}
     for firm in (True, False):
         routes = [_path(layers.places[route]) for route, kind in layers.routes if kind == firm]
@@ -75,7 +77,7 @@ def precedence(subject: Instance | HasLine, ax: Axes | None = None) -> Axes:
         )
     if hazardous.any():
         entries["hazardous"] = Line2D([], [], marker="D", ls="", mfc="white", mec=INK)
-    for task, place, colour in zip(tasks, places, colours, strict=True) if size >= 11 else ():
+    for task, place, colour in zip(tasks, places, colours, strict=True) if has_labels else ():
         if len(task.id) <= size / 5.5:
             ink = "white" if colour[:3] @ (0.3, 0.59, 0.11) < 0.5 else "black"
             ax.text(

@@ -32,7 +32,7 @@ VERSIONS = {
     "dlbp-sweep": 1,
     "dlbp-simulation": 1,
     "dlbp-campaign": 1,
-    "dlbp-board": 3,
+    "dlbp-board": 4,
 }
 _TASK_KEYS: tuple[str, ...] = (
     "id",

@@ -378,10 +378,14 @@ class Instance:
         """The same product at another cycle time; at its own, given None."""
         return self.changed(cycle_time=cycle_time)
 
-    def with_tasks(self, tasks: Iterable[Task]) -> "Instance":
-        """Other tasks, under all that is known of this product."""
+    def with_tasks(self, tasks: Iterable[Task], name: str | None = None) -> "Instance":
+        """Other tasks, under all that is known of this product. A new type has the quantity 1."""
         tasks = tuple(tasks)
-        changed = replace(self, tasks=tasks, setups=self.setups.among({task.id for task in tasks}))
+        types, known = [kind for task in tasks for kind, _ in task.times], dict(self.mix)
+        kinds = dict.fromkeys((*(kind for kind in known if kind in types), *types))
+        mix = tuple((kind, known.get(kind, 1)) for kind in kinds)
+        setups = self.setups.among({task.id for task in tasks})
+        changed = replace(self, tasks=tasks, name=name or self.name, mix=mix, setups=setups)
         kept: tuple[str, ...] = ("unread", "unread_spreads", "cycle_guessed", "most_moves", "clock")
         kept += ("default_stations", "efficiency")
         vars(changed).update({name: getattr(self, name) for name in kept})

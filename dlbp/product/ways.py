@@ -73,6 +73,15 @@ class Ways:
         pairs = zip(self.of_task, self.yields, strict=True)
         return [*self.roots, *(one for of, own in pairs if of < 0 for one in own)]
 
+    def present(self, done: Sequence[int]) -> list[int]:
+        """The roots, and what these tasks set free."""
+        freed = (one for task in done for one in self.yields[task])
+        return list(dict.fromkeys((*self.roots, *freed)))
+
+    def left_whole(self, done: Sequence[int]) -> list[int]:
+        taken = {self.of_task[task] for task in done}
+        return [one for one in self.present(done) if one not in taken]
+
     def alike(self, task: int) -> Numbers:
         """The tasks that its name stands for."""
         return (task,) if self.of_task[task] < 0 else self.ways[self.of_task[task]]

@@ -1,6 +1,6 @@
 """A report, before it is printed, made into a page or exported."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -24,6 +24,8 @@ class Table:
     name: str
     headers: Sequence[str]
     rows: Sequence[Sequence[Any]]
+    # The rows that must stand out, counted from 0.
+    marked: Collection[int] = ()
 
     @property
     def numeric(self) -> list[bool]:
@@ -51,7 +53,8 @@ class Chart(NamedTuple):
 class Section:
     """`chooser` is the data from which the page shows a chosen point's line.
 
-    `alerts` stand above all else on a station's sheet.
+    On a station's sheet, `alerts` stand above all else, `facts` beside the title, and a `hazard`
+    above the table.
     """
 
     title: str
@@ -61,6 +64,8 @@ class Section:
     notes: Sequence[str] = ()
     chooser: dict[str, Any] | None = None
     alerts: Sequence[str] = ()
+    facts: Mapping[str, str] = field(default_factory=dict)
+    hazard: str = ""
 
     @property
     def lines(self) -> int:
@@ -71,7 +76,10 @@ class Section:
 
 @dataclass
 class Document:
-    """Each of the `sheets` is printed on a page of its own. An `alarming` answer stands out."""
+    """Each of the `sheets` is printed on a page of its own, after the `overview` of the line.
+
+    An `alarming` answer stands out.
+    """
 
     title: str
     subtitle: str
@@ -80,6 +88,7 @@ class Document:
     footer: Sequence[str] = ()
     sheets: Sequence[Section] = ()
     alarming: bool = False
+    overview: dict[str, Any] | None = None
 
 
 def cell_text(cell: Any) -> str:

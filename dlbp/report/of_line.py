@@ -16,6 +16,7 @@ from dlbp.results.solution import Solution
 
 MOST_PLAN_ROWS = 3000
 MOST_BARS = 60
+MOST_TASKS_LABELLED = 320
 
 
 def limit_cells(line: ShownLine, held: Sequence[str]) -> dict[str, Any]:
@@ -84,7 +85,7 @@ def measures(solution: Solution) -> list[str]:
 
 
 def plan_table(line: ShownLine) -> Table:
-    rows = task_rows(line.instance, line.solution.placement, line.model, line.solution)
+    rows = task_rows(line.instance, line.solution.placement, line.model, line.solution, line.names)
     titles, *rows = with_plain_times(rows, line.instance)
     headers = [str(title).removeprefix("time_") for title in titles]
     return Table("work-plan", [title[:1].upper() + title[1:] for title in headers], rows)
@@ -92,9 +93,9 @@ def plan_table(line: ShownLine) -> Table:
 
 def graph_section(subject: Instance | ShownLine) -> Section:
     tasks, graph = drawn_graph(subject)
-    depths, roomy = np.bincount(graph.depths), len(tasks) <= 150
-    width = float(np.clip(0.55 * len(depths), 7.5, 11 if roomy else 10))
-    height = float(np.clip(0.42 * depths.max() + 2, 3, 12 if roomy else 7))
+    depths, has_labels = np.bincount(graph.depths), len(tasks) <= MOST_TASKS_LABELLED
+    width = float(np.clip(0.55 * len(depths), 7.5, 40 if has_labels else 10))
+    height = float(np.clip(0.42 * depths.max() + 2, 3, 24 if has_labels else 7))
     chart = Chart(
         "precedence", lambda plot, ax: plot.precedence(subject, ax), (width, height), scrolls=True
     )
@@ -136,5 +137,5 @@ def line_sections(line: ShownLine, whole: bool = False) -> list[Section]:
         *chance_sections(line),
         *rules_sections(line.instance, line),
         graph_section(line),
-        Section("Work plan", measures(line.solution), table=plan),
+        Section("Work plan", table=plan),
     ]

@@ -8,6 +8,7 @@ from dlbp.base.exact_numbers import plain, show
 from dlbp.base.text import counted
 from dlbp.product.mix import show_mix
 from dlbp.report.document import Chart, Document, Section, Table
+from dlbp.report.key_figures import MEANINGS, OF_BOUNDS, is_always_zero
 from dlbp.report.of_extensions import (
     chance_sections,
     earnings_of_stations,
@@ -15,10 +16,10 @@ from dlbp.report.of_extensions import (
     rules_sections,
 )
 from dlbp.report.of_line import line_sections, load_note, measures, stations_table
-from dlbp.report.of_today import today_sections
+from dlbp.report.of_today import leading_sections
 from dlbp.report.of_work import work_sections
 from dlbp.report.shown_line import ShownLine
-from dlbp.report.station_sheets import sheets_for_a_report
+from dlbp.report.station_sheets import add_sheets
 from dlbp.results.objectives import TABLE, compare_values
 from dlbp.results.result import Result
 from dlbp.results.verdict import verdict
@@ -29,19 +30,6 @@ _CONVERGENCE = (
     "The best line so far, against the bound that the solve ended with. An objective may rise when "
     "a more important one falls."
 )
-_MEANINGS = (
-    "Smoothness grows with the stations' idle time, and the more so the less evenly it is spread. "
-    "Hazard and demand add up the positions at which hazardous and demanded parts come off. Lower "
-    "is better in all."
-)
-_FURTHER_MEANINGS = {
-    "profit": "Profit alone is maximised.",
-    "copies": "Copies are the stations that stand in parallel to another.",
-    "moves": "Moves are the tasks that leave their station of today.",
-    "operator_cost": "Operator cost is the sum over all stations.",
-    "work_content": "Work content is the time of all stations together, with their changeovers.",
-    "changes": "Changes are the neighbours in the whole sequence that differ in a counted column.",
-}
 
 
 def subtitle(result: Result) -> str:
@@ -67,7 +55,13 @@ def how_it_ran(result: Result) -> str:
     return text
 
 
-def objectives_table(result: Result) -> Table:
+def _telling(result: Result) -> list[str]:
+    return [name for name in result.bounds if not is_always_zero(result.instance, name)]
+
+
+def objectives_table(result: Result, whole: bool = False) -> Table:
+    """Unless it is `whole`, without the objectives that are 0 in every line."""
+
     def status(name: str) -> str:
         proof, goal, bound = result.proofs[name], result.goal, result.bounds[name]
         if name not in goal.criteria:
@@ -80,9 +74,9 @@ def objectives_table(result: Result) -> Table:
             text = f"limit {show(result.allowances[name].limit)}; its best is {text}"
         return text + ", given the above" * proof.assumes_earlier
 
-    order = dict.fromkeys(
-        (*(result.goal.priority if result.goal.kind != "weighted" else ()), *result.bounds)
-    )
+    first = result.goal.priority if result.goal.kind != "weighted" else ()
+    shown = list(result.bounds) if whole else _telling(result)
+    order = [name for name in dict.fromkeys((*first, *shown)) if name in shown]
     rows = [
         (
             name + f" ({TABLE[name].symbol})" * bool(TABLE[name].symbol),
@@ -159,15 +153,18 @@ def footer(result: Result) -> list[str]:
     return [how_it_ran(result), *source, f"Made with {versions}."]
 
 
-def page(result: Result, whole: bool = False) -> Document:
-    """With `whole`, tables keep all their rows, for export."""
-    line = ShownLine.of(result)
-    meanings = [text for name, text in _FURTHER_MEANINGS.items() if name in result.bounds]
+def page(result: Result, whole: bool = False, line: ShownLine | None = None) -> Document:
+    """With `whole`, tables keep all their rows. `line` is the best one, under a user's names."""
+    line = line or ShownLine.of(result)
+    meanings = [MEANINGS[name] for name in _telling(result) if name != "stations"]
+    notes = [*meanings, OF_BOUNDS, *measures(line.solution)]
+    stations, *further = line_sections(line, whole)
     sections = [
-        *today_sections(line),
-        Section("Objectives", table=objectives_table(result), notes=[_MEANINGS, *meanings]),
+        *leading_sections(line),
+        stations,
         *profit_sections(result),
-        *line_sections(line, whole),
+        Section("Objectives", table=objectives_table(result, whole), notes=notes),
+        *further,
     ]
     if result.goal.kind == "pareto" or len(result.front) > 1:
         front = front_section(result)
@@ -179,18 +176,18 @@ def page(result: Result, whole: bool = False) -> Document:
         sections.insert(0 if result.goal.kind == "pareto" else len(sections), front)
     chart = Chart("convergence", lambda plot, ax: plot.convergence(result, ax))
     sections.append(Section("Convergence", [_CONVERGENCE], [chart]))
-    sheets = sheets_for_a_report(line)
-    return Document(
-        result.instance.name, subtitle(result), verdict(result), sections, footer(result), sheets
-    )
+    answer = verdict(result)
+    document = Document(result.instance.name, subtitle(result), answer, sections, footer(result))
+    add_sheets(document, line, always=False)
+    return document
 
 
 def brief(result: Result) -> Document:
     line = ShownLine.of(result)
     sections = [
+        *leading_sections(line),
         Section("", table=stations_table(line), notes=[load_note(line)]),
         *work_sections(line),
-        *today_sections(line),
         *chance_sections(line),
         *rules_sections(result.instance, line),
         *profit_sections(result),

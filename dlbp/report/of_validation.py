@@ -4,9 +4,9 @@ from dlbp.base.exact_numbers import show
 from dlbp.base.text import counted
 from dlbp.report.document import Document, Section, Table
 from dlbp.report.of_line import line_sections, measures
-from dlbp.report.of_today import side_by_side, today_sections
+from dlbp.report.of_today import leading_sections
 from dlbp.report.shown_line import ShownLine
-from dlbp.report.station_sheets import sheets_for_a_report
+from dlbp.report.station_sheets import add_sheets
 from dlbp.studies.validate import Validation
 
 
@@ -37,7 +37,8 @@ def brief(validation: Validation) -> Document:
     return Document(validation.instance.name, _setting(validation), lines_of(validation))
 
 
-def page(validation: Validation, whole: bool = False) -> Document:
+def page(validation: Validation, whole: bool = False, line: ShownLine | None = None) -> Document:
+    """`line` is the validation's own, with more that is known of its stations."""
     instance = validation.instance
     document = Document(instance.name, _setting(validation), _verdict(validation))
     document.alarming = not validation
@@ -45,9 +46,8 @@ def page(validation: Validation, whole: bool = False) -> Document:
         document.sections = [Section("Violations", table=Table("violations", ("Violation",), rows))]
     if validation.placement is None:
         return document
-    line = ShownLine.of(validation)
+    line = line or ShownLine.of(validation)
     if line.solution.sequence:
-        alone = Section("Key figures", table=side_by_side({"This line": line}))
-        document.sections += [*(today_sections(line) or [alone]), *line_sections(line, whole)]
-        document.sheets = sheets_for_a_report(line)
+        document.sections += [*leading_sections(line), *line_sections(line, whole)]
+        add_sheets(document, line, always=False)
     return document

@@ -93,8 +93,7 @@ def _ways(line: ShownLine) -> list[Section]:
         return f"{task.id}{' ' + task.description if task.description else ''} ({', '.join(facts)})"
 
     chosen = {ways.of_task[task]: task for task in done if ways.of_task[task] >= 0}
-    present = [*ways.roots, *(one for task in done for one in ways.yields[task])]
-    for one in dict.fromkeys((*chosen, *present)):
+    for one in dict.fromkeys((*chosen, *ways.present(done))):
         others = [described(way) for way in ways.ways[one] if way != chosen.get(one)]
         way = described(chosen[one]) if one in chosen else "none: it stays whole"
         rows.append((ways.names[one], way, some(others, _MOST_OTHER_WAYS, "; ")))
@@ -109,7 +108,5 @@ def left_in(instance: Instance, done: Sequence[str], left: Sequence[str]) -> lis
 def _left_whole(instance: Instance, done: Sequence[str]) -> list[str]:
     if not (ways := instance.ways):
         return []
-    tasks = [instance.numbers[id] for id in done]
-    present = dict.fromkeys((*ways.roots, *(one for task in tasks for one in ways.yields[task])))
-    taken = {ways.of_task[task] for task in tasks}
-    return [f"{ways.names[one]} (whole)" for one in present if one not in taken]
+    whole = ways.left_whole([instance.numbers[id] for id in done])
+    return [f"{ways.names[one]} (whole)" for one in whole]

@@ -94,7 +94,11 @@ class ShownLine:
     @cached_property
     def revision(self) -> str:
         """The same on all sheets of one line, and another after any change to it or its product."""
-        content = self.solution.placement, fingerprint(self.instance, self.model), str(self.model)
+        texts = [
+            (task.description, str(sorted(task.attributes.items()))) for task in self.instance.tasks
+        ]
+        product = fingerprint(self.instance, self.model), str(self.model), texts
+        content = self.solution.placement, self.names, self.parallel, product
         return hashlib.sha256(json.dumps(content).encode()).hexdigest()[:6].upper()
 
     def operator_at(self, station: int) -> str:

@@ -7,9 +7,11 @@ from dlbp.base.errors import some
 from dlbp.base.exact_numbers import plain, show, to_precision
 from dlbp.instances.cells import attribute_cell, time_cells
 from dlbp.product.confidence import show_chance
-from dlbp.report.document import Section, Table, time_cell
+from dlbp.report.document import Document, Section, Table, time_cell
 from dlbp.report.of_line import MOST_PLAN_ROWS, limit_cells
 from dlbp.report.shown_line import ShownLine
+from dlbp.report.yamazumi import yamazumi
+from dlbp.results.today import station_names
 
 _MOST_ALERTS = 6
 
@@ -23,8 +25,10 @@ def _times(line: ShownLine, task: str) -> dict[str, Any]:
 
 def _task_table(line: ShownLine, number: int) -> Table:
     instance, held, rows = line.instance, line.stations[number], list[Any]()
-    back = set(line.solution.exit_side)
+    back, hazardous = set(line.solution.exit_side), set()
     for task in map(instance.task, held):
+        if task.hazardous:
+            hazardous.add(len(rows))
         row: list[tuple[str, Any]] = [("Step", len(rows) + 1), ("Task", task.id)]
         row.append(("Description", task.description))
         if line.model.layout == "u":
@@ -46,7 +50,16 @@ def _task_table(line: ShownLine, number: int) -> Table:
         column for column in zip(*rows, strict=True) if any(c not in ("", None) for _, c in column)
     ]
     cells = [[cell for _, cell in row] for row in zip(*used, strict=True)]
-    return Table(f"station-{number + 1}", [column[0][0] for column in used], cells)
+    return Table(f"station-{number + 1}", [column[0][0] for column in used], cells, hazardous)
+
+
+def _issue(line: ShownLine) -> dict[str, str]:
+    """What stands on every page."""
+    return {
+        "Product": line.instance.name,
+        "Issued": date.today().isoformat(),
+        "Revision": line.revision,
+    }
 
 
 def _sheet(line: ShownLine, number: int) -> Section:
@@ -54,10 +67,9 @@ def _sheet(line: ShownLine, number: int) -> Section:
     stations, takt = line.parallel[number], instance.timed(show(workload.capacity.size))
     taken = instance.timed(show(workload.needed(held) * stations, 2))
     allowed = f"the takt of {takt}"
-    text = [f"{instance.name}: station {number + 1} of {len(line.stations)} along the line."]
-    text.append(f"Issued {date.today().isoformat()}, revision {line.revision}.")
-    if operator := line.operator_at(number):
-        text.append(f"Operator: {operator}.")
+    text = [f"Station {number + 1} of {len(line.stations)} along the line."]
+    # Without a name, there is room to write one in.
+    facts = {"Operator": line.operator_at(number), **_issue(line)}
     if stations > 1:
         allowed = (
             f"{instance.timed(show(stations * workload.capacity.size))}, {stations} times {allowed}"
@@ -79,7 +91,16 @@ def _sheet(line: ShownLine, number: int) -> Section:
     name = line.names[number]
     title = name if name.casefold().startswith("station") else f"Station {name}"
     table = _task_table(line, number)
-    return Section(title, text, table=table, notes=notes, alerts=_alerts(line, number))
+    hazards = [id for id in held if instance.task(id).hazardous]
+    return Section(
+        title,
+        text,
+        table=table,
+        notes=notes,
+        alerts=_alerts(line, number),
+        facts=facts,
+        hazard=f"Hazardous at this station: task {some(hazards)}." if hazards else "",
+    )
 
 
 def _alerts(line: ShownLine, number: int) -> list[str]:
@@ -90,13 +111,14 @@ def _alerts(line: ShownLine, number: int) -> list[str]:
     return [line.warning, f"None is at this station. The first: {line.violations[0].message}."]
 
 
-def sheets_for_a_report(line: ShownLine) -> list[Section]:
-    """None where they would make the page too large."""
-    return station_sheets(line) if len(line.instance) <= MOST_PLAN_ROWS else []
-
-
-def station_sheets(line: ShownLine) -> list[Section]:
-    return [_sheet(line, number) for number in range(len(line.stations))]
+def add_sheets(document: Document, line: ShownLine, always: bool, colour_by: str = "") -> None:
+    """Unless `always`, none where they would make a report too large."""
+    if always or len(line.instance) <= MOST_PLAN_ROWS:
+        document.sheets = [_sheet(line, number) for number in range(len(line.stations))]
+        document.overview = yamazumi(line, colour_by) | {
+            "facts": _issue(line),
+            "alert": line.warning,
+        }
 
 
 def station_totals(line: ShownLine) -> list[list[Any]]:
@@ -104,8 +126,9 @@ def station_totals(line: ShownLine) -> list[list[Any]]:
     instance, model, workload, rows = line.instance, line.model, line.workload, []
     for number, held in enumerate(line.stations):
         row: dict[str, Any] = {"station": number + 1}
-        if instance.current:
+        if instance.current or list(line.names) != station_names(line.solution):
             row["name"] = line.names[number]
+        if instance.current:
             row["new here"] = sum(task in line.moves for task in held)
         if model.parallel > 1:
             row["in parallel"] = line.parallel[number]

@@ -39,6 +39,16 @@ def rough_line(instance: Instance, request: Request) -> Placement:
     return problem.placement(request.goal.ranked(lines, lambda line: line.costs)[0], ids)
 
 
+def best_operators(instance: Instance, model: Model, placement: Placement) -> list[str]:
+    """One for each station; none at all where the product cannot be posed."""
+    try:
+        problem = pose(instance, model)
+    except InputError:
+        return []
+    line = problem.line_of(placement._replace(operators=()), instance.numbers)
+    return list(problem.placement(line, list(instance.numbers)).operators)
+
+
 def appraise(instance: Instance, request: Request, placement: Placement) -> Result:
     """This very line, with the bounds that need no search."""
     if violations := Checker(instance, request.model).violations(placement):

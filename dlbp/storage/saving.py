@@ -74,7 +74,9 @@ def save(item: Savable, path: PathLike) -> None:
 
 def _plan(line: ShownLine, given: Collection[str]) -> list[list[object]]:
     """Of an invalid line, each row also names what is wrong at its station."""
-    rows = plan_rows(line.instance, line.solution.placement, line.model, given, line.solution)
+    rows = plan_rows(
+        line.instance, line.solution.placement, line.model, given, line.solution, line.names
+    )
     if not line.violations:
         return rows
     station_of, task = line.solution.placement.station_of, rows[0].index("task")

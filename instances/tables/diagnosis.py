@@ -1,5 +1,7 @@
 """Says why a file has no table of tasks, and which options would read one."""
 
+import re
+
 from dlbp.base.errors import InputError, quoted
 from dlbp.instances.assembly import Reading
 from dlbp.instances.tables.cells.grid import Sheet, at, filled
@@ -11,9 +13,10 @@ from dlbp.instances.tables.columns.headers import (
     not_found,
     plausible_header,
 )
-from dlbp.instances.tables.columns.layout import as_a_mix, sample_of
+from dlbp.instances.tables.columns.layout import as_a_mix, sample_of, stated_shares
 from dlbp.instances.tables.columns.time_evidence import numeric_columns
 from dlbp.instances.tables.columns.titles import TIMES
+from dlbp.instances.tables.columns.types import type_in
 
 
 def no_table(sheets: list[Sheet], reading: Reading) -> InputError:
@@ -65,7 +68,11 @@ def _remedies(sheet: Sheet, reading: Reading) -> str:
         parts = "+".join(map(header.argument, spoken))
         remedies.append(naming("if the time is the sum of several columns, give {}", parts))
     if header.rows:
-        remedies.append(as_a_mix([at(header.titles, column) for column in timed], reading))
+        titles = [at(header.titles, column) for column in timed]
+        # Parts of a time have words for names; types more often have codes.
+        are_codes = all(re.search(r"\d|\b\w\b", type_in(title)) for title in titles)
+        is_likelier = are_codes or stated_shares(sheet, titles)
+        remedies.insert(0 if is_likelier else len(remedies), as_a_mix(sheet, titles, reading))
     wording = f"if the time is {header.name(timed[0])}, give {{}}"
     remedies.append(naming(wording, header.argument(timed[0])))
     text = "; ".join(filter(None, remedies))

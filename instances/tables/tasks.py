@@ -7,7 +7,7 @@ from typing import Any
 from dlbp.base.errors import InputError, notify, quoted, some
 from dlbp.base.limits import MOST_TASKS
 from dlbp.base.text import pastable
-from dlbp.instances.assembly import Draft, Reading, TableFound
+from dlbp.instances.assembly import PART_OF, Draft, Reading, TableFound
 from dlbp.instances.tables.cells.grid import Cell, Sheet, at, id_of, is_empty, is_figure, text_of
 from dlbp.instances.tables.cells.marks import is_absent, is_nothing, read_flag
 from dlbp.instances.tables.cells.quantities import Quantities
@@ -187,7 +187,7 @@ class TaskTable:
     def _found(self, rows: list[int]) -> TableFound:
         whole, roles = self._whole, self._layout.roles
         parts = {
-            c: f"part of {roles.get(own, 'time')}" for own in whole.added for c in whole.added[own]
+            c: PART_OF + roles.get(own, "time") for own in whole.added for c in whole.added[own]
         }
         return TableFound(
             whole.name,

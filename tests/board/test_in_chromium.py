@@ -1,5 +1,6 @@
 """Whole flows on the planning board."""
 
+import re
 from contextlib import contextmanager
 
 import pytest
@@ -16,6 +17,7 @@ base,5,lid,1
 cord,6,,9
 fuse,3,cord,0
 """
+DOCS = SAMPLES.parent.parent / "docs"
 # The first solve may compile.
 SOLVE = {"timeout": 180_000}
 # A busy machine may need more than the default of five seconds.
@@ -65,6 +67,11 @@ def download(page, name, folder):
         page.click(f'[data-file="{name}"]')
     started.value.save_as(folder / name)
     return folder / name
+
+
+def unfold(page, *groups):
+    for group in groups:
+        page.click(f"#group-{group} > summary")
 
 
 def setting(page, name, value):
@@ -138,6 +145,7 @@ def test_a_conflict_is_explained(page, board, kettle):
     page.get_by_text("Together with", exact=True).click()
     page.click("#solve")
     expect(page.locator("#status")).to_contain_text("together they take 11 of 10", **SOLVE)
+    unfold(page, "rules")
     page.get_by_label("Remove the rule").click()
     setting(page, "cycle_time", "18")
     page.click("#solve")
@@ -160,9 +168,10 @@ def test_a_solve_can_be_stopped_and_a_front_picked_from(page, board):
     page.goto(board("laptop47", "--objective", "pareto", "--time-limit", 600))
     page.click("#solve")
     expect(page.locator("#status")).to_contain_text("front of", **SOLVE)
-    expect(page.locator("#status")).not_to_contain_text("front of 1,")
+    expect(page.locator("#status")).not_to_contain_text("front of 1.")
     page.click("#stop")
     expect(page.locator("#status")).to_contain_text("interrupted", **SOLVE)
+    expect(page.locator("#front h2")).to_be_in_viewport()
     row = page.locator("#front tr").last
     row.click()
     expect(row).to_have_class("chosen")
@@ -203,6 +212,7 @@ def test_names_stay_text(page, board, tmp_path):
 
 def test_a_late_answer_leaves_what_is_being_typed(page, board, kettle):
     page.goto(board(*kettle))
+    unfold(page, "rules")
     held = []
     page.route("**/edit", lambda route: held.append(route), times=1)
     task(page, "base").click()
@@ -237,6 +247,7 @@ def test_a_screen_chosen_while_the_page_loads_stays(page, board):
 
 def test_two_quick_settings_both_hold(page, board, kettle):
     page.goto(board(*kettle))
+    unfold(page, "profit", "priority")
     with slow_answers(page):
         page.fill('#settings [name="cycle_time"]', "18")
         page.check('[name="partial"]')
@@ -250,6 +261,7 @@ def test_two_quick_settings_both_hold(page, board, kettle):
 
 def test_no_solve_gets_past_a_refused_setting(page, board, kettle):
     page.goto(board(*kettle))
+    unfold(page, "rules")
     with slow_answers(page):
         page.fill('#settings [name="cycle_time"]', "95,5")
         page.click("#solve")
@@ -362,12 +374,13 @@ def test_a_product_from_nothing(page, board, tmp_path):
 
 def test_the_washer_from_its_file_to_printed_sheets(page, board, tmp_path):
     page.goto(board("--priority", "stations"))
-    page.set_input_files("#file", SAMPLES.parent.parent / "docs" / "washer.xlsx")
+    page.set_input_files("#file", DOCS / "washer.xlsx")
     expect(page.locator("#outcome")).to_contain_text("42 tasks were read, with a takt of 90 s")
     page.get_by_label("The role of column H").select_option("own")
     expect(page.get_by_label("The role of column H")).to_have_class("used")
     page.get_by_text("Start from today's line").click()
     expect(page.locator(".station.faulty")).to_have_count(2)
+    unfold(page, "stations", "priority", "scenarios", "demand", "times")
     page.select_option('[name="parallel"]', "2")
     for name in ("copies", "moves"):
         page.get_by_label(f"Count {name}").check()
@@ -376,7 +389,7 @@ def test_the_washer_from_its_file_to_printed_sheets(page, board, tmp_path):
     page.click("#solve")
     expect(page.locator("#status")).to_contain_text("9 tasks must move, proved", **SOLVE)
     expect(page.locator("#line .moved")).to_have_count(9)
-    expect(page.locator("#figures")).to_contain_text("Efficiency 94.6% (today 82.0%)")
+    expect(page.locator("#figures")).to_contain_text("Efficiency94.6% today 82.0%")
     with page.context.expect_page() as opened:
         page.click("#print")
     expect(opened.value.locator(".sheet")).to_have_count(12)
@@ -396,3 +409,178 @@ def test_the_washer_from_its_file_to_printed_sheets(page, board, tmp_path):
     page.select_option('[name="model"]', "chance")
     page.select_option('[name="confidence"]', "99%")
     expect(page.locator("#setting")).to_contain_text("chance model at 99%")
+
+
+def give_role(page, letter, role):
+    with page.expect_response("**/reread"):
+        page.get_by_label(f"The role of column {letter}").select_option(role)
+    expect(page.get_by_label(f"The role of column {letter}")).to_have_class("used")
+
+
+def print_sheets(page):
+    """The page, and how many pages of paper it takes."""
+    with page.context.expect_page() as opened:
+        page.click("#print")
+    opened.value.wait_for_load_state()
+    pdf = opened.value.pdf(prefer_css_page_size=True)
+    return opened.value, len(re.findall(rb"/Type\s*/Page\b", pdf))
+
+
+def clipped(page, selector):
+    script = "nodes => nodes.filter((n) => n.scrollWidth > n.clientWidth + 1 || n.scrollHeight > n.clientHeight + 2).length"  # noqa: E501
+    return page.locator(selector).evaluate_all(script)
+
+
+def test_the_battery_from_natural_headers_to_issued_sheets(page, board):
+    page.goto(board("--time-limit", 2))
+    page.set_input_files("#file", SAMPLES / "battery" / "natural-headers.xlsx")
+    page.get_by_text("Read it with the mix 60 kWh=60,80 kWh=40").click()
+    expect(page.get_by_label("The quantity of column E")).to_have_value("40")
+    for letter, role in (("H", "hazardous"), ("I", "changeover"), ("K", "own")):
+        give_role(page, letter, role)
+    with page.expect_response("**/reread"):
+        page.get_by_label("The time of column I").fill("4")
+        page.keyboard.press("Tab")
+    page.get_by_text("Start from today's line").click()
+    expect(page.locator("#line .changeover").first).to_have_attribute("title", re.compile("4 s"))
+    assert page.locator("#scroller").bounding_box()["height"] > 0.75 * 768
+    assert clipped(page, ".heading, .load, .below, .figure") == 0
+
+    task(page, "160").click()
+    page.get_by_text("Pin to ST060 Lid cut").click()
+    page.get_by_text("Double it").click()
+    expect(page.locator(".copies")).to_have_text("\u00d72")
+    page.locator(".heading").nth(5).click()
+    page.get_by_label("Name of this station").fill("Saw")
+    page.click("#solve")
+    expect(page.locator("#status")).to_contain_text("The validator passed", **SOLVE)
+    expect(page.locator(".station", has=task(page, "160")).locator(".heading b")).to_have_text(
+        "Saw"
+    )
+
+    page.select_option("#colour", "Remarks")
+    sheets, pages = print_sheets(page)
+    assert pages == page.locator(".station").count() + 1
+    expect(sheets.locator('#overview .stack [data-colour="1"]').first).to_be_visible()
+    expect(sheets.locator(".sheet h2", has_text="Saw")).to_have_count(1)
+    assert sheets.locator(".sheet .marked").count() == page.locator("#line .hazardous").count()
+
+
+def test_a_full_station_does_not_double_by_itself(page, board, kettle):
+    page.goto(board(*kettle, "--parallel", 2))
+
+    def the_overrun_is_foretold():
+        expect(page.locator(".ghost.invalid")).to_have_text("cord: load 150%")
+        expect(page.locator(".lane").first).not_to_have_class(re.compile("open"))
+
+    drag(page, "cord", page.locator(".lane").first, midway=the_overrun_is_foretold)
+    expect(page.locator(".load b").first).to_have_text("150%")
+    page.get_by_text("Double it").click()
+    expect(page.locator(".load b").first).to_have_text("75%")
+    expect(page.locator("#status")).to_contain_text("This line is valid")
+
+
+def test_operators_and_changeovers(page, board):
+    page.goto(board(DOCS / "pack.csv", "--changeover", "Tool=2", "--operators", "Robot"))
+    page.click("#solve")
+    expect(page.locator("#status")).to_contain_text("proved", **SOLVE)
+
+    def changeovers_are_foretold():
+        expect(page.locator(".ghost")).to_contain_text("changeovers")
+
+    drag(page, "2", page.locator(".lane").first, midway=changeovers_are_foretold)
+    page.locator(".heading").first.click()
+    page.get_by_label("Operator of this station").select_option("Di")
+    page.get_by_label("Di is fixed here").check()
+    expect(page.locator(".operator").first).to_have_text("Di, fixed")
+    page.get_by_label("Di is absent").check()
+    expect(page.locator(".message").first).to_contain_text("0 are available")
+    page.click("#solve")
+    expect(page.locator("#status")).to_contain_text("proved", **SOLVE)
+    expect(page.locator(".operator", has_text="Di")).to_have_count(0)
+    first = page.locator(".operator").first.inner_text()
+    expect(print_sheets(page)[0].locator(".sheet .facts").first).to_contain_text(first)
+
+
+def test_another_way_is_chosen(page, board, tmp_path):
+    (tmp_path / "ways.csv").write_text(
+        "cycle time,10\ntask,time,takes apart,yields\nopen,4,case,core\ncut,9,case,\nsplit,3,core,"
+    )
+    page.goto(board(tmp_path / "ways.csv"))
+    expect(page.locator("#line .task")).to_have_count(2)
+    task(page, "open").click()
+    page.locator(".ways button").click()
+    expect_lanes(page, "cut")
+    page.locator(".ways button").click()
+    expect_lanes(page, "open split")
+    expect(page.locator("#left")).to_be_hidden()
+
+
+def test_a_pasted_product_a_dropped_plan_and_the_recent_ones(page, board, tmp_path):
+    page.goto(board())
+    page.click("#empty")
+    paste = """(field, text) => {
+      const clipboardData = new DataTransfer();
+      clipboardData.setData("text/plain", text);
+      field.dispatchEvent(new ClipboardEvent("paste", { clipboardData, bubbles: true }));
+    }"""
+    rows = "Task\tTime\tPredecessors\tKind\r\nlid\t40\t\tVA\r\nfan\t35\tlid\twaste\r\n"
+    page.get_by_label("Id of the new task").evaluate(paste, rows)
+    expect(page.get_by_label("Kind of task fan")).to_have_value("waste")
+    page.get_by_label("Time (s) of task lid").evaluate(paste, "20\n25\n")
+    expect(page.get_by_label("Time (s) of task fan")).to_have_value("25")
+    page.fill("#product-name", "Fan heater")
+    for name in ("small", "large"):
+        page.get_by_label("Name of a product type").fill(name)
+        page.keyboard.press("Enter")
+        expect(page.get_by_label(f"{name} (s) of task fan")).to_have_value("25")
+    plan = download(page, "plan.xlsx", tmp_path)
+
+    page.click("#show-board")
+    task(page, "fan").click()
+    page.keyboard.press("ArrowUp")
+    expect_lanes(page, "lid fan")
+    page.set_input_files("#file", plan)
+    page.get_by_text("Take it as today's line").click()
+    expect(page.locator('[data-figure="Moves"] b')).to_have_text("1")
+    page.set_input_files("#file", plan)
+    page.get_by_text("Put it on the board").click()
+    expect_lanes(page, "lid", "fan")
+
+    page.click("#show-chooser")
+    page.click("#empty")
+    expect(page.locator("#name")).to_have_text("new product")
+    page.click("#show-chooser")
+    page.get_by_role("button", name="Fan heater").click()
+    expect_lanes(page, "lid", "fan")
+
+
+def test_the_controls_of_a_table(page, board, tmp_path):
+    (tmp_path / "t.csv").write_text(
+        "Daily demand,480\nShift hours,8\nTask,Qty,Time (s),Predecessors\nlid,2,10,\nfan,3,5,lid\n"
+    )
+    page.goto(board())
+    page.set_input_files("#file", tmp_path / "t.csv")
+    page.get_by_label("The role of column B").select_option("times")
+    expect(page.locator("#time")).to_have_value("Time (s)*Qty")
+    page.check("#reverse")
+    expect(page.locator("#outcome")).to_contain_text("task fan comes before lid")
+    page.fill("#efficiency", "50%")
+    page.keyboard.press("Tab")
+    expect(page.locator("#outcome")).to_contain_text("total time 35, 1 arc, cycle time 30")
+
+
+def test_300_tasks_from_the_file_to_printed_sheets(page, board, tmp_path):
+    dlbp.save(dlbp.generate(300), tmp_path / "large.xlsx")
+    page.goto(board("--time-limit", 1))
+    page.set_input_files("#file", tmp_path / "large.xlsx")
+    page.get_by_text("Go to the line").click()
+    unfold(page, "today")
+    page.get_by_text("Take this line").click()
+    page.locator("#line .task").nth(150).click()
+    page.keyboard.press("n")
+    expect(page.locator('[data-figure="Moves"] b')).to_have_text("1")
+    page.get_by_label("The least change").check()
+    page.click("#solve")
+    expect(page.locator("#status")).to_contain_text("no task has to move", **SOLVE)
+    assert print_sheets(page)[1] == page.locator(".station").count() + 1

@@ -1,21 +1,25 @@
 """The edits of the product itself. Fields come as they were typed."""
 
+import re
+from collections.abc import Iterable
 from dataclasses import replace
 from itertools import count
 from typing import Any
 
 from dlbp.base.errors import InputError, check_choice, quoted
 from dlbp.base.exact_numbers import show
+from dlbp.board.edits.station_edits import typed_name
 from dlbp.board.state.steps import Edit, Step, task_in
 from dlbp.instances.tables.cells.references import References, write_references
 from dlbp.product.documents import write_time
 from dlbp.product.fuzzy import Triangular, to_time
 from dlbp.product.instance import Instance
+from dlbp.product.mix import show_mix
 from dlbp.product.takt import duration_of
 from dlbp.product.task import PAIR_RULES, Task, alternatives, to_id
 from dlbp.studies.dragging import moved
 
-FIELDS = ("description", "time", "deviation", "demand", "hazardous", "predecessors")
+FIELDS = ("description", "time", "deviation", "demand", "hazardous", "predecessors", "attributes")
 
 
 def as_typed(instance: Instance, task: Task) -> dict[str, Any]:
@@ -31,6 +35,7 @@ def as_typed(instance: Instance, task: Task) -> dict[str, Any]:
         "demand": show(task.demand),
         "hazardous": task.hazardous,
         "predecessors": write_references(task.predecessors),
+        "attributes": {name: task.attributes.text(name) for name in instance.columns},
     }
 
 
@@ -44,6 +49,25 @@ def _time(text: object, instance: Instance, id: str) -> list[Any]:
     parts = written.split("/") if "/" in written else _number(written).split(",")
     amounts = [float(duration_of(_number(part), instance.timescale, what)) for part in parts]
     return write_time(to_time(amounts, what, round_up=True)[0])
+
+
+def _cells(instance: Instance, typed: object) -> dict[str, str]:
+    if not isinstance(typed, dict):
+        raise InputError("a task's own columns must be an object")
+    for name in typed:
+        check_choice("column", name, instance.columns)
+    texts = {name: str(value).strip() for name, value in typed.items()}
+    return {
+        k: _number(text) if re.fullmatch(r"\d+,\d+", text) else text for k, text in texts.items()
+    }
+
+
+def _with_fields(step: Step, instance: Instance, id: str, typed: object) -> Step:
+    fields = _fields(instance, id, typed)
+    if "attributes" in fields:
+        edited = step.rules.get(id, {}).get("attributes", {})
+        fields["attributes"] = edited | _cells(instance, fields["attributes"])
+    return step.setting(id, **fields)
 
 
 def _fields(instance: Instance, id: str, typed: object) -> dict[str, Any]:
@@ -72,21 +96,51 @@ def _fields(instance: Instance, id: str, typed: object) -> dict[str, Any]:
 
 
 def change(step: Step, instance: Instance, edit: Edit) -> Step:
-    id = task_in(instance, edit.get("task"))
-    return step.setting(id, **_fields(instance, id, edit.get("fields")))
+    return _with_fields(step, instance, task_in(instance, edit.get("task")), edit.get("fields"))
 
 
 def add(step: Step, instance: Instance, edit: Edit) -> Step:
-    """Without an id, it gets the next free number."""
-    taken = {*instance.numbers, *step.removed}
+    """Without an id, it gets the next free number. Every operator can do it."""
+    taken = {*instance.numbers, *step.removed, *step.added}
     free = (str(number) for number in count(len(instance) + 1) if str(number) not in taken)
     id = to_id(edit.get("task") or next(free))
-    if id in instance.numbers:
+    if id in instance.numbers or id in step.added:
         raise InputError(f"there is a task {quoted(id)} already")
-    fields = _fields(instance, id, edit.get("fields", {}))
-    if not fields.get("time"):
+    step = _with_fields(
+        replace(step, added=[*step.added, id]), instance, id, edit.get("fields", {})
+    )
+    if not step.rules[id].get("time"):
         raise InputError(f"the new task {id} needs a time; type 0 if it takes none")
-    return replace(step, added=[*step.added, id]).setting(id, **fields)
+    skills = {one.name: "yes" for one in instance.operators}
+    return step.setting(id, skills=skills) if skills else step
+
+
+def rename(step: Step, _instance: Instance, edit: Edit) -> Step:
+    return replace(step, name=typed_name(edit.get("name"), "the product's name"))
+
+
+def _new_name(edit: Edit, what: str, taken: Iterable[str]) -> str:
+    name = typed_name(edit.get("name"), f"the name of a {what}")
+    if not name or re.search(r"[,;=:\[\]]", name):
+        raise InputError(f"a {what} needs a name, without any of , ; = : [ ]")
+    if name.casefold() in map(str.casefold, taken):
+        raise InputError(f"there is a {what} {quoted(name)} already")
+    return name
+
+
+def add_column(step: Step, instance: Instance, edit: Edit) -> Step:
+    return replace(step, columns=[*step.columns, _new_name(edit, "column", instance.columns)])
+
+
+def add_type(step: Step, instance: Instance, edit: Edit) -> Step:
+    """It starts with the times of the first type. The first name is for the product as it is."""
+    types = dict(instance.mix)
+    name, first = _new_name(edit, "product type", types), next(iter(types), "")
+    for task in instance.tasks:
+        times = {kind: task.time_for(kind) for kind in types} | {name: task.time_for(first)}
+        step = step.setting(task.id, time={k: write_time(t) for k, t in times.items() if t})
+    mix = show_mix((*instance.mix, (name, min(types.values(), default=1))))
+    return replace(step, options=step.options | {"mix": mix})
 
 
 def remove(step: Step, instance: Instance, edit: Edit) -> Step:
@@ -97,9 +151,9 @@ def remove(step: Step, instance: Instance, edit: Edit) -> Step:
     for task in instance.tasks:
         if fields := _without(task, gone):
             step = step.setting(task.id, **fields)
+    step = step.with_pins(id for id in instance.stay if id != gone.id)
     return replace(
-        step,
-        line=moved(step.line, gone.id, None),
+        step.with_line(moved(step.line, gone.id, None)),
         rules={id: own for id, own in step.rules.items() if id != gone.id},
         added=[id for id in step.added if id != gone.id],
         removed=step.removed + [gone.id] * (gone.id not in step.added),

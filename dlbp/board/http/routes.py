@@ -18,13 +18,17 @@ from starlette.routing import Mount, Route
 from dlbp.base.errors import DlbpError, InputError
 from dlbp.base.files import parse_json
 from dlbp.base.limits import MOST_FILE_BYTES
+from dlbp.board.edits.pasting import editor_columns
+from dlbp.board.edits.plans import DroppedPlan
 from dlbp.board.edits.product_edits import as_typed
+from dlbp.board.state.edit_store import recent_products
 from dlbp.board.state.open_product import OpenProduct
 from dlbp.board.state.steps import task_in
-from dlbp.board.state.workspace import Workspace
+from dlbp.board.state.workspace import Workspace, file_name
 from dlbp.board.views.comparison import comparison
 from dlbp.board.views.downloads import DOWNLOADS, graph_picture, sheets_page
-from dlbp.board.views.view import about_task, view_of
+from dlbp.board.views.line_view import about_task
+from dlbp.board.views.view import view_of
 from dlbp.board.views.wording import in_page_words
 from dlbp.instances.bundled import SOURCES
 from dlbp.options import READING
@@ -89,6 +93,9 @@ def _product(workspace: Workspace, *_: object) -> Any:
         instance = opened.question.instance
         return {
             "revision": opened.revision,
+            "columns": [
+                c._asdict() for c in editor_columns(instance, opened.question.request.model)
+            ],
             "tasks": [as_typed(instance, t) for t in instance.tasks],
         }
 
@@ -102,7 +109,7 @@ def _compare(workspace: Workspace, request: Request, _body: bytes) -> Any:
 
 def _sheets(workspace: Workspace, request: Request, _body: bytes) -> Response:
     with _locked(workspace, request.query_params.get("revision")) as opened:
-        page = sheets_page(opened).encode(errors="replace")
+        page = sheets_page(opened, request.query_params.get("colour", "")).encode(errors="replace")
     return Response(page, headers={"Content-Security-Policy": _OF_SHEETS}, media_type="text/html")
 
 
@@ -123,8 +130,26 @@ def _edit(workspace: Workspace, _request: Request, body: bytes) -> Any:
 
 
 def _open(workspace: Workspace, _request: Request, body: bytes) -> Any:
-    workspace.open_bundled(_object(body).get("name"))
+    asked = _object(body)
+    if "recent" in asked:
+        workspace.open_recent(asked["recent"])
+    else:
+        workspace.open_bundled(asked.get("name"))
     return _view(workspace)
+
+
+def _recent(*_: object) -> Any:
+    return [one._asdict() for one in recent_products()]
+
+
+def _plan(workspace: Workspace, request: Request, body: bytes) -> Any:
+    """Whether a file is a line for the open product; if so, it is kept for the edit "plan"."""
+    if not workspace.opened:
+        return None
+    with _locked(workspace) as opened:
+        name = file_name(request.query_params.get("name", ""))
+        opened.dropped = dropped = DroppedPlan.of(body, name, opened.question.instance)
+    return dropped and {"file": name, "stations": len(dropped.plan.best.stations)}
 
 
 def _new(workspace: Workspace, *_: object) -> Any:
@@ -143,25 +168,26 @@ def _file(workspace: Workspace, request: Request, _body: bytes) -> Any:
 
 
 def _reread(workspace: Workspace, _request: Request, body: bytes) -> Any:
-    change = _object(body)
-    workspace.open_file(workspace.file(change.get("key")).changed(change))
+    workspace.reread(_object(body))
     return _view(workspace)
 
 
 def _upload(workspace: Workspace, request: Request, body: bytes) -> Any:
     asked = request.query_params
-    workspace.open_upload(
-        body,
-        asked.get("name", ""),
-        {key: asked[key] for key in READING if asked.get(key) and key != "precedence"},
-    )
+    reading: dict[str, Any] = {
+        key: asked[key].casefold() in ("1", "true", "yes") if option.type is bool else asked[key]
+        for key, option in READING.items()
+        if asked.get(key) and key != "precedence"
+    }
+    workspace.open_upload(body, asked.get("name", ""), reading)
     return _view(workspace)
 
 
 def _download(file: str, workspace: Workspace, request: Request, _body: bytes) -> Response:
     with _locked(workspace, request.query_params.get("revision")) as opened, _drawing:
         stem = (
-            re.sub(r"[^\w-]+", "-", opened.product.name, flags=re.ASCII)[:60].strip("-") or "line"
+            re.sub(r"[^\w-]+", "-", opened.question.instance.name, flags=re.ASCII)[:60].strip("-")
+            or "line"
         )
         headers = {"Content-Disposition": f'attachment; filename="{stem}-{file}"'}
         content = DOWNLOADS[file](opened)
@@ -216,6 +242,7 @@ _QUESTIONS: dict[str, Handler] = {
     "/product": _product,
     "/compare": _compare,
     "/file": _file,
+    "/recent": _recent,
     "/graph": _graph,
     "/sheets": _sheets,
 }
@@ -230,7 +257,10 @@ def application(workspace: Workspace, token: str) -> Starlette:
             for path, own in _CHANGES.items()
         ),
         Route("/bundled", lambda _: _json(list(SOURCES))),
-        Route("/upload", _endpoint(workspace, _upload, MOST_FILE_BYTES), methods=["POST"]),
+        *(
+            Route(path, _endpoint(workspace, own, MOST_FILE_BYTES), methods=["POST"])
+            for path, own in (("/upload", _upload), ("/plan", _plan))
+        ),
         *(
             Route(f"/download/{file}", _endpoint(workspace, partial(_download, file)))
             for file in DOWNLOADS

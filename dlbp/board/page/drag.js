@@ -26,7 +26,8 @@ function pointIn(lane, position) {
 
 function lightUp() {
   if (!drag?.ghost || !state.about || drag.lit) return;
-  const { places } = state.about;
+  const { places, outcomes } = state.about;
+  drag.outcomes = new Map(outcomes.map(([place, ...outcome]) => [JSON.stringify(place), outcome]));
   Object.assign(drag, { lit: true, open: new Set(places.map((place) => JSON.stringify(place))) });
   const gaps = byId("line").querySelectorAll(".gap");
   const lanes = byId("line").querySelectorAll(".lane");
@@ -63,6 +64,16 @@ function aim({ clientX, clientY }) {
   caret.classList.toggle("invalid", drag.lit && !isOpen(place));
   lane.append(caret);
   return place;
+}
+
+// What the station would come to, with the task at that place.
+function preview(place) {
+  const [load, changeovers] = drag.outcomes?.get(JSON.stringify(place)) ?? [];
+  const between = changeovers > 0 ? `, changeovers ${`${changeovers} ${state.view.unit}`.trim()}` : "";
+  const breaksOrder = place && drag.lit && load === undefined;
+  const outcome = load === undefined ? "" : `: load ${Math.round(100 * load)}%${between}`;
+  drag.ghost.textContent = `${drag.id}${breaksOrder ? ": out of order" : outcome}`;
+  drag.ghost.classList.toggle("invalid", Boolean(place) && drag.lit && !isOpen(place));
 }
 
 function scrollAtEdges() {
@@ -107,7 +118,7 @@ document.addEventListener("pointermove", (event) => {
     scrollAtEdges();
   }
   drag.ghost.style.translate = `${event.clientX + 10}px ${event.clientY + 10}px`;
-  aim(event);
+  preview(aim(event));
 });
 
 document.addEventListener("pointerup", (event) => {
@@ -118,5 +129,8 @@ document.addEventListener("pointerup", (event) => {
 
 document.addEventListener("pointercancel", end);
 document.addEventListener("keydown", (event) => event.key === "Escape" && end());
-on("selection", lightUp);
+on("selection", () => {
+  lightUp();
+  if (drag?.ghost) preview(aim(drag.pointer));
+});
 on("view", end);

@@ -13,6 +13,7 @@ function forgive(field) {
 function refresh(field) {
   const { read, typing, waiting } = bound.get(field);
   field.disabled = Boolean(state.view.solving);
+  if (field.type === "radio") return void (field.checked = waiting ? field.checked : read(state.view) === field.value);
   if (!read || typing || waiting || state.refused.has(field)) return;
   field[field.type === "checkbox" ? "checked" : "value"] = read(state.view) ?? "";
 }
@@ -30,7 +31,7 @@ async function send(field) {
   own.waiting += 1;
   await edit(change, (error) => {
     // A list or a box simply goes back to what holds.
-    if (!error || error.stale || !field.matches("input:not([type=checkbox])")) return forgive(field);
+    if (!error || error.stale || !field.matches("input:not([type=checkbox], [type=radio])")) return forgive(field);
     state.refused.set(field, error.message);
     field.setAttribute("aria-invalid", "true");
   });
@@ -48,7 +49,7 @@ export function bind(field, read, write) {
     if (key !== "Escape") return;
     bound.get(field).typing = false;
     forgive(field);
-    field.value = field.type === "checkbox" ? field.value : "";
+    field.value = field.matches("[type=checkbox], [type=radio]") ? field.value : "";
     refresh(field);
     showError("");
   });

@@ -1,11 +1,42 @@
 // Opening a product, and downloading or printing what the board holds.
-import { button, byId, element } from "./dom.js";
+import { button, byId, counted, element } from "./dom.js";
 import { openFile } from "./reading.js";
-import { showScreen } from "./screens.js";
-import { getJson, inTurn, replaceView, request, state } from "./store.js";
+import { showScreen, whenShown } from "./screens.js";
+import { edit, getJson, inTurn, replaceView, request, state } from "./store.js";
 
-const upload = (file) => openFile(`upload?${new URLSearchParams({ name: file.name })}`, file);
-const ofThisView = (path) => `${path}?${new URLSearchParams({ revision: state.view.revision })}`;
+const named = (path, file) => `${path}?${new URLSearchParams({ name: file.name })}`;
+const ofThisView = (path, more = {}) => `${path}?${new URLSearchParams({ revision: state.view.revision, ...more })}`;
+
+function useOf(plan) {
+  const dialog = byId("plan-offer");
+  dialog.querySelector("p").textContent = `${plan.file} is a line of ${counted(plan.stations, "station")} for ${state.view.name}.`;
+  dialog.returnValue = "";
+  dialog.showModal();
+  return new Promise((resolve) => dialog.addEventListener("close", () => resolve(dialog.returnValue), { once: true }));
+}
+
+// A plan for the open product is offered as its line. All else is opened as a product.
+async function upload(file) {
+  let plan = null;
+  await inTurn(async () => (plan = await getJson(named("plan", file), file)));
+  const use = plan ? await useOf(plan) : "product";
+  if (use === "product") openFile(named("upload", file), file);
+  else if (use && (await edit({ do: "plan", as: use }))) showScreen("board");
+}
+
+function recentNode({ key, name, file, tasks, changed }) {
+  const when = new Date(1000 * changed).toLocaleString([], { dateStyle: "medium", timeStyle: "short" });
+  const facts = [file, counted(tasks, "task"), when].filter(Boolean).join(", ");
+  return element("li", "", button(name, () => open("open", { recent: key }, "board")), element("span", "note", facts));
+}
+
+async function drawRecent() {
+  const recent = await getJson("recent").catch(() => []);
+  byId("recent").hidden = recent.length === 0;
+  byId("recent").querySelector("ul").replaceChildren(...recent.map(recentNode));
+}
+
+whenShown("chooser", drawRecent);
 
 async function download(file) {
   const response = await request(ofThisView(`download/${file}`));
@@ -36,7 +67,7 @@ document.addEventListener("click", ({ target }) => {
   if (target.dataset.file) inTurn(() => download(target.dataset.file));
   if (!target.matches("#downloads summary")) byId("downloads").open = false;
 });
-byId("print").addEventListener("click", () => inTurn(() => window.open(ofThisView("sheets"), "_blank", "noopener")));
+byId("print").addEventListener("click", () => inTurn(() => window.open(ofThisView("sheets", { colour: byId("colour").value }), "_blank", "noopener")));
 byId("empty").addEventListener("click", () => open("new", {}, "product"));
 
 inTurn(async () => {

@@ -33,7 +33,8 @@ export function act(key) {
   edit(() => {
     if (!state.tasks.has(task)) return null;
     const at = placeOf(task);
-    if (key === "p") return state.tasks.get(task).allowed ? { do: "lift", kind: "allowed_stations", task } : { do: "pin", task };
+    const { allowed, stays } = state.tasks.get(task);
+    if (key === "p") return allowed || stays ? { do: "lift", kind: "allowed_stations", task } : { do: "pin", task };
     const place = at ? MOVES[key](at) : key === "l" || key === "ArrowUp" ? back() : undefined;
     return place !== undefined && { do: "move", task, place };
   });

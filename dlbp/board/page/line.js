@@ -1,6 +1,6 @@
 // The stations as stacked bars.
-import { byId, element } from "./dom.js";
-import { on, state } from "./store.js";
+import { button, byId, element, rebuild } from "./dom.js";
+import { edit, on, selectStation, state } from "./store.js";
 
 let nodes = new Map();
 let concerned = new Set();
@@ -16,14 +16,20 @@ function typeAt(station) {
 }
 
 const barOf = (station) => station.types[typeAt(station)] ?? station;
-const widthAt = (station, id) => (state.tasks.get(id).widths[typeAt(station)] ?? state.tasks.get(id).width) / station.parallel;
+const ownWidth = (station, task) => (task.widths[typeAt(station)] ?? task.width) / station.parallel;
+const changeoverWidth = (station, task) => (task.changeover?.width ?? 0) / station.parallel;
+const widthAt = (station, id) => ownWidth(station, state.tasks.get(id)) + changeoverWidth(station, state.tasks.get(id));
+// The index of the column that colours the tasks, or -1.
+const colouring = () => state.view.colourings.findIndex(([column]) => column === byId("colour").value);
 
 function taskNode(id) {
   const task = state.tasks.get(id);
   const name = element("span", "name", element("b", "", id), task.description && ` ${task.description}`);
   const node = element("button", "task", name, task.demand > 0 && element("i", "demand", task.demand));
   node.classList.toggle("hazardous", task.hazardous);
-  node.classList.toggle("pinned", task.allowed !== "");
+  node.classList.toggle("pinned", task.allowed !== "" || Boolean(task.stays));
+  node.classList.toggle("way", task.ways?.length > 1);
+  if (colouring() >= 0) node.dataset.colour = task.colours[colouring()];
   node.classList.toggle("moved", Boolean(task.moved));
   node.dataset.task = id;
   const facts = [task.description, `time ${task.time}`, task.hazardous && "hazardous", task.demand && `demand ${task.demand}`, task.moved];
@@ -34,14 +40,27 @@ function taskNode(id) {
 }
 
 function lane(ids, station, side, offset) {
-  const widthOf = (id) => widthAt(state.view.stations[station], id);
-  const node = element("div", "lane", ...ids.map(taskNode));
+  const node = element("div", "lane");
   Object.assign(node.dataset, { station, side });
   node.style.paddingLeft = share(offset);
   // A percentage of the lane's inner width, which the offset has narrowed.
-  for (const task of node.children) {
-    task.style.width = `${(100 * widthOf(task.dataset.task)) / (widest - offset)}%`;
+  const add = (child, time) => (node.appendChild(child).style.width = `${(100 * time) / (widest - offset)}%`);
+  for (const task of ids.map((id) => state.tasks.get(id))) {
+    add(taskNode(task.id), ownWidth(state.view.stations[station], task));
+    if (!task.changeover) continue;
+    const between = Object.assign(element("i", "changeover"), { title: task.changeover.text });
+    add(between, changeoverWidth(state.view.stations[station], task));
   }
+  return node;
+}
+
+function heading({ name, parallel, mostParallel, operator, fixedWith }, index) {
+  const isAbsent = state.view.operators.some((one) => one.name === operator && one.available === 0);
+  const who = `${operator || "nobody"}${isAbsent ? ", absent" : ""}${fixedWith && ", fixed"}`;
+  const copies = mostParallel > 1 && element("i", parallel > 1 ? "copies" : "copies unused", `×${mostParallel}`);
+  const node = button("", () => selectStation(index), "heading");
+  node.append(element("b", "", name), ...[state.view.operators.length > 0 && element("span", "operator", who), copies].filter(Boolean));
+  node.title = `Station ${index + 1} along the line${parallel > 1 ? `: ${parallel} in parallel, which share its time` : ""}`;
   return node;
 }
 
@@ -63,13 +82,14 @@ function stationNode(station, index, messages) {
     Object.assign(range.style, { marginLeft: share(low), width: share(high - low) });
     track.append(range);
   }
-  const facts = [typeAt(station) === null && station.types.length ? "mean" : time, own].filter(Boolean).join(", ");
-  const load = element("div", "load", element("b", "", `${Math.round(100 * part)}%`), element("span", "", facts));
-  load.title = [station.time, station.facts].filter(Boolean).join(", ");
-  const name = element("b", "", station.name, station.parallel > 1 && element("i", "copies", `×${station.parallel}`));
-  name.title = `Station ${index + 1} along the line${station.parallel > 1 ? `: ${station.parallel} in parallel, which share its time` : ""}`;
+  const taken = typeAt(station) === null && station.types.length ? "mean" : time;
+  const load = element("div", "load", element("b", "", `${Math.round(100 * part)}%`), element("span", "", taken));
+  load.title = station.time;
   const sides = state.view.turns && element("div", "sides", element("span", "", "in ↓"), element("span", "", "out ↑"));
-  const node = element("div", "station", element("div", "number", name, sides), track, load, ...messages);
+  const more = station.parallel + 1;
+  const doubling = station.load > 1 && button(more === 2 ? "Double it" : `Make it ${more}`, () => edit({ do: "double", station: index, parallel: more }), "double");
+  const below = (own || messages.length > 0) && element("div", "below", own && element("span", "facts", own), ...messages, doubling);
+  const node = element("div", "station", element("div", "number", heading(station, index), sides), track, load, below);
   node.classList.toggle("faulty", messages.length > 0);
   return node;
 }
@@ -94,14 +114,14 @@ function patch(parent, rows) {
   for (const node of present.slice(rows.length)) node.remove();
 }
 
-function drawStations({ stations, violations, turns }) {
+function drawStations({ stations, violations, turns, operators }) {
   const messages = (number) => violations.filter(({ station }) => station === number).map(({ message }) => message);
   const said = (texts) => texts.map((text) => element("p", "message", text));
   const gapRow = (index) => [index, () => gap(index)];
   const rows = stations.flatMap((station, index) => {
     const tasks = station.sides.flat().map((id) => [state.tasks.get(id), concerned.has(id)]);
     const texts = messages(index + 1);
-    return [gapRow(index), [[station, tasks, texts, widest, turns, typeAt(station)], () => stationNode(station, index, said(texts))]];
+    return [gapRow(index), [[station, tasks, texts, widest, turns, typeAt(station), colouring(), operators], () => stationNode(station, index, said(texts))]];
   });
   const general = messages(null);
   patch(byId("line"), [[general, () => element("div", "", ...said(general))], ...rows, gapRow(stations.length)]);
@@ -115,26 +135,49 @@ function offerTypes(types) {
   list.replaceChildren(new Option("each station's slowest type", "worst"), ...types.map((name, index) => new Option(name, index)), new Option("the mean of the mix", "mean"));
 }
 
+function offerColours({ colourings, types }) {
+  const list = byId("colour");
+  const before = list.value;
+  rebuild(list, colourings.map(([column]) => column), () => [new Option("nothing", ""), ...colourings.map(([column]) => new Option(column))]);
+  list.value = colourings.some(([column]) => column === before) ? before : "";
+  list.parentNode.hidden = colourings.length === 0;
+  byId("bars-show").hidden = colourings.length + types.length === 0;
+  const swatch = (value, index) => {
+    const node = element("i", "task");
+    node.dataset.colour = index + 1;
+    return element("span", "", node, ` ${value}`);
+  };
+  byId("legend-colours").replaceChildren(...(colourings[colouring()]?.[1] ?? []).map(swatch));
+}
+
+// Wide enough for the longest name, up to a limit beyond which names wrap.
+function namesWidth({ stations, operators, turns }) {
+  const letters = ({ name, operator, mostParallel }) => name.length + (operators.length ? 0.8 * operator.length + 6 : 0) + (mostParallel > 1 ? 3.5 : 0);
+  return `${Math.min(27, Math.max(5, ...stations.map(letters))) * 8 + 14 + (turns ? 30 : 0)}px`;
+}
+
 function drawLine() {
   const { view } = state;
   if (!view) return;
   const { capacity, likely } = view.scale;
   const hadFocus = document.activeElement?.dataset.task !== undefined;
   offerTypes(view.types);
+  offerColours(view);
   widest = Math.max(1.04 * capacity, ...view.stations.map((station) => 1.01 * barOf(station).high));
-  byId("scroller").classList.toggle("named", Boolean(view.today) || view.stations.some(({ parallel }) => parallel > 1));
+  byId("scroller").style.setProperty("--names", namesWidth(view));
+  byId("legend-changeover").hidden = !view.tasks.some(({ changeover }) => changeover);
   byId("legend-moved").hidden = !view.today;
   concerned = new Set([...view.violations.flatMap(({ task, others }) => [task, ...others]), ...(view.failure?.tasks ?? [])]);
   drawStations(view);
   byId("line").style.setProperty("--limit", share(capacity));
   byId("line").style.setProperty("--likely", likely < capacity ? share(likely) : "-9999px");
-  const marks = [likely < capacity && mark(`likely cycle ${likely}`, likely, "likely"), mark(`${likely < capacity ? "limit" : "cycle time"} ${capacity}`, capacity, "limit")];
+  const marks = [likely < capacity && mark(`likely takt ${likely}`, likely, "likely"), mark(`${likely < capacity ? "limit" : "takt"} ${capacity}`, capacity, "limit")];
   byId("ruler").replaceChildren(element("span", "", "Station"), element("div", "", ...marks), element("span", "", "Load and time"));
   byId("bars").textContent = `Bars show the ${view.scale.bars}; the ${view.scale.limit} must fit.`;
   for (const node of byId("legend").querySelectorAll(".fuzzy")) node.hidden = view.stations.every(({ low, high }) => low === high);
-  byId("left").hidden = !view.partial && view.left.length === 0;
-  byId("left").querySelector("h2").textContent = `Left in the product (${view.left.length})`;
-  byId("left").querySelector(".tray").replaceChildren(...view.left.map(taskNode));
+  byId("left").hidden = !view.partial && view.tray.length === 0;
+  byId("left").querySelector("h2").textContent = `Left in the product (${view.tray.length})`;
+  byId("left").querySelector(".tray").replaceChildren(...view.tray.map(taskNode));
   nodes = new Map([...document.querySelectorAll("[data-task]")].map((node) => [node.dataset.task, node]));
   byId("legend-range").textContent = view.chosen.model === "chance" ? "margin of safety" : "station's low to high time";
   if (hadFocus) nodes.get(state.selected)?.focus();
@@ -143,7 +186,8 @@ function drawLine() {
 function drawSelection() {
   const { selected, about } = state;
   for (const node of marked) node.classList.remove("selected", "before", "either", "after");
-  marked = [];
+  marked = [byId("line").querySelectorAll(".heading")[state.station]].filter(Boolean);
+  marked[0]?.classList.add("selected");
   const groups = { selected: [selected], before: about?.before, either: about?.either.flat(), after: about?.after };
   for (const [className, ids] of Object.entries(groups)) {
     for (const node of (ids ?? []).map((id) => nodes.get(id)).filter(Boolean)) {
@@ -153,6 +197,6 @@ function drawSelection() {
   }
 }
 
-byId("type").addEventListener("change", () => (drawLine(), drawSelection()));
+for (const id of ["type", "colour"]) byId(id).addEventListener("change", () => (drawLine(), drawSelection()));
 on("view", drawLine);
 on("selection", drawSelection);

@@ -8,6 +8,7 @@ import "./product.js";
 import "./scenarios.js";
 import "./selection.js";
 import "./settings.js";
+import "./status.js";
 import "./summary.js";
 import { catchUp, edit, inTurn, on, replaceView, state } from "./store.js";
 

@@ -2,7 +2,7 @@
 import { button, byId, element } from "./dom.js";
 import { bind, input, refreshAll, valueOf } from "./fields.js";
 import { whenShown } from "./screens.js";
-import { edit, getJson, showError, state } from "./store.js";
+import { edit, getJson, on, showError, state } from "./store.js";
 
 const body = byId("tasks").tBodies[0];
 const MOST_TASKS_DRAWN_AT_ONCE = 150;
@@ -10,19 +10,16 @@ let typed = new Map();
 let rows = new Map();
 let shown = { revision: null, columns: "" };
 
-// Each has a title, the task's value in it, and the fields that a value stands for.
-function columns({ types, unit, chosen }) {
-  const plain = (name, title) => ({ name, title, read: (task) => task[name], fields: (value) => ({ [name]: value }) });
-  const titled = (title) => (unit ? `${title} (${unit})` : title);
-  const time = (kind) => ({ name: "time", title: titled(kind || "Time"), read: (task) => task.time[kind], fields: (value) => ({ time: { [kind]: value } }) });
-  return [
-    plain("description", "Description"),
-    ...(types.length ? types : [""]).map(time),
-    ...(chosen.model === "chance" ? [plain("deviation", titled("Deviation"))] : []),
-    plain("predecessors", "Predecessors"),
-    plain("hazardous", "Hazardous"),
-    plain("demand", "Demand"),
-  ];
+// With the task's value in it, and the fields that a value stands for.
+function columnOf({ field, title, part }) {
+  const read = (task) => (part === null ? task[field] : task[field][part]);
+  return { name: field, title, read, fields: (value) => ({ [field]: part === null ? value : { [part]: value } }) };
+}
+
+function merged(parts) {
+  const fields = {};
+  for (const [name, value] of parts.flatMap(Object.entries)) fields[name] = typeof value === "object" ? { ...fields[name], ...value } : value;
+  return fields;
 }
 
 const fieldFor = ({ name, title }, whose) => input(`${title} of ${whose}`, { className: `of-${name}`, type: name === "hazardous" ? "checkbox" : "text" });
@@ -36,7 +33,9 @@ function rowFor(task, own) {
   });
   const remove = button("×", () => edit({ do: "remove", task }), "lift");
   remove.setAttribute("aria-label", `Remove task ${task}`);
-  return element("tr", "", element("th", "", task), ...cells, element("td", "", remove));
+  const row = element("tr", "", element("th", "", task), ...cells, element("td", "", remove));
+  row.dataset.row = task;
+  return row;
 }
 
 function newRow(own) {
@@ -45,8 +44,7 @@ function newRow(own) {
   const row = element("tr", "", element("th", "", id), ...fields.map((field) => element("td", "", field)));
   function add() {
     const given = own.flatMap((column, index) => (valueOf(fields[index]) ? [column.fields(valueOf(fields[index]))] : []));
-    const times = given.flatMap(({ time }) => Object.entries(time ?? {}));
-    const change = { do: "add", task: valueOf(id), fields: Object.assign({}, ...given, times.length && { time: Object.fromEntries(times) }) };
+    const change = { do: "add", task: valueOf(id), fields: merged(given) };
     // Emptied at once, so that the next task can be typed; a refusal brings the text back.
     const before = [id, ...fields].map((field) => [field, field.value, field.checked]);
     for (const [field] of before) Object.assign(field, { value: "", checked: false });
@@ -63,12 +61,12 @@ function drawGraph() {
 
 async function draw() {
   const { view } = state;
-  refreshAll(body);
+  refreshAll(byId("product"));
   if (view.revision === shown.revision) return;
-  const { revision, tasks } = await getJson("product").catch(() => ({}));
+  const { revision, tasks, columns } = await getJson("product").catch(() => ({}));
   if (revision !== state.view?.revision) return;
-  const own = columns(state.view);
-  const titles = JSON.stringify([state.view.name, own.map(({ title }) => title)]);
+  const own = columns.slice(1).map(columnOf);
+  const titles = JSON.stringify(own.map(({ title }) => title));
   if (titles !== shown.columns) {
     rows = new Map();
     byId("tasks").tHead.replaceChildren(element("tr", "", ...["Task", ...own.map(({ title }) => title), ""].map((title) => element("th", "", title))));
@@ -88,5 +86,25 @@ async function draw() {
   drawGraph();
 }
 
+// Several cells go to the server as a table; a single value is pasted as in any field.
+byId("tasks").addEventListener("paste", (event) => {
+  const text = event.clipboardData.getData("text/plain");
+  const cell = event.target.closest("td, th");
+  if (!cell || !/[\t\n]/.test(text.replace(/\r?\n$/, ""))) return;
+  event.preventDefault();
+  edit({ do: "paste", text, task: cell.parentNode.dataset.row, column: cell.cellIndex });
+});
+
+bind(byId("product-name"), (view) => view.name, (name) => ({ do: "name", name }));
+for (const action of ["type", "column"]) {
+  byId(`add-${action}`).addEventListener("submit", (event) => {
+    event.preventDefault();
+    const field = event.target.querySelector("input");
+    const name = field.value;
+    edit({ do: action, name }, (error) => !error && field.value === name && (field.value = ""));
+  });
+}
+
+on("replaced", () => (shown.columns = ""));
 byId("graph-box").addEventListener("toggle", drawGraph);
 whenShown("product", draw);

@@ -1,5 +1,5 @@
 // Today's line and the named scenarios: keeping them, and two of them side by side.
-import { button, byId, element } from "./dom.js";
+import { button, byId, element, sumUp } from "./dom.js";
 import { showScreen, whenShown } from "./screens.js";
 import { edit, getJson, on, showError, state } from "./store.js";
 
@@ -75,5 +75,6 @@ whenShown("comparison", drawComparison);
 on("view", () => {
   if (!state.view) return;
   drawToday(state.view);
+  sumUp("scenarios", state.view.scenarios.length);
   byId("scenarios").replaceChildren(...state.view.scenarios.map(scenarioNode));
 });

@@ -1,12 +1,15 @@
-// The panel of the selected task, and the list of rules.
-import { button, byId, element, some } from "./dom.js";
+// The panel of the selected task or station, and the list of rules.
+import { button, byId, element, rebuild, some, sumUp } from "./dom.js";
+import { refreshAll } from "./fields.js";
+import { stationPanel } from "./station.js";
 import { act } from "./keys.js";
 import { edit, on, placeOf, state } from "./store.js";
 
 const partner = element("select");
 partner.setAttribute("aria-label", "Another task");
 const relations = element("div");
-let drawn = {};
+const labelOf = (node) => node.title || node.getAttribute("aria-label");
+let shown = "";
 
 const keyed = (text, key, name) => Object.assign(button(text, () => act(key)), { title: `Key: ${name}` });
 
@@ -24,6 +27,21 @@ function relation(className, title, text) {
   return element("p", "", element("i", `task ${className}`), element("b", "", ` ${title} `), text);
 }
 
+function pinButton(task, at) {
+  if (task.stays || task.allowed) return keyed(`Unpin from ${task.stays ? task.home : task.allowed}`, "p", "P");
+  if (task.home) return keyed(`Pin to ${task.home}`, "p", "P");
+  return at && keyed(`Pin to station ${numbered(at.station)}`, "p", "P");
+}
+
+function otherWays(task) {
+  const others = (task.ways ?? []).filter((id) => id !== task.id).map((id) => state.tasks.get(id));
+  const choose = ({ id, description, time, earns }) => {
+    const facts = [`${id} ${description}`.trim(), `time ${time}`, earns && `earns ${earns}`];
+    return button(facts.filter(Boolean).join(", "), () => edit({ do: "way", task: id }, (error) => !error && (state.selected = id)));
+  };
+  return others.length > 0 && element("div", "ways", element("b", "", `Other ways to take ${task.takesApart} apart`), ...others.map(choose));
+}
+
 function panel(task) {
   const { turns, partial } = state.view;
   const at = placeOf(task.id);
@@ -36,13 +54,14 @@ function panel(task) {
         partial && keyed("Leave", "l", "L"),
       ]
     : [keyed("Take it out", "l", "L")];
-  const pin = task.allowed ? keyed(`Unpin from ${task.allowed}`, "p", "P") : at && keyed(`Pin to station ${numbered(at.station)}`, "p", "P");
   return [
     element("h2", "", `Task ${task.id}`, task.description && `: ${task.description}`),
     element("p", "", facts.filter(Boolean).join(", ")),
     relations,
-    element("div", "buttons", ...moves, pin),
+    task.changeover && element("p", "", `Then: ${task.changeover.text}`),
+    element("div", "buttons", ...moves, pinButton(task, at)),
     element("div", "buttons", pairButton("Together with", "together_with"), pairButton("Apart from", "apart_from"), partner),
+    at && otherWays(task),
   ];
 }
 
@@ -54,12 +73,19 @@ function drawSelection() {
     ...(about?.either ?? []).map((group) => relation("either", "And one of:", some(group))),
     relation("after", "After it:", about ? some(about.after) || "nothing" : "…"),
   );
-  if (drawn.view === view && drawn.selected === selected) return;
-  drawn = { view, selected };
-  const hint = "Select a task to see what must come before and after it. Drag it, or use the arrow keys; N opens a station, P pins.";
-  const focused = byId("selection").contains(document.activeElement) && document.activeElement.title;
-  byId("selection").replaceChildren(...(selected === null ? [element("h2", "", "Tasks"), element("p", "note", hint)] : panel(state.tasks.get(selected))));
-  if (focused) [...byId("selection").querySelectorAll("button")].find((node) => node.title === focused)?.focus();
+  const root = byId("selection");
+  const focused = root.contains(document.activeElement) && labelOf(document.activeElement);
+  if (state.station !== null) {
+    const { name, operator, fixedWith, parallel, mostParallel } = view.stations[state.station];
+    const key = [state.station, name, operator, fixedWith, parallel, mostParallel, view.operators];
+    rebuild(root, key, () => stationPanel(view, state.station));
+    refreshAll(root);
+  } else if (selected !== null) rebuild(root, [selected, view.revision], () => panel(state.tasks.get(selected)));
+  else rebuild(root, null, () => [element("p", "note", "Drag a task to move it. Click a task or a station's name for more.")]);
+  if (focused) [...root.querySelectorAll("button, input, select")].find((node) => labelOf(node) === focused)?.focus();
+  const subject = JSON.stringify([selected, state.station]);
+  if (subject !== shown && (selected ?? state.station) !== null) root.scrollIntoView({ block: "nearest" });
+  shown = subject;
 }
 
 function ruleNode({ kind, task, other, text }) {
@@ -72,6 +98,7 @@ function drawRules() {
   if (!state.view) return;
   const none = element("li", "note", "None. Pin a task, or mark two together or apart; Solve keeps to it.");
   byId("rules").replaceChildren(...(state.view.rules.length ? state.view.rules.map(ruleNode) : [none]));
+  sumUp("rules", state.view.rules.length);
   const ids = [...state.tasks.keys()];
   if (ids.length !== partner.length || ids.some((id, index) => partner.options[index].value !== id)) {
     partner.replaceChildren(...state.view.tasks.map(({ id, description }) => new Option(`${id} ${description}`, id)));

@@ -1,8 +1,9 @@
 // The server's last view, the selected task, and the requests that change them.
 import { byId } from "./dom.js";
 
+// `selected` is a task and `station` an index; at most one of them is set.
 // `refused` has the fields whose text the server did not take, each with its reason.
-export const state = { view: null, tasks: new Map(), selected: null, about: null, refused: new Map() };
+export const state = { view: null, tasks: new Map(), selected: null, station: null, about: null, refused: new Map() };
 const listeners = { view: [], selection: [], replaced: [] };
 const POLL_MS = 200;
 const CATCH_UP_MS = 1500;
@@ -52,7 +53,8 @@ function show(view) {
   state.tasks = new Map(view?.tasks.map((task) => [task.id, task]));
   tell("view");
   showError("");
-  select(state.tasks.has(state.selected) ? state.selected : null);
+  if (view?.stations[state.station]) tell("selection");
+  else select(state.tasks.has(state.selected) ? state.selected : null);
   if (view?.solving && !polling) poll();
 }
 
@@ -61,6 +63,7 @@ export async function replaceView(path, body) {
   const view = await getJson(path, body);
   epoch += 1;
   if (view?.name !== state.view?.name) state.selected = null;
+  state.station = null;
   tell("replaced");
   show(view);
 }
@@ -80,9 +83,14 @@ export function edit(change, onAnswer = () => {}) {
   });
 }
 
+export function selectStation(station) {
+  Object.assign(state, { selected: null, station, about: null });
+  tell("selection");
+}
+
 export async function select(id) {
   const view = state.view;
-  Object.assign(state, { selected: id, about: null });
+  Object.assign(state, { selected: id, station: null, about: null });
   tell("selection");
   if (id === null) return;
   const about = await getJson(`task?${new URLSearchParams({ id })}`).catch(() => null);

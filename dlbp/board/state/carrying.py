@@ -12,7 +12,7 @@ from typing import Any
 from dlbp.base.errors import InputError, some
 from dlbp.board.edits.settings import with_settings
 from dlbp.board.state.question import Question
-from dlbp.board.state.steps import Aside, Step, line_among
+from dlbp.board.state.steps import Aside, Step, line_among, staying
 from dlbp.product.instance import LIMITS, Instance
 from dlbp.product.station_limits import parse_limits, show_limits
 from dlbp.product.task import PAIR_RULES, STATION_RULES
@@ -32,6 +32,8 @@ def _with(step: Step, entry: Aside) -> Step:
         own = step.rules.get(name, {})
         pairs = {k: sorted({*own.get(k, ()), *value[k]}) for k in PAIR_RULES if k in value}
         return step.setting(name, **value | pairs)
+    if name == "stay":
+        value = list(dict.fromkeys((*staying(step.options.get(name)), *staying(value))))
     if name in LIMITS:
         limits = dict(parse_limits(step.options.get(name), name) + parse_limits(value, name))
         value = show_limits(tuple(limits.items())) or value
@@ -39,10 +41,11 @@ def _with(step: Step, entry: Aside) -> Step:
 
 
 def _settings(options: dict[str, Any]) -> Iterator[Aside]:
-    """Each limit by itself, so that one lost column does not take the others along."""
+    """Each limit and pin by itself, so that one lost column or task takes no others along."""
     for name, value in options.items():
         limits = parse_limits(value, name) if name in LIMITS else ()
-        for part in [show_limits((limit,)) for limit in limits] or [value]:
+        pins = [[id] for id in staying(value)] if name == "stay" else []
+        for part in [show_limits((limit,)) for limit in limits] or pins or [value]:
             yield Aside("setting", name, part)
 
 
@@ -55,7 +58,7 @@ def _is_superseded(entry: Aside, step: Step) -> bool:
     if entry.kind == "setting" and entry.name in LIMITS:
         columns = dict(parse_limits(step.options.get(entry.name), entry.name))
         return any(column in columns for column, _ in parse_limits(entry.value, entry.name))
-    return entry.kind == "setting" and entry.name in step.options
+    return entry.kind == "setting" and entry.name in step.options.keys() - {"stay"}
 
 
 def _task_edits(old: Step, product: Instance, corrected: Corrections) -> Iterator[Aside]:
@@ -97,7 +100,7 @@ def _applying(old: Step, product: Instance, entries: list[Aside]) -> tuple[Step,
             return True
         return False
 
-    step = Step(old.line, found_cycle=old.found_cycle)
+    step = replace(old, options={}, rules={}, added=[], removed=[], today=None, aside=[])
     waiting = [one for one in entries if not one.overruled and is_about_known_tasks(one)]
     refused = [one for one in entries if one not in waiting]
     if is_sound(whole := reduce(extended, waiting, step)):
@@ -123,8 +126,8 @@ def carried(old: Step, product: Instance, corrected: Corrections) -> tuple[Step,
     question, lost = Question.of(product, step), [str(one) for one in aside if one not in old.aside]
     if gone := [id for id in old.line.sequence if id not in question.instance.numbers]:
         lost.insert(0, f"task {some(gone)} on the line")
-    line = question.completed(line_among(old.line, question.instance))
-    step = with_settings(replace(step, line=line, aside=aside), product, {"options": {}})
+    step = question.completed(step.with_line(line_among(old.line, question.instance.numbers)))
+    step = with_settings(replace(step, aside=aside), product, {"options": {}})
     return step, list(dict.fromkeys(lost))
 
 
@@ -134,7 +137,7 @@ def restored(step: Step, product: Instance, index: int) -> Step:
     if entry.kind in ("task", "removal") and entry.name not in {*product.numbers, *step.added}:
         raise InputError(f"{product.name} has no task {entry.name} now")
     step = _with(discarded(step, index), entry)
-    return replace(step, line=line_among(step.line, Question.of(product, step).instance))
+    return step.with_line(line_among(step.line, Question.of(product, step).instance.numbers))
 
 
 def discarded(step: Step, index: int) -> Step:
@@ -143,6 +146,7 @@ def discarded(step: Step, index: int) -> Step:
 
 def with_later_edits(scenario: Step, now: Step, product: Instance) -> tuple[Step, list[str]]:
     """A scenario's line, rules and settings on today's product, and the tasks edited since."""
+    scenario = replace(scenario, name=now.name, columns=now.columns)
     rules = {id: dict(fields) for id, fields in scenario.rules.items() if id not in now.removed}
     edited = [id for id in now.removed if id not in scenario.removed]
     for id, fields in now.rules.items():

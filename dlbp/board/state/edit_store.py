@@ -24,7 +24,7 @@ from dlbp.base.files import (
 from dlbp.base.locks import NoLocks, try_lock
 from dlbp.instances.bundled import SOURCES
 from dlbp.product.documents import REMARKS, instance_to_dict
-from dlbp.product.instance import Instance
+from dlbp.product.instance import BY_COLUMN, Instance
 from dlbp.product.task import SPREADS
 from dlbp.storage.results import load_document
 
@@ -32,9 +32,13 @@ VARIABLE = "DLBP_BOARD_DIR"
 STEPS, _ABOUT = "steps.json", "about.json"
 # The file that the product was read from, and how.
 _FILE, _READING = "file.bin", "reading.json"
+# The product itself, where it is from no file.
+PRODUCT = "product.json"
+# How the source of a product starts that was typed in.
+TYPED = "typed in"
 _DAMAGE = (InputError, OSError, LookupError, TypeError, AttributeError)
 _EDITABLE = ("description", "time", "demand", "hazardous", "predecessors", *SPREADS)
-_MOST_BOARDS, _MOST_COMPARED = 50, 40
+_MOST_BOARDS, _MOST_COMPARED, _MOST_RECENT = 50, 40, 10
 # How much two products must share to be one: ids under the same name, else whole tasks.
 _SHARE_OF_IDS, _SHARE_OF_TASKS = 0.5, 0.7
 
@@ -66,14 +70,13 @@ def _digest(content: object) -> str:
 
 
 def _content(product: Instance) -> dict[str, Any]:
-    """Only what version 2 of the format has, so that the boards which it named are found."""
+    """Without what version 3 of the format added, so that the boards of version 2 are found."""
     document = instance_to_dict(product)
     if document["version"] > 2:
         later: dict[str, Any] = {"attributes": {}, **dict.fromkeys(SPREADS)}
         tasks = (replace(task, **later) for task in product.tasks)
-        document = instance_to_dict(
-            replace(product, tasks=tuple(tasks), most_total=(), most_kinds=(), z=None)
-        )
+        by_column: dict[str, Any] = dict.fromkeys((*BY_COLUMN, "count_changes"), ())
+        document = instance_to_dict(replace(product, tasks=tuple(tasks), z=None, **by_column))
     return {key: value for key, value in document.items() if key not in REMARKS}
 
 
@@ -150,6 +153,32 @@ def stored_files(product: Instance | None = None) -> list[StoredFile]:
     return list(filter(None, found))
 
 
+class Recent(NamedTuple):
+    """`key` is the name of its board's folder, and `changed` is in seconds since 1970."""
+
+    key: str
+    name: str
+    file: str
+    tasks: int
+    changed: float
+
+
+def recent_products() -> list[Recent]:
+    """The newest first, and only the last version of each."""
+    found: dict[str, Recent] = {}
+    for steps in _newest_first(f"*/{STEPS}"):
+        folder = steps.parent
+        with suppress(*_DAMAGE):
+            about, file = load_document(folder / _ABOUT), StoredFile.in_folder(folder)
+            if file or exists(folder / PRODUCT):
+                name, source = about.get("called") or about["name"], file and file.reading["file"]
+                own = Recent(
+                    folder.name, name, source or "", len(about["tasks"]), _changed_at(steps) / 1e9
+                )
+                found.setdefault(source or about.get("family", folder.name), own)
+    return list(found.values())[:_MOST_RECENT]
+
+
 class EditStore:
     """A folder that is named by the product's content. A second board on it gets its own."""
 
@@ -205,6 +234,15 @@ class EditStore:
         if earlier:
             self._about |= {"from": earlier.folder.name.partition("-")[0], "family": earlier.family}
         self.write(_ABOUT, json.dumps(self._about))
+
+    def call_it(self, name: str) -> None:
+        """The user's name for the product, for the list of recent ones."""
+        if self._about.get("called", "") != name:
+            self._about["called"] = name
+            self.write(_ABOUT, json.dumps(self._about))
+
+    def keep_product(self, product: Instance) -> None:
+        self.write(PRODUCT, json.dumps(instance_to_dict(product)))
 
     def keep_file(self, content: bytes, reading: dict[str, Any]) -> None:
         self.write(_FILE, content)

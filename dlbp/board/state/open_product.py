@@ -3,7 +3,7 @@
 import json
 import secrets
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
@@ -11,29 +11,26 @@ from typing import Any
 from dlbp.base.errors import (
     DlbpError,
     InputError,
-    caught_notices,
     check_choice,
-    check_whole,
     quoted,
     some,
 )
 from dlbp.base.text import counted
-from dlbp.board.edits import line_edits, product_edits
+from dlbp.board.edits.actions import ACTIONS, Context, edited, with_a_line, with_todays_line
+from dlbp.board.edits.plans import DroppedPlan
 from dlbp.board.edits.settings import SETTINGS, with_settings
-from dlbp.board.state.carrying import carried, discarded, restored, with_later_edits
-from dlbp.board.state.edit_store import STEPS, Earlier, EditStore, StoredFile
+from dlbp.board.state.carrying import carried, with_later_edits
+from dlbp.board.state.edit_store import STEPS, TYPED, Earlier, EditStore, StoredFile
 from dlbp.board.state.history import DAMAGE, History
 from dlbp.board.state.job import Job, Outcome
 from dlbp.board.state.question import Question
 from dlbp.board.state.source import Source
-from dlbp.board.state.steps import Edit, Step, line_among
+from dlbp.board.state.steps import Edit, Step
 from dlbp.instances.bundled import SOURCES
-from dlbp.product.current import CurrentLine
 from dlbp.product.documents import write_time
 from dlbp.product.instance import Instance
-from dlbp.results.placement import Placement
+from dlbp.report.shown_line import ShownLine
 from dlbp.results.result import Result
-from dlbp.solving.appraisal import rough_line
 from dlbp.solving.functions import exact
 from dlbp.solving.request import HDABC_SECONDS, OnProgress
 from dlbp.storage.results import load_document, result_from_dict
@@ -42,15 +39,6 @@ _RESULT = "result.json"
 _MOST_STEPS, _MOST_QUESTIONS, _MOST_SCENARIOS, _LONGEST_NAME = 200, 8, 30, 60
 # Every edit stores all steps, so a long line keeps fewer.
 _MOST_TASK_ENTRIES = 100_000
-_EDITS = {
-    "move": line_edits.move,
-    "pin": line_edits.pin,
-    "pair": line_edits.pair,
-    "lift": line_edits.lift,
-    "set": with_settings,
-    "change": product_edits.change,
-    "remove": product_edits.remove,
-}
 
 
 def _no_longer(lost: list[str]) -> str:
@@ -76,6 +64,7 @@ class OpenProduct:
         self.source, self.lock = source, threading.RLock()
         self.job: Job | None = None
         self.failure: DlbpError | None = None
+        self.dropped: DroppedPlan | None = None
         self._questions: dict[str, Question] = {}
         self.history = History(opened, [self._with_a_line(opened)])
         self._edits = EditStore(product)
@@ -100,15 +89,12 @@ class OpenProduct:
         )
         return found
 
+    @property
+    def shown(self) -> ShownLine:
+        return self.question.shown(self.step)
+
     def _with_a_line(self, step: Step) -> Step:
-        asked = self.question_of(step)
-        if step.line.stations:
-            return step
-        if asked.today:
-            today = line_among(asked.today.solution.placement, asked.instance)
-            return replace(step, line=asked.completed(today))
-        with caught_notices():
-            return replace(step, line=rough_line(asked.instance, asked.request))
+        return with_a_line(step, self.question_of(step))
 
     def _check(self, step: Step) -> None:
         sequence = step.line.sequence
@@ -140,7 +126,10 @@ class OpenProduct:
     def _resume(self) -> None:
         """What the command says anew becomes a further step, so it is neither lost nor ignored."""
         fresh = self.history
-        earlier = None if self.product.name in SOURCES else self._edits.earlier()
+        has_versions = self.product.name not in SOURCES and not self.product.source.startswith(
+            TYPED
+        )
+        earlier = self._edits.earlier() if has_versions else None
         history, last = self._stored() or fresh, StoredFile.in_folder(self._edits.folder)
         if earlier and (taken := self._taken_over(history, earlier)):
             history, last = taken, StoredFile.in_folder(earlier.folder)
@@ -150,7 +139,7 @@ class OpenProduct:
             )
         if last and self.source and self.source.today:
             history = self._following_the_file(history, last.reading.get("today"))
-        if history.opened.text != fresh.opened.text:
+        if replace(history.opened, stations=[]).text != replace(fresh.opened, stations=[]).text:
             history = self._then(history, self._as_asked(history.step, fresh))
         # The last result only saves a solve, so one that cannot be read is passed over.
         with suppress(*DAMAGE):
@@ -160,6 +149,8 @@ class OpenProduct:
         self._commit(replace(history, opened=fresh.opened))
         if self.source:
             self._edits.keep_file(self.source.content, self.source.stored)
+        else:
+            self._edits.keep_product(self.product)
 
     def _following_the_file(self, history: History, before: object) -> History:
         """Today's line changes with the file, wherever it was the file's."""
@@ -169,7 +160,7 @@ class OpenProduct:
             return history
 
         def updated(step: Step) -> Step:
-            return replace(step, today=now) if step.today == before else step
+            return step.with_today(now) if step.today == before else step
 
         step = updated(history.step)
         if step is not history.step:
@@ -177,14 +168,15 @@ class OpenProduct:
             self.notices.append(f"Today's line has changed with the file, and has {stations}.")
             was = self.question_of(history.step).today
             if was and was.solution.placement.sides == step.line.sides:
-                step = self._with_a_line(replace(step, line=Placement([])))
+                step = with_todays_line(step, self.question_of(step))
         scenarios = {name: updated(own) for name, own in history.scenarios.items()}
         return self._then(replace(history, scenarios=scenarios), step)
 
     def _as_asked(self, step: Step, fresh: History) -> Step:
         asked = fresh.opened
-        step = replace(step, line=fresh.step.line) if asked.line.stations else step
-        step = replace(step, today=asked.today or step.today)
+        if asked.line.stations:
+            step = replace(step, line=fresh.step.line, stations=fresh.step.stations)
+        step = step.with_today(asked.today or step.today)
         step = with_settings(step, self.product, {"options": asked.options})
         # Those of the command come first, so it is an earlier setting that gives way.
         step, lost = carried(replace(step, options=asked.options | step.options), self.product, {})
@@ -221,30 +213,24 @@ class OpenProduct:
     def _commit(self, history: History) -> None:
         self._edits.write(STEPS, history.text)
         self.history, self.revision = history, secrets.token_hex(6)
+        self._edits.call_it(history.step.name)
 
     def apply(self, edit: Edit) -> None:
-        told: list[str] = []
-        steps: dict[str, Callable[[Edit], Step]] = {
-            "add": self._add,
-            "today": self._today,
-            "pick": self._pick,
-            "load": lambda edit: self._load(edit, told),
-            "restore": lambda edit: restored(self.step, self.product, self._aside_in(edit)),
-            "discard": lambda edit: discarded(self.step, self._aside_in(edit)),
-            "restart": lambda _: self._with_a_line(self.history.opened),
-        }
-        others = ("undo", "redo", "keep", "forget", "solve", "stop")
-        check_choice("edit", action := edit.get("do", ""), [*_EDITS, *steps, *others])
+        others = ("undo", "redo", "keep", "forget", "solve", "stop", "load", "restart")
+        check_choice("edit", action := edit.get("do", ""), [*ACTIONS, *others])
         if self.job:
             if action != "stop":
                 raise InputError("a solve is under way; stop it, or wait for it")
             self.job.stop()
             return
-        history = self.history
-        if action in _EDITS:
-            history = self._then(history, _EDITS[action](self.step, self.question.instance, edit))
-        elif action in steps:
-            history = self._then(history, steps[action](edit))
+        history, told = self.history, list[str]()
+        if action in ACTIONS:
+            context = Context(self.product, self.question_of, self.source, self.dropped, told)
+            history = self._then(history, edited(self.step, edit, context))
+        elif action == "load":
+            history = self._then(history, self._load(edit, told))
+        elif action == "restart":
+            history = self._then(history, self._with_a_line(history.opened))
         elif action in ("undo", "redo"):
             history = history.shifted(1 if action == "redo" else -1)
         elif action in ("keep", "forget"):
@@ -254,49 +240,17 @@ class OpenProduct:
         if action == "solve":
             self.job = Job(self._solve, self._solved)
 
-    def _aside_in(self, edit: Edit) -> int:
-        check_whole("the entry", edit.get("entry"), 0, len(self.step.aside) - 1)
-        return edit["entry"]
-
     def _load(self, edit: Edit, told: list[str]) -> Step:
         scenario = self.scenario(edit.get("name"))
         if edit.get("as_kept"):
             return scenario
-        step, edited = with_later_edits(scenario, self.step, self.product)
-        if edited:
+        step, tasks = with_later_edits(scenario, self.step, self.product)
+        if tasks:
             told.append(
-                f"Your later edits to the product are kept: task {some(edited)}. "
+                f"Your later edits to the product are kept: task {some(tasks)}. "
                 "\u201cAs kept\u201d loads the scenario without them."
             )
         return step
-
-    def _add(self, edit: Edit) -> Step:
-        step = product_edits.add(self.step, self.question.instance, edit)
-        return replace(step, line=self.question_of(step).completed(step.line))
-
-    def _today(self, edit: Edit) -> Step:
-        """Today's line is the file's, which then goes on the board; or the board's; or none."""
-        check_choice(
-            "origin of today's line", origin := edit.get("from"), ("file", "board", "none")
-        )
-        step, line = replace(self.step, today=None), self.step.line
-        if origin == "board":
-            shown = self.question.shown(line)
-            copies = tuple(shown.parallel) if max(shown.parallel, default=1) > 1 else ()
-            stations, back = shown.solution.stations, shown.solution.exit_side
-            names = tuple(
-                shown.names
-                if None not in shown.solution.formerly
-                else map(str, range(1, len(stations) + 1))
-            )
-            return replace(step, today=CurrentLine(names, stations, back, True, copies).to_dict())
-        if origin == "none":
-            return with_settings(step, self.product, {"options": {}})
-        if not self.source or not self.source.today:
-            raise InputError("the file has no column of stations")
-        return self._with_a_line(
-            replace(step, line=Placement([]), today=self.source.today.to_dict())
-        )
 
     def scenario(self, name: object) -> Step:
         if not isinstance(name, str) or name not in self.history.scenarios:
@@ -316,35 +270,29 @@ class OpenProduct:
             raise InputError(f"a board keeps {_MOST_SCENARIOS} scenarios; remove one first")
         return scenarios | {name.strip(): self.step}
 
-    def _pick(self, edit: Edit) -> Step:
-        """A line of the front; without a point, the solver's best."""
-        result, point = self.question.result, edit.get("point")
-        if not result:
-            raise InputError("nothing has been solved under these rules and settings")
-        if point is not None:
-            check_whole("the point", point, 0, len(result.front) - 1)
-        line = result.best if point is None else result.front[point]
-        return replace(self.step, line=line.placement)
-
     def _solve(self, progress: OnProgress) -> Result:
         with self.lock:
-            step, question = self.step, self.question
-        faults = question.checker.violations(step.line)
-        in_order = step.line.stations and not any(fault.breaks_order for fault in faults)
-        starts = [step.line._asdict()] if in_order else []
-        options = {"time_limit": HDABC_SECONDS, **step.options_in_force, **self._machine}
+            question = self.question
+            step = question.settled(self.step)
+        line, (instance, options) = question.placement(step), question.to_solve(step)
+        in_order = line.stations and not any(
+            f.breaks_order for f in question.checker.violations(line)
+        )
+        starts = [{key: own for key, own in line._asdict().items() if own}] if in_order else []
         start: Any = starts + [question.result] * bool(question.result)
-        return exact(question.instance, start=start or None, progress=progress, **options)
+        options = {"time_limit": HDABC_SECONDS, **options, **self._machine}
+        return exact(instance, start=start or None, progress=progress, **options)
 
     def _solved(self, outcome: Outcome) -> None:
         with self.lock:
             try:
                 if isinstance(outcome, DlbpError):
                     raise outcome
-                step = replace(self.step, line=outcome.best.placement)
+                step = self.question.settled(self.step)
                 if outcome.cycle_search:
                     cycle = ",".join(map(str, write_time(outcome.instance.cycle_time)))
                     step = replace(step, found_cycle=cycle)
+                step = self.question_of(step).with_new_line(step, outcome.best.placement)
                 self._know(step, outcome)
                 self._commit(self._then(self.history, step))
                 solved = {"step": step.stored, "result": outcome.to_dict()}

@@ -9,14 +9,17 @@ from contextlib import suppress
 from typing import Any
 
 from dlbp.base.errors import InputError, quoted
+from dlbp.board.state.choices import LISTED, NO_STATIONS, as_setting, entries_in, entry_name
 from dlbp.board.state.edit_store import StoredFile, stored_files
 from dlbp.board.state.history import DAMAGE
-from dlbp.board.state.source import NO_STATIONS, Source
+from dlbp.board.state.source import Source
 from dlbp.instances.tables.cells.grid import Sheet, at, column_letters, text_of
 from dlbp.instances.tables.columns.choices import Area, column_at, parse_columns
 from dlbp.instances.tables.columns.own_columns import names_to_keep
 
 _MOST_TRIED = 6
+_LISTS = [key for key, _ in LISTED.values()]
+_OF_THE_WHOLE_FILE = ("encoding", "precedence", "reverse", "transpose", "efficiency")
 # Of the earlier titles, so many must stand in a file of another name for it to be tried.
 _SHARE_OF_TITLES = 0.7
 _ROWS_SEARCHED = 200
@@ -46,7 +49,21 @@ def _roles(earlier: dict[str, Any]) -> Iterator[tuple[str, str, str]]:
     if earlier["stations"] not in ("", NO_STATIONS):
         yield "station", earlier["stations"], earlier["stations"]
     for role, title in earlier["aside"]:
-        yield role, title, title
+        if role not in _LISTS:
+            yield role, title, title
+
+
+def _lists(earlier: dict[str, Any], titles: list[str]) -> tuple[dict[str, Any], list[Any]]:
+    """The product types, operators and changeovers whose columns are there, and the others."""
+    choices, aside = {}, []
+    for role, (key, _) in LISTED.items():
+        waiting = entries_in(",".join(entry for own, entry in earlier["aside"] if own == key))
+        entries = entries_in(earlier["choices"].get(key)) | waiting
+        had = {entry_name(role, title) for title in earlier["titles"]} | waiting.keys()
+        gone = had - {entry_name(role, title) for title in titles}
+        choices[key] = as_setting({k: amount for k, amount in entries.items() if k not in gone})
+        aside += [(key, f"{name}={amount}") for name, amount in entries.items() if name in gone]
+    return {key: value for key, value in choices.items() if value}, aside
 
 
 def _moved_range(earlier: dict[str, Any], sheet: Sheet, header_row: int, width: int) -> str:
@@ -61,7 +78,7 @@ def _moved_range(earlier: dict[str, Any], sheet: Sheet, header_row: int, width: 
 def _as_earlier(file: Source, earlier: dict[str, Any]) -> Source | None:
     """None if the file is unlike the earlier one. What was given for this file still wins."""
     before = earlier["choices"]
-    choices = {key: before[key] for key in ("encoding", "precedence") if before.get(key)}
+    choices = {key: before[key] for key in _OF_THE_WHOLE_FILE if before.get(key)}
     sheets = Source(file.content, file.file, choices | file.choices).sheets
     wanted = set(filter(None, earlier["titles"]))
 
@@ -77,7 +94,8 @@ def _as_earlier(file: Source, earlier: dict[str, Any]) -> Source | None:
         choices["sheet"] = sheet.name
     if before.get("range"):
         choices["range"] = _moved_range(earlier, sheet, header_row, len(titles))
-    columns, keep, aside = dict[str, str](), [], []
+    lists, aside = _lists(earlier, titles)
+    columns, keep = dict[str, str](), []
     stations = NO_STATIONS if earlier["stations"] == NO_STATIONS else ""
     for role, title, name in _roles(earlier):
         is_gone = title in (*wanted, *dict(earlier["aside"]).values()) and title not in titles
@@ -90,7 +108,7 @@ def _as_earlier(file: Source, earlier: dict[str, Any]) -> Source | None:
         else:
             found = column_letters(titles.index(title)) if title and title in titles else name
             columns.setdefault(role, found)
-    choices |= file.choices
+    choices |= lists | file.choices
     choices["columns"] = columns | parse_columns(file.choices.get("columns"))
     choices["keep"] = list(dict.fromkeys(keep + names_to_keep(file.choices.get("keep"))))
     return Source(file.content, file.file, choices, stations, aside)

@@ -9,20 +9,22 @@ from typing import Any
 
 from dlbp.base.errors import InputError, caught_notices, check_choice, check_whole
 from dlbp.base.text import shortened
+from dlbp.board.state.choices import LISTED, NO_STATIONS, ROLES, Columns, entry_name, listed_in
+from dlbp.board.state.edit_store import StoredFile
 from dlbp.instances.assembly import Reading, TableFound
 from dlbp.instances.current import current_in
 from dlbp.instances.reading import parse, sheets_of
 from dlbp.instances.tables.cells.grid import Sheet, at, choose_sheet, column_letters, text_of
-from dlbp.instances.tables.columns.choices import NAMEABLE, Area, parse_columns
+from dlbp.instances.tables.columns.choices import Area, parse_columns
 from dlbp.instances.tables.columns.headers import likeliest_row
 from dlbp.instances.tables.columns.own_columns import names_to_keep
-from dlbp.instances.tables.columns.titles import ESTIMATES, title_of
+from dlbp.instances.tables.columns.titles import TIMES, title_of
+from dlbp.instances.tables.finding import lies_on_its_side
+from dlbp.instances.tables.rows.reshaping import transposed
 from dlbp.product.current import CurrentLine
 from dlbp.product.instance import Instance
+from dlbp.product.takt import to_efficiency
 
-ROLES = (*NAMEABLE, "station", "own")
-# In place of a title: the user said that no column has today's stations.
-NO_STATIONS = "-"
 _FIRST_ROWS, _LAST_ROWS, _MOST_COLUMNS = 250, 30, 60
 
 
@@ -43,14 +45,22 @@ class Source:
     product: Instance | None = field(init=False, default=None)
     notices: list[str] = field(init=False, default_factory=list)
     error: str = field(init=False, default="")
+    # The options that its messages spell out, by how they spell them.
+    remedies: dict[str, dict[str, Any]] = field(init=False, default_factory=dict)
+
+    @classmethod
+    def of(cls, stored: StoredFile) -> "Source":
+        how = {key: stored.reading[key] for key in ("file", "choices", "stations", "aside")}
+        return cls(stored.content, **how)
 
     def _reading(self, **more: Any) -> Reading:
-        choices: dict[str, Any] = self.choices | {
-            "columns": parse_columns(self.choices.get("columns"))
-        }
-        return Reading(
-            self.file, PurePosixPath(self.file.replace("\\", "/")).stem, **choices | more
-        )
+        """What was chosen for this file comes before the command's settings."""
+        choices = {key: value for key, value in self.choices.items() if value}
+        choices["columns"] = parse_columns(choices.get("columns"))
+        if "efficiency" in choices:
+            choices["efficiency"] = to_efficiency(choices["efficiency"])
+        stem = PurePosixPath(self.file.replace("\\", "/")).stem
+        return Reading(self.file, stem, **more | choices)
 
     def read(self, **more: Any) -> Instance:
         """What was found stays known, also if this fails."""
@@ -58,6 +68,7 @@ class Source:
             reading = self._reading(
                 on_read=lambda account: self.notices.insert(0, f"Read {account}"),
                 on_table=lambda table: setattr(self, "table", table),
+                on_remedy=self.remedies.__setitem__,
                 # A column of stations is offered, and so is not unused.
                 current=self.file,
                 **more,
@@ -101,7 +112,13 @@ class Source:
     @cached_property
     def sheets(self) -> list[Sheet]:
         with caught_notices(), suppress(InputError):
-            return sheets_of(self.content, self._reading())
+            reading = self._reading()
+            return [
+                transposed(sheet)
+                if reading.transpose or lies_on_its_side(sheet, reading)
+                else sheet
+                for sheet in sheets_of(self.content, reading)
+            ]
         return []
 
     @property
@@ -128,7 +145,7 @@ class Source:
         own = names_to_keep(self.choices.get("keep")) + (
             self.product.columns if self.product else []
         )
-        roles = []
+        roles, listed = [], {role: listed_in(role, self.choices, self.product) for role in LISTED}
         for column in range(width):
             title, letter = at(self._titles, column), column_letters(column)
             role = self.table.roles.get(column, "") if self.table else ""
@@ -137,77 +154,80 @@ class Source:
                 title == self.stations if self.stations else title_of(title).role == "station"
             )
             other = "own" if title in own else "station" if is_today and self.today else ""
-            roles.append(
+            role = (
                 {"label": "description"}.get(role, role) if role not in ("", "station") else other
             )
+            able = listed if role in ("", "own", *TIMES) else {}
+            roles.append(next((r for r in able if entry_name(r, title) in listed[r]), role))
         return roles
 
-    def changed(self, change: dict[str, Any]) -> "Source":
-        """By one click: a column's `role`, the `first` or `last` row, or a reading option."""
-        choices, stations = dict(self.choices), self.stations
+    def _columns(self, choices: dict[str, Any]) -> Columns:
         width = max(map(len, self._sheet.rows.values()), default=1)
-        if "sheet" in change or change.get("reset"):
-            choices, stations = (
-                {k: v for k, v in choices.items() if k in ("encoding", "precedence")},
-                "",
-            )
-        choices |= {
-            key: str(change[key]) or None for key in ("sheet", "range", "encoding") if key in change
-        }
+        return Columns(self._titles, self._roles(width), choices)
+
+    def _range_with(self, change: dict[str, Any]) -> str:
+        width, height = len(self._columns({}).roles), max(self._sheet.rows, default=1)
+        area = Area.of(self.choices.get("range") or f"A1:{column_letters(width - 1)}{height}")
+        first, last = change.get("first", area.rows[0]), change.get("last", area.rows[-1])
+        for row in (first, last):
+            check_whole("the row", row, 1, 10**7)
+        if first > last:
+            raise InputError("the table's first row must come before its last")
+        return str(area._replace(rows=range(first, last + 1)))
+
+    def _choices_with(self, change: dict[str, Any], choices: dict[str, Any]) -> dict[str, Any]:
+        """For all but a column's role."""
+        texts = ("sheet", "range", "encoding", "efficiency")
+        choices |= {key: str(change[key]) or None for key in texts if key in change}
+        choices |= {key: bool(change[key]) for key in ("reverse", "transpose") if key in change}
         if "first" in change or "last" in change:
-            area = Area.of(
-                choices.get("range")
-                or f"A1:{column_letters(width - 1)}{max(self._sheet.rows, default=1)}"
-            )
-            first, last = change.get("first", area.rows[0]), change.get("last", area.rows[-1])
-            for row in (first, last):
-                check_whole("the row", row, 1, 10**7)
-            if first > last:
-                raise InputError("the table's first row must come before its last")
-            choices["range"] = str(area._replace(rows=range(first, last + 1)))
-        if "column" in change:
-            check_whole("the column", column := change["column"], 0, width - 1)
-            check_choice("role", role := change.get("role", ""), ("", *ROLES))
-            title = at(self._titles, column)
-            if role in ("own", "station") and not title:
-                raise InputError("a column needs a title for this role")
-            choices["columns"] = self._named_with(column, role, width)
-            kept = [name for name in names_to_keep(choices.get("keep")) if name != title]
-            choices["keep"] = kept + [title] * (role == "own")
-            stations = (
-                title
-                if role == "station"
-                else NO_STATIONS
-                if self._roles(width)[column] == "station"
-                else stations
-            )
-        if len(self.sheets) > 1 and "sheet" not in change and not change.get("reset"):
+            choices["range"] = self._range_with(change)
+        named = parse_columns(choices.get("columns"))
+        for key, role, name in (("time", "time", change.get("time")), ("numbered", "task", "")):
+            if key in change:
+                named.pop(role, None)
+                choices["columns"] = named | ({role: str(name)} if change[key] else {})
+        if "remedy" in change:
+            check_choice("remedy", change["remedy"], list(self.remedies))
+            choices |= self.remedies[change["remedy"]]
+        return choices
+
+    def changed(self, change: dict[str, Any]) -> "Source":
+        """By one click: a column's `role` or `amount`, the `first` or `last` row, a `remedy`, the
+        formula of the `time`, whether the rows are `numbered`, or a reading option.
+        """
+        choices, stations, aside = dict(self.choices), self.stations, self.aside
+        if "sheet" in change or change.get("reset"):
+            choices = {k: v for k, v in choices.items() if k in ("encoding", "precedence")}
+            stations, aside = "", []
+        elif len(self.sheets) > 1 and "remedy" not in change:
             choices["sheet"] = self._sheet.name
+        columns = self._columns(choices := self._choices_with(change, choices))
+        if "column" in change:
+            check_whole("the column", column := change["column"], 0, len(columns.roles) - 1)
+        if "column" in change and "amount" in change:
+            choices = columns.with_amount(column, str(change["amount"]), self.product)
+        elif "column" in change:
+            check_choice("role", role := change.get("role", ""), ("", *ROLES))
+            choices = columns.with_role(column, role, self.product)
+            if "station" in (role, columns.roles[column]):
+                stations = at(self._titles, column) if role == "station" else NO_STATIONS
         # A role that is given to another column, or given up, no longer waits for its own.
         given_anew = change.get("role") if change.get("role") != "own" else None
-        aside = [one for one in self.aside if one[0] != given_anew and [*one] != change.get("drop")]
-        if "sheet" in change or change.get("reset"):
-            aside = []
+        aside = [one for one in aside if one[0] != given_anew and [*one] != change.get("drop")]
         return Source(self.content, self.file, choices, stations, aside)
-
-    def _named_with(self, column: int, role: str, width: int) -> dict[str, str]:
-        named, before = parse_columns(self.choices.get("columns")), self._roles(width)[column]
-        if before in NAMEABLE:
-            others = [
-                c for c, own in enumerate(self._roles(width)) if own == before and c != column
-            ]
-            named[before] = column_letters(others[0]) if others else ""
-        # A single time and the three estimates rule each other out.
-        for other in ESTIMATES if role == "time" else ["time"] * (role in ESTIMATES):
-            named.pop(other, None)
-        return named | ({role: column_letters(column)} if role in NAMEABLE else {})
 
     def to_dict(self) -> dict[str, Any]:
         sheet, table = self._sheet, self.table or TableFound("", (), {})
         numbers, tasks = list(sheet.rows), set(table.task_rows)
         shown = sorted({*numbers[:_FIRST_ROWS], *numbers[-_LAST_ROWS:]})
         width = min(_MOST_COLUMNS, max(map(len, sheet.rows.values()), default=0))
-        product = self.product
+        product, said = self.product, " ".join((self.error, *self.notices))
+
+        def amount(column: int, role: str) -> str | None:
+            entries = listed_in(role, self.choices, product) if role in LISTED else {}
+            return entries.get(entry_name(role, at(self._titles, column)))
+
         return {
             "key": self.key,
             "file": self.file,
@@ -217,9 +237,15 @@ class Source:
             "sheet": sheet.name,
             "range": self.choices.get("range") or "",
             "encoding": None if sheet.name else self.choices.get("encoding") or "",
+            "reverse": bool(self.choices.get("reverse")),
+            "transpose": sheet.is_transposed,
+            "numbered": table.is_numbered,
+            "efficiency": self.choices.get("efficiency") or "",
+            "time": self._columns(self.choices).time,
+            "remedies": [flags for flags in self.remedies if flags in said],
             "roles": ROLES,
             "columns": [
-                {"letter": column_letters(column), "role": role}
+                {"letter": column_letters(column), "role": role, "amount": amount(column, role)}
                 for column, role in enumerate(self._roles(width))
             ],
             "rows": [

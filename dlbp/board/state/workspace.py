@@ -3,36 +3,51 @@
 import threading
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
+from itertools import count
 from pathlib import PurePosixPath
 from typing import Any
 
-from dlbp.base.errors import InputError, caught_notices, check_choice, list_faults
+from dlbp.base.errors import InputError, caught_notices, check_choice
 from dlbp.base.files import exists, name_of, read_bytes
 from dlbp.base.text import shortened
+from dlbp.board.edits.plans import line_in, options_of, own_names
 from dlbp.board.edits.settings import SETTINGS, with_settings
-from dlbp.board.state.edit_store import last_product, stored_files
+from dlbp.board.state.choices import LISTED, as_setting, entries_in
+from dlbp.board.state.edit_store import (
+    PRODUCT,
+    TYPED,
+    StoredFile,
+    boards_folder,
+    last_product,
+    recent_products,
+    stored_files,
+)
 from dlbp.board.state.history import DAMAGE
 from dlbp.board.state.open_product import OpenProduct
 from dlbp.board.state.question import Question
 from dlbp.board.state.rereading import read_as_before
 from dlbp.board.state.source import Source
-from dlbp.board.state.steps import Step, line_among
+from dlbp.board.state.stations import stations_for
+from dlbp.board.state.steps import Step
 from dlbp.instances.bundled import SOURCES
 from dlbp.instances.current import read_current
 from dlbp.instances.reading import load
 from dlbp.instances.writing import save_instance
-from dlbp.options import READING
-from dlbp.product.documents import write_time
+from dlbp.options import READING, WORK
+from dlbp.product.current import CurrentLine
 from dlbp.product.instance import LIMITS, Instance
-from dlbp.product.mix import parse_mix, show_mix
-from dlbp.product.station_limits import parse_limits, show_limits
-from dlbp.product.takt import to_cycle_time
 from dlbp.product.task import Task
 from dlbp.results.placement import Placement
 from dlbp.solving.plans import Plan, plan_from
 from dlbp.solving.request import Request
 
 _EMPTY = Instance([Task("1", 0)], 60, "new product", time_unit="s")
+
+
+def file_name(uploaded: str) -> str:
+    """It is only ever shown."""
+    return shortened(PurePosixPath(uploaded.replace("\\", "/")).name, 100) or "upload"
 
 
 class Workspace:
@@ -58,7 +73,7 @@ class Workspace:
         with caught_notices() as notices:
             if start is not None:
                 plan = plan_from(start, lambda: load(source, **self._how({}), **self._reading))
-            options = _options_of(plan, self._options) if plan else self._options
+            options = options_of(plan, self._options) if plan else self._options
             if source in SOURCES or not (source == "-" or exists(source)):
                 product = load(source, **self._how(options), **self._reading)
             else:
@@ -68,9 +83,8 @@ class Workspace:
                     raise InputError(f"{file.error} To change that, open it in `dlbp board`")
                 product = self._product_in(file, options)
             today = current if current is not None or not plan else plan.changes.get("current")
-            first = Step(
-                _start(product, plan) if plan else Placement([]),
-                today=None if today is None else read_current(today, product).to_dict(),
+            first = _first_step(
+                product, plan, None if today is None else read_current(today, product)
             )
         self._open(product, first, options, notices, file)
 
@@ -79,13 +93,25 @@ class Workspace:
             # Under other options it may not open, and the page then offers the choice.
             with suppress(InputError):
                 product = load(last_product(), check_fit=False)
-                self._open(product, Step(Placement([])), self._options, (), self._file_of(product))
+                file = self._file_of(product)
+                product = (file and file.product) or product
+                self._open(product, Step(Placement([])), self._options, (), file)
+
+    def open_recent(self, key: object) -> None:
+        if key not in [one.key for one in recent_products()]:
+            raise InputError("that product is no longer among the recent ones")
+        folder = boards_folder() / str(key)
+        if stored := StoredFile.in_folder(folder):
+            self.open_file(Source.of(stored))
+            return
+        with caught_notices() as notices:
+            product = load(folder / PRODUCT, check_fit=False)
+        self._open_chosen(product, notices)
 
     def _file_of(self, product: Instance) -> Source | None:
         for stored in stored_files(product) if product.name not in SOURCES else ():
             with suppress(*DAMAGE):
-                how = {key: stored.reading[key] for key in ("file", "choices", "stations", "aside")}
-                file = Source(stored.content, **how)
+                file = Source.of(stored)
                 file.read(**self._how(self._options))
                 return file
         return None
@@ -102,21 +128,39 @@ class Workspace:
         self._open_chosen(product, notices)
 
     def open_empty(self) -> None:
-        """Undo leads back to the one that was made before."""
-        self._open_chosen(_EMPTY, [])
-        if opened := self.opened:
+        """One that has got a name stays as it is. Undo leads back to one that has none."""
+        for number in count(1):
+            self._open_chosen(
+                _EMPTY if number == 1 else replace(_EMPTY, source=f"{TYPED}, no. {number}"), []
+            )
+            if not (opened := self.opened) or not opened.step.name:
+                break
+        if opened:
             with opened.lock:
                 opened.apply({"do": "restart"})
 
-    def open_upload(self, content: bytes, name: str, reading: dict[str, str]) -> None:
-        """The name is only ever shown."""
-        file = shortened(PurePosixPath(name.replace("\\", "/")).name, 100) or "upload"
-        given = Source(content, file, self._reading | reading)
+    def open_upload(self, content: bytes, name: str, reading: dict[str, Any]) -> None:
+        given = Source(content, file_name(name), self._reading | reading)
         self.open_file(read_as_before(given, **self._how(self._options)))
 
     def open_file(self, file: Source) -> None:
         self.tried = file
         self._open_chosen(self._product_in(file, self._options), [], file)
+
+    def reread(self, change: dict[str, Any]) -> None:
+        """An amount that is typed under File replaces the one in the settings."""
+        before = self.file(change.get("key"))
+        self.open_file(file := before.changed(change))
+        if "amount" not in change or not (opened := self.opened):
+            return
+        with opened.lock:
+            for key, _ in LISTED.values():
+                typed = (
+                    entries_in(file.choices.get(key)).items()
+                    - entries_in(before.choices.get(key)).items()
+                )
+                if typed and (setting := entries_in(opened.step.options.get(key))):
+                    opened.apply({"do": "set", "options": {key: as_setting(setting | dict(typed))}})
 
     def file(self, key: object) -> Source:
         for file in (self.tried, self.opened and self.opened.source):
@@ -127,7 +171,7 @@ class Workspace:
     def _how(self, options: dict[str, Any]) -> dict[str, Any]:
         """The product keeps its own cycle time, so that its edits are found under any other."""
         needs_cycle = options.keys().isdisjoint(("cycle_time", "stations"))
-        changes = {name: options.get(name) for name in ("mix", *LIMITS)}
+        changes = {name: options.get(name) for name in ("mix", *LIMITS, *WORK)}
         return {"check_fit": False, "needs_cycle": needs_cycle, **changes}
 
     def _open_chosen(
@@ -157,29 +201,10 @@ class Workspace:
             opened.close()
 
 
-def _options_of(plan: Plan, given: dict[str, Any]) -> dict[str, Any]:
-    """What the command leaves unsaid is as the start was made."""
-    model, options = plan.setting, {k: v for k, v in plan.changes.items() if k != "current"}
-    if given.keys().isdisjoint(("model", "alpha", "confidence")) and model.name != "fuzzy":
-        levels = {"alpha": model.alpha, "confidence": model.confidence}
-        options |= {"model": model.name} | {k: float(v) for k, v in levels.items() if v is not None}
-    if plan.chosen_cycle_time is not None:
-        cycle = write_time(to_cycle_time(plan.chosen_cycle_time))
-        options["cycle_time"] = ",".join(map(str, cycle))
-    if "mix" in options:
-        options["mix"] = show_mix(parse_mix(options["mix"]))
-    options |= {k: show_limits(parse_limits(options[k], k)) for k in LIMITS if k in options}
-    texts = {k: value if k == "most_moves" else str(value) for k, value in options.items()}
-    return texts | model.extensions | given
-
-
-def _start(product: Instance, plan: Plan) -> Placement:
-    """Any line of this product's tasks will do, since the board shows what is wrong with it."""
-    sequence = plan.best.sequence
-    faults = [f"task {id} is not in {product.name}" for id in sequence if id not in product.numbers]
-    faults += ["a task appears twice"] * (len(set(sequence)) < len(sequence))
-    if faults:
-        raise InputError(list_faults(f"the start {plan.name}", faults))
-    return line_among(
-        plan.best._replace(exit_side=[t for t in plan.best.exit_side if t in sequence]), product
-    )
+def _first_step(product: Instance, plan: Plan | None, today: CurrentLine | None) -> Step:
+    step = Step(Placement([]), today=today.to_dict() if today else None)
+    if not plan:
+        return step
+    line = line_in(plan, product)
+    stations = stations_for(line, own_names(plan, today))
+    return replace(step, line=line._replace(operators=()), stations=stations)

@@ -5,7 +5,7 @@ from typing import Any
 from dlbp.base.errors import InputError
 from dlbp.base.exact_numbers import show
 from dlbp.board.state.open_product import OpenProduct
-from dlbp.report.of_today import key_figures
+from dlbp.report.key_figures import KeyFigures, is_always_zero
 from dlbp.report.shown_line import ShownLine
 
 
@@ -17,11 +17,15 @@ def _line(opened: OpenProduct, which: str) -> tuple[ShownLine, dict[str, str]]:
         return line, {}
     step = opened.step if which == "board" else opened.scenario(which.removeprefix("scenario:"))
     question = opened.question_of(step)
-    line = question.shown(step.line)
+    line = question.shown(step)
     values = line.solution.objectives.named()
     return line, {
         "Valid": "no" if line.violations else "yes",
-        **{name.capitalize(): show(v, 3) for name, v in values.items() if name != "stations"},
+        **{
+            name.replace("_", " ").capitalize(): show(value, 3)
+            for name, value in values.items()
+            if name not in ("stations", "moves") and not is_always_zero(line.instance, name)
+        },
     }
 
 
@@ -34,7 +38,8 @@ def comparison(opened: OpenProduct, first: str, second: str) -> dict[str, Any]:
             "Model": line.model.title,
         }
         lines.append(line)
-        figures.append(setting | key_figures(line) | more)
+        leading = {name: own for name, own in KeyFigures.of(line).named().items() if name != "Takt"}
+        figures.append(setting | leading | more)
     places = [
         {id: line.names[n - 1] for id, n in line.solution.placement.station_of.items()}
         for line in lines

@@ -2,17 +2,19 @@
 
 from collections.abc import Callable
 
+from dlbp.base.errors import InputError, list_faults
 from dlbp.base.files import to_json
 from dlbp.base.text import counted
 from dlbp.board.state.open_product import OpenProduct
+from dlbp.board.state.steps import is_same_line
 from dlbp.instances.formats.workbook import write_workbook
 from dlbp.instances.writing import render
 from dlbp.product.instance import Instance
-from dlbp.report import figures
+from dlbp.report import figures, of_result, of_validation
 from dlbp.report.document import Document
 from dlbp.report.of_line import graph_section
 from dlbp.report.pages import to_html
-from dlbp.report.station_sheets import station_sheets
+from dlbp.report.station_sheets import add_sheets
 from dlbp.results.result import Result
 from dlbp.solving.appraisal import appraise
 from dlbp.storage.saving import plan_sheets, plan_text
@@ -21,10 +23,12 @@ from dlbp.studies.validate import Validation
 
 def _result(opened: OpenProduct) -> Result:
     """The solver's own, with its proofs, as long as its line is on the board."""
-    question, line = opened.question, opened.step.line
-    if question.result and question.result.best.placement.sides == line.sides:
+    question, line = opened.question, opened.shown
+    if line.violations:
+        raise InputError(list_faults("the line", list(map(str, line.violations))))
+    if question.result and is_same_line(question.result.best.placement, line.solution.placement):
         return question.result
-    return appraise(question.instance, question.request, line)
+    return appraise(question.instance, question.request, line.solution.placement)
 
 
 def _given(opened: OpenProduct) -> list[str]:
@@ -36,26 +40,28 @@ def _given(opened: OpenProduct) -> list[str]:
 
 
 def _workbook(opened: OpenProduct) -> bytes:
-    return write_workbook(plan_sheets(opened.question.shown(opened.step.line), _given(opened)))
+    return write_workbook(plan_sheets(opened.shown, _given(opened)))
 
 
 def _plan(opened: OpenProduct) -> str:
-    return plan_text(opened.question.shown(opened.step.line), _given(opened))
+    return plan_text(opened.shown, _given(opened))
 
 
 def _report(opened: OpenProduct) -> str:
-    question, line = opened.question, opened.step.line
-    if violations := question.shown(line).violations:
-        model = question.request.model
-        return to_html(Validation(question.instance, model, tuple(violations), None, 1, line))
-    return to_html(_result(opened))
+    line = opened.shown
+    if not line.violations:
+        return to_html(of_result.page(_result(opened), line=line))
+    placement = line.solution.placement
+    validation = Validation(line.instance, line.model, tuple(line.violations), None, 1, placement)
+    return to_html(of_validation.page(validation, line=line))
 
 
-def sheets_page(opened: OpenProduct) -> str:
-    line = opened.question.shown(opened.step.line)
-    subtitle = f"Station sheets, {counted(len(line.stations), 'page')}"
+def sheets_page(opened: OpenProduct, colour_by: str = "") -> str:
+    line = opened.shown
+    subtitle = f"The whole line, and {counted(len(line.stations), 'station sheet')}"
     document = Document(line.instance.name, subtitle, [line.warning or "This line is valid."])
-    document.sheets, document.alarming = station_sheets(line), bool(line.violations)
+    document.alarming = bool(line.violations)
+    add_sheets(document, line, always=True, colour_by=colour_by)
     return to_html(document)
 
 

@@ -3,9 +3,11 @@
 from typing import Any
 
 from dlbp.base.exact_numbers import plain, show
+from dlbp.board.edits.settings import aim_of
 from dlbp.board.state.open_product import OpenProduct
 from dlbp.product.mix import show_mix
-from dlbp.results.objectives import usual_priority
+from dlbp.product.operators import counts_of
+from dlbp.results.objectives import default_priority, usual_priority
 
 
 def settings_of(opened: OpenProduct) -> dict[str, Any]:
@@ -14,6 +16,7 @@ def settings_of(opened: OpenProduct) -> dict[str, Any]:
     weights = dict(zip(goal.objectives, goal.weights, strict=True))
     tolerances = {one.objective: str(one) for one in goal.within}
     limits = {(limit.kind, limit.column.casefold()): plain(limit.most) for limit in instance.limits}
+    changeovers = {column.casefold(): plain(time) for column, time in instance.changeover}
     return {
         "defaults": {
             "cycle_time": str(product.cycle_time).strip("()"),
@@ -30,6 +33,13 @@ def settings_of(opened: OpenProduct) -> dict[str, Any]:
             "objective": goal.kind,
         },
         "unit": instance.time_unit,
+        "aim": aim_of(request),
+        "usualFirst": default_priority(goal.objectives)[0],
+        "earns": model.earns(instance),
+        "operators": [
+            {"name": one.name, "available": counts_of([one])[one.name], "cost": plain(one.cost)}
+            for one in instance.operators
+        ],
         "goal": [
             {
                 "name": name,
@@ -41,7 +51,11 @@ def settings_of(opened: OpenProduct) -> dict[str, Any]:
         ],
         "mix": [{"name": kind, "quantity": plain(quantity)} for kind, quantity in instance.mix],
         "limits": [
-            {"column": column}
+            {
+                "column": column,
+                "changeover": changeovers.get(column.casefold()),
+                "counted": column.casefold() in map(str.casefold, instance.count_changes),
+            }
             | {kind: limits.get((kind, column.casefold())) for kind in ("most_total", "most_kinds")}
             for column in instance.columns
         ],

@@ -3,7 +3,7 @@
 import re
 
 _FIELDS = {
-    "cycle-time": "Cycle time",
+    "cycle-time": "Takt",
     "model": "Model",
     "alpha": "Alpha",
     "confidence": "Confidence",
@@ -17,7 +17,15 @@ _FIELDS = {
     "most-kinds": "Limits",
     "current": "Today's line",
     "most-moves": "Most moves",
-    "stations": "Shortest cycle for",
+    "stay": "Pin",
+    "stations": "Highest output",
+    "operators": "Operators",
+    "operator-cost": "Cost",
+    "changeover": "Changeovers",
+    "count-changes": "Count changes",
+    "reverse": "Turn the arcs round",
+    "transpose": "A column for each task",
+    "efficiency": "Efficiency",
     "most-stations": "Most stations",
     "objective": "Goal",
     "priority": "Priority",

@@ -14,7 +14,9 @@ from dlbp.instances.tables.cells.grid import (
     Sheet,
     at,
     column_letters,
+    filled,
     is_empty,
+    is_figure,
     text_of,
 )
 from dlbp.instances.tables.cells.marks import is_nothing
@@ -22,6 +24,7 @@ from dlbp.instances.tables.cells.quantities import rough_amount
 from dlbp.instances.tables.cells.references import References
 from dlbp.instances.tables.columns.headers import Header, not_found
 from dlbp.instances.tables.columns.titles import ESTIMATES, LINKS, TIMES
+from dlbp.instances.tables.columns.types import type_in
 from dlbp.instances.vocabulary import phrase, words
 from dlbp.product.task import ECONOMICS, EXTENSIONS, PAIR_RULES, SPREADS
 
@@ -98,7 +101,11 @@ def lay_out(sheet: Sheet, header: Header, id: int, reading: Reading) -> Layout:
         ):
             names = " and ".join(header.name(column) for column in columns[:5])
             chosen = {role: header.argument(columns[0])}
-            mix = as_a_mix([header.titles[c] for c in columns], reading) if role in TIMES else ""
+            mix = (
+                as_a_mix(sheet, [header.titles[c] for c in columns], reading)
+                if role in TIMES
+                else ""
+            )
             raise InputError(
                 f"{where}: {names} could each be the {role} column"
                 + reading.remedy("; to read the first, give {}", columns=chosen)
@@ -139,13 +146,31 @@ def lay_out(sheet: Sheet, header: Header, id: int, reading: Reading) -> Layout:
     return layout
 
 
-def as_a_mix(titles: list[str], reading: Reading) -> str:
+def stated_shares(sheet: Sheet, titles: list[str]) -> dict[str, str]:
+    """From rows such as "Share 60 kWh, 60%", if each of these columns' types has one."""
+    rows = (list(filled(cells).values()) for cells in islice(sheet.rows.values(), 60))
+    stated = {words(text_of(own[0])): own[1] for own in rows if len(own) == 2 and is_figure(own[1])}
+    shares = {type_in(title): stated.get(words(f"share {type_in(title)}")) for title in titles}
+    if None in shares.values():
+        return {}
+    return {name: text_of(share).strip("% ").replace(",", ".") for name, share in shares.items()}
+
+
+def as_a_mix(sheet: Sheet, titles: list[str], reading: Reading) -> str:
     """The remedy that reads these columns as product types. A word that all share is no name."""
-    shared = set.intersection(*(set(title.split()) for title in titles)) if titles else set()
-    names = [" ".join(word for word in title.split() if word not in shared) for title in titles]
-    mix = ",".join(f"{name.strip('()[]')}=1" for name in names)
+    if len(titles) < 2:
+        return ""
+    shared = set.intersection(*(set(title.split()) for title in titles))
+    short = [
+        " ".join(w for w in title.split() if w not in shared).strip("()[]") for title in titles
+    ]
+    mixes = (
+        stated_shares(sheet, titles),
+        *(dict.fromkeys(own, "1") for own in (short, map(type_in, titles))),
+    )
     wording = "if the columns are product types, give their quantities as in {}"
-    return reading.remedy(wording, mix=mix) if len(titles) > 1 else ""
+    tried = dict.fromkeys(",".join(map("=".join, mix.items())) for mix in mixes if mix)
+    return next(filter(None, (reading.remedy(wording, mix=mix) for mix in tried)), "")
 
 
 def _differ_in_unit_alone(header: Header, rows: list[Row], columns: list[int]) -> bool:

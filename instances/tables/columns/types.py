@@ -29,6 +29,13 @@ def _without_type(title: str, kind: str) -> str | None:
     return next(filter(None, (_as_time(rest) for rest in rests if rest != title)), None)
 
 
+def type_in(title: str) -> str:
+    """The name of the type that a time column is for: "60 kWh" in "Time 60 kWh (s)"."""
+    bare = re.sub(r"\([^()]*\)|[][]", " ", title)
+    parts = bare.replace("_", " ").split() if "time" in phrase(bare).kinds else bare.split()
+    return " ".join(word for word in parts if phrase(word).kinds != ("time",) and word != "for")
+
+
 def typed_titles(titles: Sequence[str], named: Sequence[str]) -> dict[int, tuple[str, str]]:
     """For each such column, its type and its title without the type."""
     found = {}

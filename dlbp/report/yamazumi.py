@@ -1,0 +1,69 @@
+"""The whole line as stacked bars, for the page in front of the station sheets."""
+
+from typing import Any
+
+from dlbp.base.exact_numbers import show
+from dlbp.product.instance import Instance
+from dlbp.product.task import Task
+from dlbp.report.key_figures import KeyFigures
+from dlbp.report.shown_line import ShownLine
+
+# More colours than these cannot be told apart.
+MOST_COLOURS = 8
+
+
+def colourings(instance: Instance) -> dict[str, list[str]]:
+    """The user's columns that have few enough values, each with its values."""
+    found = {}
+    for column in instance.columns:
+        values = dict.fromkeys(task.attributes.text(column) for task in instance.tasks)
+        if 0 < len(values := {value: None for value in values if value}) <= MOST_COLOURS:
+            found[column] = list(values)
+    return found
+
+
+def colours_of(task: Task, columns: dict[str, list[str]]) -> list[int]:
+    """For each such column, the number of the task's value from 1; 0 where it has none."""
+    texts = ((task.attributes.text(column), values) for column, values in columns.items())
+    return [values.index(text) + 1 if text else 0 for text, values in texts]
+
+
+def yamazumi(line: ShownLine, colour_by: str = "") -> dict[str, Any]:
+    """Heights are percentages of the chart. Stations in parallel share a task's time."""
+    instance, workload, columns = line.instance, line.workload, colourings(line.instance)
+    capacity = float(workload.capacity.size)
+    top = 1.04 * max([capacity, *(float(workload.needed(held)) for held in line.stations)])
+
+    def boxes(number: int) -> list[dict[str, Any]]:
+        held, found = line.stations[number], []
+        scale = 100 / top / line.parallel[number]
+        for task in map(instance.task, held):
+            between = float(workload.changeover_time([task.id]))
+            time = float(line.model.drawn(workload.deciding_time([task.id], held))) - between
+            kind = "hazardous" if task.hazardous else "task"
+            colours = colours_of(task, columns)
+            found.append({"id": task.id, "kind": kind, "height": time * scale, "colours": colours})
+            if between:
+                found.append({"id": "", "kind": "changeover", "height": between * scale})
+        return found
+
+    stations = [
+        {
+            "name": line.labels[number],
+            "operator": line.operator_at(number),
+            "load": f"{float(workload.load(held)):.0%}",
+            "fits": workload.fits(held),
+            "boxes": boxes(number),
+        }
+        for number, held in enumerate(line.stations)
+    ]
+    whose = " for each station's slowest type" if instance.mix and line.model.fit == "each" else ""
+    return {
+        "stations": stations,
+        "takt": {"height": 100 * capacity / top, "text": instance.timed(show(capacity, 2))},
+        "columns": columns,
+        "colour_by": colour_by,
+        "figures": KeyFigures.of(line).named(),
+        "note": f"Bars show each task's {line.model.drawn_name}{whose}. The percentage is the "
+        f"station's {line.model.size_name} against the takt.",
+    }
