@@ -158,7 +158,7 @@ def test_each_sheet_is_one_a4_page(browser, tmp_path):
     page.evaluate("window.print = () => {}")
     page.click("#print-sheets")
     pdf = page.pdf(prefer_css_page_size=True)
-    assert pdf.count(b"/Type /Page\n") == 2 and b"/MediaBox [0 0 594.9" in pdf
+    assert pdf.count(b"/Type /Page\n") == 1 + 2 and b"/MediaBox [0 0 594.9" in pdf
 
 
 def test_a_type_that_overruns_is_in_the_headline():

@@ -100,6 +100,13 @@ function mark(text, time, className) {
   return node;
 }
 
+function marks({ capacity, likely }) {
+  if (likely >= capacity) return [mark(`takt ${capacity}`, capacity, "limit")];
+  // Two labels this close would hide each other.
+  if (capacity - likely < 0.12 * widest) return [mark(`likely takt ${likely}, limit ${capacity}`, capacity, "limit")];
+  return [mark(`likely takt ${likely}`, likely, "likely"), mark(`limit ${capacity}`, capacity, "limit")];
+}
+
 // A row is built anew only if what it shows has changed, which keeps a long line quick.
 function patch(parent, rows) {
   const present = [...parent.children];
@@ -171,8 +178,8 @@ function drawLine() {
   drawStations(view);
   byId("line").style.setProperty("--limit", share(capacity));
   byId("line").style.setProperty("--likely", likely < capacity ? share(likely) : "-9999px");
-  const marks = [likely < capacity && mark(`likely takt ${likely}`, likely, "likely"), mark(`${likely < capacity ? "limit" : "takt"} ${capacity}`, capacity, "limit")];
-  byId("ruler").replaceChildren(element("span", "", "Station"), element("div", "", ...marks), element("span", "", "Load and time"));
+  byId("legend-way").hidden = !view.tasks.some(({ ways }) => ways?.length > 1);
+  byId("ruler").replaceChildren(element("span", "", "Station"), element("div", "", ...marks(view.scale)), element("span", "", "Load and time"));
   byId("bars").textContent = `Bars show the ${view.scale.bars}; the ${view.scale.limit} must fit.`;
   for (const node of byId("legend").querySelectorAll(".fuzzy")) node.hidden = view.stations.every(({ low, high }) => low === high);
   byId("left").hidden = !view.partial && view.tray.length === 0;

@@ -36,7 +36,7 @@ function pinButton(task, at) {
 function otherWays(task) {
   const others = (task.ways ?? []).filter((id) => id !== task.id).map((id) => state.tasks.get(id));
   const choose = ({ id, description, time, earns }) => {
-    const facts = [`${id} ${description}`.trim(), `time ${time}`, earns && `earns ${earns}`];
+    const facts = [`Task ${id} ${description}`.trim(), `time ${time}`, earns && `earns ${earns}`];
     return button(facts.filter(Boolean).join(", "), () => edit({ do: "way", task: id }, (error) => !error && (state.selected = id)));
   };
   return others.length > 0 && element("div", "ways", element("b", "", `Other ways to take ${task.takesApart} apart`), ...others.map(choose));

@@ -15,6 +15,10 @@ def leading(opened: OpenProduct, line: ShownLine, own: KeyFigures) -> list[dict[
     takt = None if product.cycle_guessed else product.timed(product.cycle_time)
     is_guessed = line.instance.cycle_guessed
 
+    def where(figures: KeyFigures) -> str:
+        name = figures.bottleneck
+        return name and (f"at station {name}" if name.isdigit() else f"at {name}")
+
     def figure(name: str, field: str, hint: str, note: str = "") -> dict[str, Any]:
         before = today and getattr(today, field)
         return {
@@ -41,10 +45,8 @@ def leading(opened: OpenProduct, line: ShownLine, own: KeyFigures) -> list[dict[
             "The most that the bottleneck lets through.",
             "" if own.has_unit else "if seconds",
         ),
-        figure(
-            "Bottleneck", "pace", "The station that needs longest for each product.", own.bottleneck
-        )
-        | {"today": today and f"{today.pace}, {today.bottleneck}"},
+        figure("Bottleneck", "pace", "The station that needs longest for each product.", where(own))
+        | {"today": today and f"{today.pace} {where(today)}"},
     ]
     return (
         [*figures, figure("Moves", "moves", MEANINGS["moves"]) | {"today": None}]
