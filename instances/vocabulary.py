@@ -32,7 +32,7 @@ _NOT_IN_PHRASES: tuple[str, ...] = (
 )
 _OF_A_TAKT = ("wanted", "available", "net", "breaks", "of_a_takt", "each", "shift", "shifts")
 _NOT_IN_PHRASES += (*_OF_A_TAKT, "daily", "hourly", "week", "month", "year")
-_NOT_IN_PHRASES += ("efficiency", "frequency", "rating", "allowance", "risk")
+_NOT_IN_PHRASES += ("efficiency", "frequency", "rating", "allowance", "clock", "risk")
 ABOUT_THE_LANGUAGE = ("code_page", "letters")
 _BRACKETS = re.compile(r"\(([^()]*)\)|\[([^][]*)\]")
 _CLOCK_FORMAT = re.compile(r"\b(?:h+:mm?(?::ss?)?|m+[:.]ss?|min:sec?)\b", re.IGNORECASE)

@@ -6,6 +6,7 @@ from typing import Any
 from dlbp.base.errors import InputError
 from dlbp.base.limits import MOST_CELLS
 from dlbp.instances.tables.cells.grid import Sheet, sheet_of, text_of
+from dlbp.instances.tables.columns.titles import ESTIMATES
 from dlbp.instances.tables.precedence.pairs import ends_in_record
 
 _OF_ARCS = ("edges", "links", "arcs", "precedence", "precedences", "dependencies")
@@ -15,6 +16,8 @@ _OF_TASKS = ("nodes", "tasks", "operations", "activities", "records", "data")
 def _with_type_columns(record: Mapping[str, Any]) -> Mapping[str, Any]:
     if not isinstance(record.get("time"), Mapping):
         return record
+    if record["time"].keys() == set(ESTIMATES):
+        return {**record, "time": [record["time"][part] for part in ESTIMATES]}
     typed = {f"time[{kind}]": time for kind, time in record["time"].items()}
     return {key: value for key, value in record.items() if key != "time"} | typed
 

@@ -14,7 +14,7 @@ from dlbp.instances.tables.columns.headers import (
     plausible_header,
 )
 from dlbp.instances.tables.columns.layout import as_a_mix, sample_of, stated_shares
-from dlbp.instances.tables.columns.time_evidence import numeric_columns
+from dlbp.instances.tables.columns.time_evidence import is_a_clock, numeric_columns
 from dlbp.instances.tables.columns.titles import TIMES
 from dlbp.instances.tables.columns.types import type_in
 
@@ -51,8 +51,15 @@ def _remedies(sheet: Sheet, reading: Reading) -> str:
         for column in numeric_columns(sheet, header)
         if column != first and header.title(column).role in (None, *TIMES)
     ]
+    clocks = [column for column in able if is_a_clock(sheet, header, column)]
+    able = [column for column in able if column not in clocks]
     spoken = [column for column in able if header.title(column).says_time]
     timed = spoken or [c for c in able if not factor_kind(at(header.titles, c))]
+    if clocks and not spoken:
+        return (
+            f"The values of {header.name(clocks[-1])} only rise, as a clock's do; add a column "
+            "Time with each task's own duration"
+        )
     if not timed:
         return ""
     ids = {} if header.has(*NAMES) else {"task": header.argument(first)}

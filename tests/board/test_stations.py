@@ -42,7 +42,8 @@ def board(workspace):
 
 
 def do(board, action, **edit):
-    board.apply({"do": action, **edit})
+    with board.lock:
+        board.apply({"do": action, **edit})
     if job := board.job:
         job.wait()
     assert board.failure is None
@@ -145,7 +146,8 @@ def test_the_places_that_light_up_are_valid_under_operators_changeovers_and_ways
     workspace, dice = Workspace({"time_limit": 1}), random.Random(name)
     workspace.open_source(str(SAMPLES / "work" / name))
     board = workspace.opened
-    board.apply({"do": "solve"})
+    with board.lock:
+        board.apply({"do": "solve"})
     if job := board.job:
         job.wait()
     for _ in range(0 if board.failure else 6):

@@ -127,6 +127,7 @@ def test_a_workbooks_percentages_and_the_spread_of_observations(tmp_path):
         ("Time,Walk time,Total time", ("4,2,6", "5,0,5", "2,7,9"), [6, 5, 9]),
         ("Machine SAM,Manual SAM,Total", ("4,2,6", "5,0,5", "2,7,9"), [6, 5, 9]),
         ("Time,Rating,Standard time", ("4,110,4.4", "5,90,4.5", "3,105,3.2"), [4.4, 4.5, 3.2]),
+        ("Freq,Basic time,Time x Freq", ("2,4,8", "1,5,5", "3,2,6"), [8, 5, 6]),
         # A running sum, a takt, the workers' time together and a near miss are not the time.
         ("Start time,Time,Total time", ("0,4,4", "4,5,9", "9,2,11"), [4, 5, 2]),
         ("Time,Spare time,Total time", ("4,6,10", "5,5,10", "2,8,10"), [4, 5, 2]),
@@ -271,3 +272,20 @@ def test_times_out_of_proportion(read, cells, notice):
     rows = "".join(f"{id},{cell}\n" for id, cell in enumerate(cells.split(), 1))
     told = read("Task,Time\n" + rows, cycle_time=10**5)[1]
     assert notice in told if notice else told == ""
+
+
+def test_readings_of_a_clock_are_not_suggested_as_times(read):
+    with pytest.raises(dlbp.InputError, match="'End time' only rise"):
+        read("Task,Start time,End time\na,0,5\nb,5,9\nc,9,12\n")
+
+
+def test_a_yamazumi_sheet_with_its_totals_and_its_takt(read, tmp_path):
+    text = "Element,Op 1,Op 2\nlid,5,\nfan,4,\npcb,,7\nTotal,9,7\nTakt,10,10\n"
+    product, _ = read(text, current=tmp_path / "t.csv")
+    assert (times(product), product.cycle_time.mode) == ([5, 4, 7], 10)
+    assert product.current.stations == (("lid", "fan"), ("pcb",))
+
+
+def test_a_section_of_arcs_below_the_times(read):
+    product, _ = read("# Durations\n1 15\n2 25\n3 40\n\n# Precedence arcs\n1 2\n1 3\n")
+    assert needs(product) == {"2": "1", "3": "1"}

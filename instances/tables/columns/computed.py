@@ -57,8 +57,8 @@ def is_label_row(cells: Row) -> bool:
     first = next(iter(filled(cells).values()), "")
     if not isinstance(first, str):
         return False
-    _, is_surely_a_setting = kind_of(first) or ("", False)
-    return is_surely_a_setting or label_kind(first) == "total"
+    # C may be the cycle time, but is more often a task.
+    return bool(len(first) > 2 and kind_of(first)) or label_kind(first) == "total"
 
 
 def _is_percent(cell: Cell) -> bool:

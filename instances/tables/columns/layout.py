@@ -168,6 +168,7 @@ def as_a_mix(sheet: Sheet, titles: list[str], reading: Reading) -> str:
         stated_shares(sheet, titles),
         *(dict.fromkeys(own, "1") for own in (short, map(type_in, titles))),
     )
+    mixes = tuple(mix for mix in mixes if not any("(" in name for name in mix))
     wording = "if the columns are product types, give their quantities as in {}"
     tried = dict.fromkeys(",".join(map("=".join, mix.items())) for mix in mixes if mix)
     return next(filter(None, (reading.remedy(wording, mix=mix) for mix in tried)), "")

@@ -18,7 +18,8 @@ from dlbp.instances.tables.columns.formulas import Formula, formula_in
 from dlbp.instances.tables.columns.headers import Header
 from dlbp.instances.tables.columns.layout import Layout, sample_of
 from dlbp.instances.tables.columns.proportions import only_rise
-from dlbp.instances.vocabulary import words
+from dlbp.instances.tables.columns.titles import TIMES
+from dlbp.instances.vocabulary import mentions, words
 
 _MOST_OPERANDS, _MOST_COLUMNS, _ROWS_COMPARED = 7, 60, 60
 _STANDARD_TIME = re.compile(r"\b(standard|std|smv|sam|normal|basic)\b")
@@ -99,13 +100,26 @@ def _is_a_time_of_its_own(amounts: dict[int, list[float]], column: int) -> bool:
     return len(set(own)) > 1 and not any(all(map(math.isclose, own, copy)) for copy in copies)
 
 
+def is_a_clock(sheet: Sheet, header: Header, column: int) -> bool:
+    """Whether it has a title such as "End time", and its values never fall."""
+    amounts = [rough_amount(at(row, column)) for row in _task_rows(sheet, header)]
+    return mentions(at(header.titles, column), "clock") and amounts == sorted(amounts)
+
+
 def total_column(sheet: Sheet, header: Header) -> Total | None:
     """The column of times that no other one builds on, if it is made of others."""
     titles = [header.title(column) for column in range(len(header.titles[:_MOST_COLUMNS]))]
+
+    def is_unsettled(column: int) -> bool:
+        may_be_it = titles[column].role is None and titles[column].says_time
+        return may_be_it and not header.has(*TIMES) and not is_a_clock(sheet, header, column)
+
     able = [
         column
         for column, title in enumerate(titles)
-        if title.role in ("time", "overall time") or title.says.bare == ("total",)
+        if title.role in ("time", "overall time")
+        or title.says.bare == ("total",)
+        or is_unsettled(column)
     ]
     others = [c for c, title in enumerate(titles) if title.role is None and header.titles[c]]
     if not able or len(able) + len(others) < 3:

@@ -205,16 +205,20 @@ def _dotted(sheet: Sheet, top: int, column: int, references: References) -> Bloc
     return Block(sheet, [top, *rows], [column], links) if links else None
 
 
+def _names_pairs(title: Cell) -> bool:
+    says = words(text_of(title)).removeprefix("# ")
+    return bool(re.fullmatch(r"(precedence )?(pairs?|arcs?|edges?|links?|relations?)", says))
+
+
 def _heads_pairs(title: Cell) -> bool:
-    says = words(text_of(title))
-    named = re.fullmatch(r"(precedence )?(pairs?|arcs?|edges?|links?|relations?)", says)
-    return bool(named) or _side(title) == "predecessors"
+    return _names_pairs(title) or _side(title) == "predecessors"
 
 
 def _under_a_caption(sheet: Sheet, top: int, references: References) -> Block | None:
     """A line such as "# Precedence arcs", and then two ids in each row, up to an empty one."""
-    caption = filled(sheet.rows[top])
-    if not _heads_pairs(" ".join(map(text_of, caption.values())).strip("#*:<>[] ")):
+    caption = " ".join(map(text_of, filled(sheet.rows[top]).values()))
+    is_one_cell = len(filled(sheet.rows[top])) == 1
+    if not (_heads_pairs(caption.strip("# ")) if is_one_cell else _names_pairs(caption)):
         return None
     rows = list(takewhile(sheet.rows.__contains__, count(top + 1)))
     links = []
@@ -232,6 +236,9 @@ def _under_a_caption(sheet: Sheet, top: int, references: References) -> Block | 
 def pairs_under(sheet: Sheet, top: int, free: list[int], references: References) -> Block | None:
     """The pairs whose titles stand among the `free` columns of the row `top`."""
     titles = sheet.rows[top]
+    # Spaces may have parted a caption into words that pass for titles.
+    if len(free) > 1 and (block := _under_a_caption(sheet, top, references)):
+        return block
     titled = [column for column in free[:50] if _side(titles[column])]
     found = [ends for a in titled for b in titled if a < b and (ends := _ends(titles, a, b))]
     if found:

@@ -200,7 +200,8 @@ class Rows:
             return statement
         if self._common_stem == _stem(label) and not self._has_numbers_for_ids:
             return _TASK
-        if self._is_apart(number) or self._common_stem is not None:
+        is_below_the_total = number > self._last_total_row > 0
+        if self._is_apart(number) or is_below_the_total or self._common_stem is not None:
             return statement
         return self._conflict(number, label, "it may be a task or the cycle time")
 
