@@ -13,7 +13,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from common import main, row
+from common import main, optima_met, row
 from planted import write
 
 import dlbp
@@ -148,6 +148,7 @@ if __name__ == "__main__":
         {
             "workers": lambda arguments: _cycles(arguments, "workers", "best_known"),
             "robots": lambda arguments: _cycles(arguments, "robots", "cycle_time"),
+            "small": lambda _: optima_met(Path(__file__).parent.parent / "tests/samples/work"),
             "setups": setups,
             "graphs": graphs,
             "apriori": apriori,

@@ -117,7 +117,7 @@ def _with_ids(table: PlainTable) -> PlainTable:
 
 
 def other_ids(sheet: Sheet, reading: Reading, has_second_sheet: bool) -> Reading | None:
-    """What else the ids may be: row numbers in place of names, or a column without a known title."""
+    """What else the ids may be: row numbers in place of names, or a column of unknown title."""
     if "task" in reading.columns:
         return None
     table = _found(sheet, reading)

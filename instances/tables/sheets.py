@@ -191,7 +191,7 @@ def _table_among(
 
 
 def _is_surely_tasks(sheet: Sheet, reading: Reading) -> bool:
-    """Of a table without a title for its tasks: it has precedence, or lists nothing else by name."""
+    """Of a table without a title for its tasks: it has precedence, or names nothing else."""
     header = any_header(sheet, reading)
     assert header
     return header.has(*LINKS) or not unique_columns(inside_range(sheet, reading), header)

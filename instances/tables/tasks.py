@@ -114,7 +114,7 @@ class TaskTable:
 
         around = Surroundings((self._whole, self._sheet), self._header, layout, ledger, reading)
         statements = around.statements(body.statements, list(ids), others)
-        self._work.into(self._draft)
+        self._draft.work |= self._work.settings
         own = OwnColumns(self._header, statements, reading, self._draft)
         ledger.use(self._whole, table_rows, [*own.columns.values(), *self._operators.values()])
         if reading.current is not None:

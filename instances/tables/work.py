@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from dlbp.base.errors import InputError, notify
-from dlbp.instances.assembly import Draft, Reading
+from dlbp.instances.assembly import Reading
 from dlbp.instances.tables.cells.grid import Sheet, at, is_empty
 from dlbp.instances.tables.columns.headers import NAMES, find_header
 from dlbp.instances.tables.columns.skills import Matrix, matrix_on
@@ -75,6 +75,3 @@ class Work:
         return replace(
             task, time=min(own, key=lambda time: (time.rank, time.high), default=task.time)
         )
-
-    def into(self, draft: Draft) -> None:
-        draft.work |= self.settings

@@ -186,3 +186,17 @@ def test_a_revised_file_keeps_its_operators_and_changeovers(workspace):
         ["Ann", "Bo"],
         (("Tool", 0.5),),
     )
+
+
+def test_pasted_cells_keep_their_rows(board):
+    do(board, "paste", text="Label\n\nPump\n", task="b", column=1)
+    assert [task.description for task in board.question.instance.tasks] == [
+        "",
+        "Label",
+        "",
+        "Pump",
+        "",
+    ]
+    for text, cause in (("Task\tSuccessors\na\te\n", "cannot be pasted"), ("f\t\tsoon\n", "row 1")):
+        with pytest.raises(dlbp.InputError, match=cause):
+            do(board, "paste", text=text)

@@ -11,12 +11,13 @@ from dlbp.board.state.question import Question
 from dlbp.board.state.steps import Edit, Step, task_in
 from dlbp.instances.tables.cells.grid import is_figure
 from dlbp.instances.tables.cells.marks import read_flag
-from dlbp.instances.tables.columns.titles import title_of
+from dlbp.instances.tables.columns.titles import ESTIMATES, LINKS, title_of
 from dlbp.instances.tables.columns.types import typed_titles
 from dlbp.instances.vocabulary import words
 from dlbp.product.instance import Instance, check_size
 from dlbp.product.model import Model
 from dlbp.product.takt import SECONDS_IN
+from dlbp.product.task import EXTENSIONS
 
 
 class Column(NamedTuple):
@@ -63,7 +64,11 @@ def _by_titles(titles: list[str], instance: Instance, known: list[Column]) -> li
     is_header = not any(map(is_figure, titles)) and 2 * sum(map(bool, found)) > len(found) - 2
     if not is_header or not any(found):
         return None
-    for title, column in zip(titles, found, strict=True):
+    for title, role, column in zip(titles, roles, found, strict=True):
+        if not column and role in (*LINKS, *ESTIMATES, *EXTENSIONS):
+            raise InputError(
+                f"the column {quoted(title)} cannot be pasted; open the table as a file"
+            )
         unit = title_of(title).unit() if column and column.field == "time" else None
         if unit not in (None, SECONDS_IN.get(instance.time_unit, unit)):
             raise InputError(
@@ -94,11 +99,13 @@ def pasted(step: Step, question_of: Callable[[Step], Question], edit: Edit) -> S
         lines = list(csv.reader(io.StringIO(str(edit.get("text", ""))), delimiter="\t"))
     except csv.Error as error:
         raise InputError(f"the pasted text is no table: {error}") from None
-    rows = [[cell.strip() for cell in cells] for cells in lines if any(map(str.strip, cells))]
+    rows = [[cell.strip() for cell in cells] or [""] for cells in lines]
     check_whole("the column", first := edit.get("column", 0), 0, len(known) - 1)
     check_size("the pasted table", len(rows))
     columns = known[first:]
-    if rows and (titled := _by_titles(rows[0], instance, known)):
+    # A single cell such as "Label" is a title only above its own column.
+    may_be_titles = rows and (len(rows[0]) > 1 or words(rows[0][0]) == words(columns[0].title))
+    if may_be_titles and (titled := _by_titles(rows[0], instance, known)):
         columns, rows = titled, rows[1:]
     for column in columns:
         if column.field == "attributes" and column.part not in instance.columns:
@@ -113,6 +120,8 @@ def pasted(step: Step, question_of: Callable[[Step], Question], edit: Edit) -> S
                 )
             fields = _fields_in(cells, columns)
             id = fields.pop("id") if "id" in fields else next(following, "")
+            if not id and not any(cells):
+                continue
             apply = change if id in instance.numbers else add
             step = apply(step, instance, {"task": id, "fields": fields})
         except InputError as error:

@@ -71,7 +71,7 @@ class DroppedPlan(NamedTuple):
 
     @classmethod
     def of(cls, content: bytes, file: str, instance: Instance) -> "DroppedPlan | None":
-        """None unless it is a line of this product's tasks, and no product with its own stations."""
+        """None unless it is a line of this product's tasks, and is no product itself."""
         with caught_notices(), suppress(InputError):
             plan = plan_in(content, file, lambda: instance)
             known = instance.numbers.keys() & plan.best.sequence

@@ -56,10 +56,9 @@ def _cells(instance: Instance, typed: object) -> dict[str, str]:
         raise InputError("a task's own columns must be an object")
     for name in typed:
         check_choice("column", name, instance.columns)
-    texts = {name: str(value).strip() for name, value in typed.items()}
-    return {
-        k: _number(text) if re.fullmatch(r"\d+,\d+", text) else text for k, text in texts.items()
-    }
+    # Elsewhere, "1,2" may be a list.
+    summed = {column.casefold() for column, _ in instance.most_total}
+    return {k: _number(v) if k.casefold() in summed else str(v).strip() for k, v in typed.items()}
 
 
 def _with_fields(step: Step, instance: Instance, id: str, typed: object) -> Step:

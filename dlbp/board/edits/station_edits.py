@@ -73,7 +73,7 @@ def fix(step: Step, instance: Instance, edit: Edit) -> Step:
 
 
 def mark_absent(step: Step, product: Instance, edit: Edit) -> Step:
-    """Their stations keep their name, and show the fault, until a solve or the user fills them."""
+    """Their stations show the fault, until a solve or the user puts someone else there."""
     operator, counts = _operator_in(product, edit), parse_counts(step.options.get("operators"))
     counts = {k: count for k, count in counts.items() if k.casefold() != operator.name.casefold()}
     if edit.get("absent", True):

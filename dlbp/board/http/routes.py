@@ -148,7 +148,9 @@ def _plan(workspace: Workspace, request: Request, body: bytes) -> Any:
         return None
     with _locked(workspace) as opened:
         name = file_name(request.query_params.get("name", ""))
-        opened.dropped = dropped = DroppedPlan.of(body, name, opened.question.instance)
+        is_a_revision = opened.source is not None and opened.source.file == name
+        dropped = None if is_a_revision else DroppedPlan.of(body, name, opened.question.instance)
+        opened.dropped = dropped
     return dropped and {"file": name, "stations": len(dropped.plan.best.stations)}
 
 

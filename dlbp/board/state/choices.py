@@ -70,10 +70,8 @@ class Columns(NamedTuple):
 
     def with_amount(self, column: int, amount: str, product: Instance | None) -> dict[str, Any]:
         check_choice("role with an amount", role := self.roles[column], list(LISTED))
-        name, entries = (
-            entry_name(role, at(self.titles, column)),
-            listed_in(role, self.choices, product),
-        )
+        name = entry_name(role, at(self.titles, column))
+        entries = listed_in(role, self.choices, product)
         entries[name] = amount.strip().replace(",", ".") or LISTED[role][1]
         return self.choices | {LISTED[role][0]: as_setting(entries)}
 

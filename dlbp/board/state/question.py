@@ -89,10 +89,8 @@ class Question:
             return stations
         is_unstaffed = stations and not any(one.operator for one in stations)
         best = best_operators(instance, self.request.model, line) if is_unstaffed else []
-        used, found = (
-            Counter(one.operator for one in stations for _ in range(one.parallel or 1)),
-            [],
-        )
+        used = Counter(one.operator for one in stations for _ in range(one.parallel or 1))
+        found = []
         for index, (station, held) in enumerate(zip(stations, line.stations, strict=True)):
             if station.operator not in known:
                 name = best[index] if best else spare_operator(instance, used, held)
@@ -167,7 +165,8 @@ class Question:
             if today and home is not None and today.names[home] == station.formerly:
                 options["stay"] = stay = [*stay, task.id]
             else:
-                tasks[task.id] = replace(tasks[task.id], allowed_stations=StationNumbers.of(number))
+                allowed = task.allowed_stations.narrowed(StationNumbers.of(number))
+                tasks[task.id] = replace(tasks[task.id], allowed_stations=allowed)
         return (instance.with_tasks(tasks.values()) if fixed else instance), options
 
     def meet(self, objectives: Objectives) -> None:

@@ -2,11 +2,11 @@
 
 import re
 from collections.abc import Sequence
+from fractions import Fraction
 from itertools import islice, pairwise
 
 from dlbp.base.errors import notify, quoted, some
 from dlbp.instances.tables.cells.grid import Cell, Sheet, at, filled, is_empty, text_of
-from dlbp.instances.tables.cells.marks import is_absent
 from dlbp.instances.tables.cells.quantities import as_duration, rough_amount, unit_of
 from dlbp.instances.tables.columns.headers import Header
 from dlbp.instances.tables.rows.reshaping import Added
@@ -14,6 +14,7 @@ from dlbp.instances.tables.rows.reshaping import Added
 # Fewer plain numbers than this often rise by chance.
 _SHORTEST_RISE, _FEWEST_COMPARED, _FAR = 7, 4, 20
 _SECONDS_OF_A_LONG_TASK = 3600
+_PADDED = re.compile(r"0\d+")
 
 
 def only_rise(amounts: Sequence[float]) -> bool:
@@ -60,11 +61,24 @@ def elapsed_times(sheet: Sheet, header: Header, file: str) -> Added | None:
     )
 
 
-def _outliers(cells: dict[int, Cell]) -> list[int]:
+def _amounts(cells: dict[int, Cell]) -> dict[int, float]:
+    """Those above zero; none if they differ in unit."""
+    amounts, units = {}, set[Fraction | None]()
+    for row, cell in cells.items():
+        try:
+            amount, unit = float(cell), None
+        except (TypeError, ValueError):
+            amount, unit = rough_amount(cell), unit_of(cell)
+        if amount > 0:
+            amounts[row] = amount
+            units.add(unit)
+    return amounts if len(units) == 1 else {}
+
+
+def _outliers(cells: dict[int, Cell], amounts: dict[int, float]) -> list[int]:
     """The rows of those few that are far above all others, or that have lost a decimal point."""
-    amounts = {row: amount for row, cell in cells.items() if (amount := rough_amount(cell)) > 0}
     if 2 * sum(amount % 1 > 0 for amount in amounts.values()) > len(amounts):
-        padded = [row for row in amounts if re.fullmatch(r"0\d+", text_of(cells[row]))]
+        padded = [row for row in amounts if _PADDED.fullmatch(str(cells[row]))]
         if padded:
             return padded
     rows = sorted(amounts, key=amounts.__getitem__, reverse=True)
@@ -78,20 +92,18 @@ def notify_of_odd_times(
     sheet: Sheet, rows: Sequence[int], columns: Sequence[int], file: str
 ) -> None:
     for column in columns:
-        cells = {row: cell for row in rows if not is_absent(cell := sheet.cell(row, column))}
-        if len({unit_of(cell) for cell in cells.values()}) > 1:
-            continue
+        cells = {row: sheet.cell(row, column) for row in rows}
+        amounts = _amounts(cells)
 
         def where(row: int, column: int = column) -> str:
             return sheet.place(row) if column in sheet.added else sheet.address(row, column)
 
-        values = list(cells.values())
-        rise = len(values) >= _SHORTEST_RISE and only_rise(list(map(rough_amount, values)))
-        if rise or (values and _are_times_of_day(values)):
+        rise = len(amounts) >= _SHORTEST_RISE and only_rise(list(amounts.values()))
+        if rise or (amounts and _are_times_of_day([cells[row] for row in amounts])):
             notify(
                 f"{file}: from {where(min(cells))} on, the times only rise, as readings of a clock "
                 "do. Each is read as one task's own time; if it is not, give their differences"
             )
-        elif odd := _outliers(cells):
+        elif odd := _outliers(cells, amounts):
             named = some(f"{quoted(text_of(cells[row]))} in {where(row)}" for row in odd)
             notify(f"{file}: out of all proportion to the other times, but read so: {named}")

@@ -110,7 +110,7 @@ def with_column(
 
 
 def row_numbers(sheet: Sheet, header: Header) -> Added:
-    """Ids for the rows that are no total or parameter, and have a time or look as if they should."""
+    """Ids for the rows that are no total or parameter, and that have a time or should."""
     times = [column for role in TIMES for column in header.roles.get(role, [])]
     unlabelled = {
         number: filled(cells)
