@@ -69,6 +69,13 @@ class KeyFigures(NamedTuple):
             has_unit=bool(instance.time_unit),
         )
 
+    @property
+    def where(self) -> str:
+        """Of the bottleneck."""
+        if self.bottleneck.casefold().startswith("station"):
+            return f"at {self.bottleneck}"
+        return self.bottleneck and f"at station {self.bottleneck}"
+
     def named(self) -> dict[str, str]:
         assumed = "" if self.has_unit else " (if times are seconds)"
         return {
@@ -76,7 +83,7 @@ class KeyFigures(NamedTuple):
             "Takt": self.takt,
             "Efficiency": self.efficiency,
             f"Output per hour, at most{assumed}": self.output,
-            "Bottleneck": self.pace and f"{self.pace} at station {self.bottleneck}",
+            "Bottleneck": self.pace and f"{self.pace} {self.where}",
             **({"Moves": self.moves} if self.moves else {}),
             OVERRUNS: self.overruns or "none",
         }

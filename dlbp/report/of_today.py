@@ -62,6 +62,6 @@ def leading_sections(line: ShownLine) -> list[Section]:
         changes.append(f"Tasks that are no longer done: {some(dropped, _MOST_NAMED)}.")
     changes += ["No task moves."] * (not line.moves)
     return [
-        Section("Today and the proposal", charts=charts, table=table, notes=notes),
-        Section("Moves", table=moves_table(line) if line.moves else None, notes=changes),
+        Section("Today and the proposal", table=table, notes=notes),
+        Section("Moves", (), charts, moves_table(line) if line.moves else None, changes),
     ]

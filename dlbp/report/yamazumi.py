@@ -1,5 +1,6 @@
 """The whole line as stacked bars, for the page in front of the station sheets."""
 
+from collections import defaultdict
 from typing import Any
 
 from dlbp.base.exact_numbers import show
@@ -16,8 +17,8 @@ def colourings(instance: Instance) -> dict[str, list[str]]:
     """The user's columns that have few enough values, each with its values."""
     found = {}
     for column in instance.columns:
-        values = dict.fromkeys(task.attributes.text(column) for task in instance.tasks)
-        if 0 < len(values := {value: None for value in values if value}) <= MOST_COLOURS:
+        values = dict.fromkeys(filter(None, (t.attributes.text(column) for t in instance.tasks)))
+        if 0 < len(values) <= MOST_COLOURS:
             found[column] = list(values)
     return found
 
@@ -26,6 +27,16 @@ def colours_of(task: Task, columns: dict[str, list[str]]) -> list[int]:
     """For each such column, the number of the task's value from 1; 0 where it has none."""
     texts = ((task.attributes.text(column), values) for column, values in columns.items())
     return [values.index(text) + 1 if text else 0 for text, values in texts]
+
+
+def _shares(line: ShownLine, column: str, values: list[str]) -> list[str]:
+    """Each value with its share of the tasks' time."""
+    work: dict[str, float] = defaultdict(float)
+    for id in line.solution.sequence:
+        value = line.instance.task(id).attributes.text(column)
+        work[value] += float(line.model.drawn(line.workload.own_time(id)))
+    whole = sum(work.values()) or 1
+    return [f"{value} ({work[value] / whole:.0%})" for value in values]
 
 
 def yamazumi(line: ShownLine, colour_by: str = "") -> dict[str, Any]:
@@ -47,7 +58,7 @@ def yamazumi(line: ShownLine, colour_by: str = "") -> dict[str, Any]:
                 found.append({"id": "", "kind": "changeover", "height": between * scale})
         return found
 
-    stations = [
+    stations: list[dict[str, Any]] = [
         {
             "name": line.labels[number],
             "operator": line.operator_at(number),
@@ -61,7 +72,8 @@ def yamazumi(line: ShownLine, colour_by: str = "") -> dict[str, Any]:
     return {
         "stations": stations,
         "takt": {"height": 100 * capacity / top, "text": instance.timed(show(capacity, 2))},
-        "columns": columns,
+        "columns": {column: _shares(line, column, values) for column, values in columns.items()},
+        "kinds": {box["kind"] for station in stations for box in station["boxes"]},
         "colour_by": colour_by,
         "figures": KeyFigures.of(line).named(),
         "note": f"Bars show each task's {line.model.drawn_name}{whose}. The percentage is the "

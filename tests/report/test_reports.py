@@ -126,3 +126,10 @@ def test_a_plot_draws_on_the_given_axis(phone_optimum, name):
 def test_a_notebook_shows_the_answer_as_text(nasty_result):
     shown = nasty_result._repr_html_()
     assert "proved complete" in shown and "<script>" not in shown and "&lt;script&gt;" in shown
+
+
+def test_the_yamazumi_has_each_values_share_of_the_work():
+    records = [{"task": "a", "time": 6, "Kind": "VA"}, {"task": "b", "time": 2, "Kind": "waste"}]
+    page = dlbp.to_html(dlbp.exact(dlbp.from_records(records, 10, keep="Kind")))
+    assert "VA (75%)" in page and "waste (25%)" in page
+    assert "hazard (f3)" not in page and page.index("Efficiency") < page.index("smoothness (f2)")

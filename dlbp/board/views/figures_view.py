@@ -15,10 +15,6 @@ def leading(opened: OpenProduct, line: ShownLine, own: KeyFigures) -> list[dict[
     takt = None if product.cycle_guessed else product.timed(product.cycle_time)
     is_guessed = line.instance.cycle_guessed
 
-    def where(figures: KeyFigures) -> str:
-        name = figures.bottleneck
-        return name and (f"at station {name}" if name.isdigit() else f"at {name}")
-
     def figure(name: str, field: str, hint: str, note: str = "") -> dict[str, Any]:
         before = today and getattr(today, field)
         return {
@@ -45,8 +41,8 @@ def leading(opened: OpenProduct, line: ShownLine, own: KeyFigures) -> list[dict[
             "The most that the bottleneck lets through.",
             "" if own.has_unit else "if seconds",
         ),
-        figure("Bottleneck", "pace", "The station that needs longest for each product.", where(own))
-        | {"today": today and f"{today.pace} {where(today)}"},
+        figure("Bottleneck", "pace", "The station that needs longest for each product.", own.where)
+        | {"today": today and f"{today.pace} {today.where}"},
     ]
     return (
         [*figures, figure("Moves", "moves", MEANINGS["moves"]) | {"today": None}]
