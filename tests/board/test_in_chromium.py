@@ -438,10 +438,10 @@ def test_the_battery_from_natural_headers_to_issued_sheets(page, board):
     expect(page.get_by_label("The quantity of column E")).to_have_value("40")
     for letter, role in (("H", "hazardous"), ("I", "changeover"), ("K", "own")):
         give_role(page, letter, role)
-    with page.expect_response("**/reread"):
+    with slow_answers(page, "reread"):
         page.get_by_label("The time of column I").fill("4")
-        page.keyboard.press("Tab")
-    page.get_by_text("Start from today's line").click()
+        page.get_by_text("Start from today's line").click()
+    expect(page.locator(".heading").first).to_be_visible()
     expect(page.locator("#line .changeover").first).to_have_attribute("title", re.compile("4 s"))
     assert page.locator("#scroller").bounding_box()["height"] > 0.75 * 768
     assert clipped(page, ".heading, .load, .below, .figure") == 0
@@ -494,9 +494,9 @@ def test_operators_and_changeovers(page, board):
     page.get_by_label("Di is fixed here").check()
     expect(page.locator(".operator").first).to_have_text("Di, fixed")
     page.get_by_label("Di is absent").check()
-    expect(page.locator(".message").first).to_contain_text("0 are available")
+    expect(page.locator(".station").first).to_contain_text("0 are available")
     page.click("#solve")
-    expect(page.locator("#status")).to_contain_text("proved", **SOLVE)
+    expect(page.locator("#status")).to_contain_text("The validator passed", **SOLVE)
     expect(page.locator(".operator", has_text="Di")).to_have_count(0)
     first = page.locator(".operator").first.inner_text()
     expect(print_sheets(page)[0].locator(".sheet .facts").first).to_contain_text(first)

@@ -79,7 +79,9 @@ function remedies() {
 function outcome() {
   if (file.error) return [element("p", "bad", file.error), file.rows.length > 0 && element("p", "note", "Set the roles, the sheet or the rows below.")];
   const takt = file.takt ? `a takt of ${file.takt}` : "no takt; set one beside the line";
-  const useToday = async () => (await edit({ do: "today", from: "file" })) && showScreen("board");
+  // A field that was just left may have the file read anew, and that comes first.
+  const whenRead = (go) => async () => (await inTurn(() => {})) && !failed && go();
+  const useToday = whenRead(async () => (await edit({ do: "today", from: "file" })) && showScreen("board"));
   const offered = file.today && !failed;
   return [
     element("p", "good", `${counted(file.tasks, "task")} ${file.tasks === 1 ? "was" : "were"} read, with ${takt}.`, offered && ` Today they stand in ${file.today} stations.`),
@@ -87,7 +89,7 @@ function outcome() {
       "div",
       "buttons",
       offered && button("Start from today's line", useToday, "primary"),
-      !failed && button(offered ? "Start from a new line" : "Go to the line", () => showScreen("board"), offered ? "" : "primary"),
+      !failed && button(offered ? "Start from a new line" : "Go to the line", whenRead(() => showScreen("board")), offered ? "" : "primary"),
     ),
   ];
 }
