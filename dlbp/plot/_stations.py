@@ -18,7 +18,8 @@ from dlbp.plot._style import (
     legend,
     mark_if_invalid,
 )
-from dlbp.plot._tasks import draw_boxes, stacked
+from dlbp.plot._tasks import draw_boxes
+from dlbp.report.boxes import stacked
 from dlbp.report.of_line import MOST_BARS
 from dlbp.report.shown_line import HasLine, ShownLine
 from dlbp.results.solution import Solution

@@ -4,7 +4,8 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from dlbp.plot._style import GREEN, GREY, axis, label, legend, mark_if_invalid
-from dlbp.plot._tasks import Box, draw_boxes, stacked
+from dlbp.plot._tasks import draw_boxes
+from dlbp.report.boxes import Box, stacked
 from dlbp.report.shown_line import HasLine, ShownLine
 from dlbp.results.solution import Solution
 

@@ -25,6 +25,11 @@ class CurrentLine:
         """Counted from 0."""
         return {task: index for index, held in enumerate(self.stations) for task in held}
 
+    @cached_property
+    def homes(self) -> dict[str, str]:
+        """The name of each task's station."""
+        return {task: self.names[index] for task, index in self.station_of.items()}
+
     @property
     def station_count(self) -> int:
         """With those that stand in parallel."""

@@ -25,7 +25,6 @@ MEANINGS = {
     "weighted": "The weighted sum joins all objectives in one figure; lower is better.",
 }
 OF_BOUNDS = "No line can be better than a bound, so a value that meets its bound is proved."
-OVERRUNS = "Stations that overrun"
 
 
 def is_always_zero(instance: Instance, objective: str) -> bool:
@@ -85,7 +84,7 @@ class KeyFigures(NamedTuple):
             f"Output per hour, at most{assumed}": self.output,
             "Bottleneck": self.pace and f"{self.pace} {self.where}",
             **({"Moves": self.moves} if self.moves else {}),
-            OVERRUNS: self.overruns or "none",
+            "Stations that overrun": self.overruns or "none",
         }
 
 

@@ -6,6 +6,7 @@ from typing import Any
 from dlbp.base.exact_numbers import show
 from dlbp.product.instance import Instance
 from dlbp.product.task import Task
+from dlbp.report.boxes import Box, stacked
 from dlbp.report.key_figures import KeyFigures
 from dlbp.report.shown_line import ShownLine
 
@@ -40,23 +41,17 @@ def _shares(line: ShownLine, column: str, values: list[str]) -> list[str]:
 
 
 def yamazumi(line: ShownLine, colour_by: str = "") -> dict[str, Any]:
-    """Heights are percentages of the chart. Stations in parallel share a task's time."""
+    """Heights are percentages of the chart."""
     instance, workload, columns = line.instance, line.workload, colourings(line.instance)
     capacity = float(workload.capacity.size)
     top = 1.04 * max([capacity, *(float(workload.needed(held)) for held in line.stations)])
 
-    def boxes(number: int) -> list[dict[str, Any]]:
-        held, found = line.stations[number], []
-        scale = 100 / top / line.parallel[number]
-        for task in map(instance.task, held):
-            between = float(workload.changeover_time([task.id]))
-            time = float(line.model.drawn(workload.deciding_time([task.id], held))) - between
-            kind = "hazardous" if task.hazardous else "task"
-            colours = colours_of(task, columns)
-            found.append({"id": task.id, "kind": kind, "height": time * scale, "colours": colours})
-            if between:
-                found.append({"id": "", "kind": "changeover", "height": between * scale})
-        return found
+    def drawn(box: Box) -> dict[str, Any]:
+        task, height = box.task, 100 * (box.right - box.left) / top
+        if task is None:
+            return {"id": "", "kind": "changeover", "height": height}
+        kind = "hazardous" if task.hazardous else "task"
+        return {"id": task.id, "kind": kind, "height": height, "colours": colours_of(task, columns)}
 
     stations: list[dict[str, Any]] = [
         {
@@ -64,7 +59,7 @@ def yamazumi(line: ShownLine, colour_by: str = "") -> dict[str, Any]:
             "operator": line.operator_at(number),
             "load": f"{float(workload.load(held)):.0%}",
             "fits": workload.fits(held),
-            "boxes": boxes(number),
+            "boxes": list(map(drawn, stacked(line, held, number + 1))),
         }
         for number, held in enumerate(line.stations)
     ]

@@ -55,7 +55,7 @@ def _entrance_side(instance: Instance, home: Mapping[str, int]) -> set[str]:
 
 def moves_to(current: CurrentLine, line: Solution) -> list[Move]:
     """The tasks that change their station, and those that have none today."""
-    origins = {task: current.names[index] for task, index in current.station_of.items()}
+    origins = current.homes
     return [
         Move(task, origins.get(task), number)
         for number, (held, formerly) in enumerate(zip(line.stations, line.formerly, strict=True), 1)

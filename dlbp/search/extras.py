@@ -216,8 +216,7 @@ class Extras:
             return True
         done = np.flatnonzero(is_done).tolist()
         taken = [ways.of_task[task] for task in done if ways.of_task[task] >= 0]
-        present = {*ways.roots, *(one for task in done for one in ways.yields[task])}
-        whole = present.difference(taken)
+        whole = ways.left_whole(done)
         return len(set(taken)) == len(taken) and not any(ways.urgent[one] for one in whole)
 
     @cached_property

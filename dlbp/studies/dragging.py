@@ -116,9 +116,8 @@ class _Trials:
             held = [*sides[number][0], *sides[number][1]]
             needed = workload.parallel(held)
             given = min(needed, most[number]) if most else needed
-            return given == needed and workload.fits(held), float(
-                workload.load(held)
-            ) * needed / given
+            fits = given == needed and workload.fits(held)
+            return fits, float(workload.load(held)) * needed / given
 
         loads = list(map(load, touched))
         is_open = all(fits for fits, _ in loads) and self._keeps_the_rules(sides)
@@ -153,10 +152,10 @@ def outcomes(
 
 
 def open_places(
-    instance: Instance, model: Model, placement: Placement, task: str, parallel: Sequence[int] = ()
+    instance: Instance, model: Model, placement: Placement, task: str
 ) -> Iterator[Place | None]:
     """Where the task keeps precedence, fits and obeys the rules. Other faults may remain."""
-    tried = outcomes(instance, model, placement, task, parallel)
+    tried = outcomes(instance, model, placement, task)
     return (place for place, outcome in tried if outcome.is_open)
 
 

@@ -2,7 +2,7 @@
 
 import math
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -43,6 +43,11 @@ class _Reporter(cp_model.CpSolverSolutionCallback):
 
     def on_solution_callback(self) -> None:
         self._on_line(self._variables.line(self))
+
+
+def depend_on_order(objectives: Iterable[str]) -> bool:
+    """Whether any of them needs the tasks' positions."""
+    return not {"hazard", "demand", "changes"}.isdisjoint(objectives)
 
 
 class Formulation:

@@ -9,7 +9,13 @@ from ortools.sat.python import cp_model
 from dlbp.base.errors import InputError, quoted
 from dlbp.base.exact_numbers import plain
 from dlbp.models.cpsat import MOST_ASSIGNMENTS
-from dlbp.models.cpsat.formulation import Formulation, Run, guarded_solve, new_solver
+from dlbp.models.cpsat.formulation import (
+    Formulation,
+    Run,
+    depend_on_order,
+    guarded_solve,
+    new_solver,
+)
 from dlbp.models.cpsat.user_line import LineModel
 from dlbp.results.goal import Goal
 from dlbp.search.line import Line
@@ -28,7 +34,7 @@ def minimise(
     """Within the goal's limits: a line, its value, a bound, and whether that proves it."""
     if len(problem) * min(len(problem), stations[1]) > 10 * MOST_ASSIGNMENTS:
         raise InputError("this problem is too large for minimize=; set most_stations=")
-    is_ordered = not {"hazard", "demand", "changes"}.isdisjoint(dict(goal.limits))
+    is_ordered = depend_on_order(dict(goal.limits))
     formulation = Formulation(
         problem,
         goal,

@@ -7,17 +7,22 @@ from dlbp.models.bounds.profit import all_gains
 from dlbp.models.bounds.simple import post_least_stations
 from dlbp.models.bounds.smoothness.even_spread import least_squared_idle
 from dlbp.models.cpsat import ENGINE, MOST_ASSIGNMENTS
-from dlbp.models.cpsat.formulation import Formulation, Run
+from dlbp.models.cpsat.formulation import Formulation, Run, depend_on_order
 from dlbp.models.cpsat.selection import bound_profit
 from dlbp.models.preprocessing.twins import obeying, with_twin_arcs
 from dlbp.results.goal import Goal
 from dlbp.results.objectives import ALL_OBJECTIVES, HAZARD, PROFIT, STATIONS, compare_values
 from dlbp.search.line import Line
+from dlbp.search.problem import Problem
 from dlbp.search.scoreboard import Bound, Scoreboard
 from dlbp.search.traits import SUMMED_CAPACITY
 
 # Each pair of tasks then has variables of its own.
 _MOST_TASKS_WITH_CHANGEOVERS = 120
+
+
+def _has_too_many_pairs(problem: Problem) -> bool:
+    return bool(problem.changeovers) and len(problem) > _MOST_TASKS_WITH_CHANGEOVERS
 
 
 def find_line(scoreboard: Scoreboard, run: Run) -> None:
@@ -29,8 +34,7 @@ def find_line(scoreboard: Scoreboard, run: Run) -> None:
         scoreboard.least_stations > most,
     )
     while not scoreboard.has_line and not scoreboard.impossible and not run.clock.expired:
-        has_too_many_pairs = problem.changeovers and len(problem) > _MOST_TASKS_WITH_CHANGEOVERS
-        if has_too_many_pairs or len(problem) * stations > MOST_ASSIGNMENTS:
+        if _has_too_many_pairs(problem) or len(problem) * stations > MOST_ASSIGNMENTS:
             return
         formulation = Formulation(
             problem, scoreboard.goal, (scoreboard.least_stations, stations), False
@@ -88,9 +92,9 @@ def _formulate(scoreboard: Scoreboard, names: tuple[str, ...]) -> Formulation | 
     problem = with_twin_arcs(
         scoreboard.problem, replace(scoreboard.goal, kind="lexicographic", priority=names)
     )
-    if problem.changeovers and len(problem) > _MOST_TASKS_WITH_CHANGEOVERS:
+    if _has_too_many_pairs(problem):
         return None
-    ordered = not {"hazard", "demand", "changes"}.isdisjoint(names)
+    ordered = depend_on_order(names)
     formulation = Formulation(problem, scoreboard.goal, (scoreboard.least_stations, most), ordered)
     for name, limit in limits:
         formulation.objective.keep_within(name, limit)

@@ -83,9 +83,9 @@ def options_for(edit: Edit, line: ShownLine, goal: Goal) -> dict[str, Any]:
     check_choice("aim", aim := edit.get("aim"), AIMS)
     if aim == "change" and not line.instance.current:
         raise InputError("the least change is measured from today's line; set one first")
-    first = "moves" if aim == "change" else default_priority(goal.objectives)[0]
-    priority = tuple(dict.fromkeys((first, *goal.priority)))
     usual = default_priority(goal.objectives)
+    first = "moves" if aim == "change" else usual[0]
+    priority = tuple(dict.fromkeys((first, *goal.priority)))
     was_usual = [n for n in priority if n != "moves"] == [n for n in usual if n != "moves"]
     was_usual = was_usual and len(priority) == len(usual)
     today = line.instance.current

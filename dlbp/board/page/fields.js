@@ -13,7 +13,10 @@ function forgive(field) {
 function refresh(field) {
   const { read, typing, waiting } = bound.get(field);
   field.disabled = Boolean(state.view.solving);
-  if (field.type === "radio") return void (field.checked = waiting ? field.checked : read(state.view) === field.value);
+  if (field.type === "radio") {
+    if (!waiting) field.checked = read(state.view) === field.value;
+    return;
+  }
   if (!read || typing || waiting || state.refused.has(field)) return;
   field[field.type === "checkbox" ? "checked" : "value"] = read(state.view) ?? "";
 }
@@ -54,6 +57,16 @@ export function bind(field, read, write) {
     showError("");
   });
   return field;
+}
+
+// A form with one field, which is emptied once its name is accepted, unless more was typed since.
+export function bindName(form, action) {
+  form.addEventListener("submit", (event) => {
+    event.preventDefault();
+    const field = form.querySelector("input");
+    const name = field.value;
+    edit({ do: action, name }, (error) => !error && field.value === name && (field.value = ""));
+  });
 }
 
 export function input(label, attributes = {}) {

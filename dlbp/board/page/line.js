@@ -137,9 +137,7 @@ function drawStations({ stations, violations, turns, operators }) {
 function offerTypes(types) {
   const list = byId("type");
   list.parentNode.hidden = types.length === 0;
-  if (list.dataset.types === JSON.stringify(types)) return;
-  list.dataset.types = JSON.stringify(types);
-  list.replaceChildren(new Option("each station's slowest type", "worst"), ...types.map((name, index) => new Option(name, index)), new Option("the mean of the mix", "mean"));
+  rebuild(list, types, () => [new Option("each station's slowest type", "worst"), ...types.map((name, index) => new Option(name, index)), new Option("the mean of the mix", "mean")]);
 }
 
 function offerColours({ colourings, types }) {

@@ -1,6 +1,6 @@
 // The product's tasks as a table to edit. Each change is a step, as a move is.
 import { button, byId, element } from "./dom.js";
-import { bind, input, refreshAll, valueOf } from "./fields.js";
+import { bind, bindName, input, refreshAll, valueOf } from "./fields.js";
 import { whenShown } from "./screens.js";
 import { edit, getJson, on, showError, state } from "./store.js";
 
@@ -96,14 +96,8 @@ byId("tasks").addEventListener("paste", (event) => {
 });
 
 bind(byId("product-name"), (view) => view.name, (name) => ({ do: "name", name }));
-for (const action of ["type", "column"]) {
-  byId(`add-${action}`).addEventListener("submit", (event) => {
-    event.preventDefault();
-    const field = event.target.querySelector("input");
-    const name = field.value;
-    edit({ do: action, name }, (error) => !error && field.value === name && (field.value = ""));
-  });
-}
+bindName(byId("add-type"), "type");
+bindName(byId("add-column"), "column");
 
 on("replaced", () => (shown.columns = ""));
 byId("graph-box").addEventListener("toggle", drawGraph);

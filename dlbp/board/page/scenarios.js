@@ -1,5 +1,6 @@
 // Today's line and the named scenarios: keeping them, and two of them side by side.
 import { button, byId, element, sumUp } from "./dom.js";
+import { bindName } from "./fields.js";
 import { showScreen, whenShown } from "./screens.js";
 import { edit, getJson, on, showError, state } from "./store.js";
 
@@ -64,12 +65,7 @@ for (const list of lists) {
     drawComparison();
   });
 }
-byId("keep").addEventListener("submit", (event) => {
-  event.preventDefault();
-  const field = event.target.elements.scenario;
-  const name = field.value;
-  edit({ do: "keep", name }, (error) => !error && field.value === name && (field.value = ""));
-});
+bindName(byId("keep"), "keep");
 byId("compare").addEventListener("click", () => showScreen("comparison"));
 whenShown("comparison", drawComparison);
 on("view", () => {

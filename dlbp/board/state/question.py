@@ -15,6 +15,7 @@ from dlbp.board.state.stations import (
     against_today,
     anchor,
     inherited,
+    is_home_of,
     names_of,
     stations_for,
 )
@@ -141,8 +142,8 @@ class Question:
     def completed(self, step: Step) -> Step:
         """With every task that must be done, and a way for what must be taken apart."""
         instance, model = self.instance, self.request.model
-        wanted = tasks_wanted(instance, model, step.line.sequence)
-        for id in [id for id in wanted if id not in step.line.station_of][:_MOST_TASKS_PLACED]:
+        wanted, placed = tasks_wanted(instance, model, step.line.sequence), step.line.station_of
+        for id in [id for id in wanted if id not in placed][:_MOST_TASKS_PLACED]:
             line = self.placement(step) if step.stations else step.line
             most = [one.parallel or model.parallel for one in step.stations]
             step = step.with_line(
@@ -156,13 +157,12 @@ class Question:
         tasks, stay = dict(zip(instance.numbers, instance.tasks, strict=True)), list(instance.stay)
         fixed = [(n, one) for n, one in enumerate(step.stations, 1) if one.fixed_with]
         for number, station in fixed:
-            task, today = tasks[station.fixed_with], instance.current
+            task = tasks[station.fixed_with]
             skills = tuple(
                 (o, skill if o == station.operator else None) for o, skill in task.skills
             )
             tasks[task.id] = replace(task, skills=skills)
-            home = today.station_of.get(task.id) if today else None
-            if today and home is not None and today.names[home] == station.formerly:
+            if is_home_of(instance, station, task.id):
                 options["stay"] = stay = [*stay, task.id]
             else:
                 allowed = task.allowed_stations.narrowed(StationNumbers.of(number))

@@ -101,17 +101,21 @@ def against_today(
     return [one._replace(formerly=name) for one, name in zip(stations, names, strict=True)]
 
 
+def is_home_of(instance: Instance, station: Station, id: str) -> bool:
+    homes = instance.current.homes if instance.current else {}
+    return id in homes and homes[id] == station.formerly
+
+
 def anchor(instance: Instance, station: Station, held: Sequence[str]) -> str:
     """The task that keeps a fixed operator there: one that is pinned, else a long one at home."""
-    today = instance.current
 
     def merit(id: str) -> tuple[bool, bool, bool, bool, float]:
-        task, home = instance.task(id), today.station_of.get(id) if today else None
+        task = instance.task(id)
         return (
             instance.done_by(task, station.operator) is not None,
             id == station.fixed_with,
             id in instance.stay or bool(task.allowed_stations),
-            today is not None and home is not None and today.names[home] == station.formerly,
+            is_home_of(instance, station, id),
             float(task.time.mode),
         )
 

@@ -6,6 +6,7 @@ from dlbp.base.errors import InputError, list_faults
 from dlbp.base.files import to_json
 from dlbp.base.text import counted
 from dlbp.board.state.open_product import OpenProduct
+from dlbp.board.state.question import Question
 from dlbp.board.state.steps import is_same_line
 from dlbp.instances.formats.workbook import write_workbook
 from dlbp.instances.writing import render
@@ -14,6 +15,7 @@ from dlbp.report import figures, of_result, of_validation
 from dlbp.report.document import Document
 from dlbp.report.of_line import graph_section
 from dlbp.report.pages import to_html
+from dlbp.report.shown_line import ShownLine
 from dlbp.report.station_sheets import add_sheets
 from dlbp.results.result import Result
 from dlbp.solving.appraisal import appraise
@@ -21,9 +23,8 @@ from dlbp.storage.saving import plan_sheets, plan_text
 from dlbp.studies.validate import Validation
 
 
-def _result(opened: OpenProduct) -> Result:
+def _result(question: Question, line: ShownLine) -> Result:
     """The solver's own, with its proofs, as long as its line is on the board."""
-    question, line = opened.question, opened.shown
     if line.violations:
         raise InputError(list_faults("the line", list(map(str, line.violations))))
     if question.result and is_same_line(question.result.best.placement, line.solution.placement):
@@ -50,7 +51,7 @@ def _plan(opened: OpenProduct) -> str:
 def _report(opened: OpenProduct) -> str:
     line = opened.shown
     if not line.violations:
-        return to_html(of_result.page(_result(opened), line=line))
+        return to_html(of_result.page(_result(opened.question, line), line=line))
     placement = line.solution.placement
     validation = Validation(line.instance, line.model, tuple(line.violations), None, 1, placement)
     return to_html(of_validation.page(validation, line=line))
@@ -73,7 +74,7 @@ def graph_picture(instance: Instance) -> bytes:
 DOWNLOADS: dict[str, Callable[[OpenProduct], str | bytes]] = {
     "plan.xlsx": _workbook,
     "plan.csv": _plan,
-    "result.json": lambda opened: to_json(_result(opened).to_dict()) + "\n",
+    "result.json": lambda opened: to_json(_result(opened.question, opened.shown).to_dict()) + "\n",
     "report.html": _report,
     "product.xlsx": lambda opened: render(opened.question.instance, "xlsx"),
     "product.csv": lambda opened: render(opened.question.instance, "csv"),

@@ -4,7 +4,7 @@ from typing import Any
 
 from dlbp.base.exact_numbers import plain, show
 from dlbp.board.state.open_product import OpenProduct
-from dlbp.board.state.stations import Station
+from dlbp.board.state.stations import Station, is_home_of
 from dlbp.product.confidence import show_chance
 from dlbp.product.fuzzy import Triangular
 from dlbp.product.task import alternatives
@@ -15,12 +15,12 @@ from dlbp.studies.dragging import Place, outcomes
 
 def tasks_of(line: ShownLine) -> list[dict[str, Any]]:
     instance, model, workload, tasks = line.instance, line.model, line.workload, []
-    columns, today = colourings(instance), instance.current
+    columns, homes = colourings(instance), instance.current.homes if instance.current else {}
     for task in instance.tasks:
         is_plain = not (task.times or task.slowed_by or instance.has_work or model.name == "chance")
         time = task.time if is_plain else workload.own_time(task.id)
         types = [workload.own_time(task.id, kind) for kind, _ in instance.mix]
-        move, home = line.moves.get(task.id), today.station_of.get(task.id) if today else None
+        move = line.moves.get(task.id)
         own: dict[str, Any] = {
             "id": task.id,
             "description": task.description,
@@ -33,8 +33,8 @@ def tasks_of(line: ShownLine) -> list[dict[str, Any]]:
             "earns": show(task.revenue - task.cost) if model.earns(instance) else None,
             "moved": move and (f"from {move.origin}" if move.origin else "new"),
         }
-        if today and home is not None:
-            own |= {"home": today.names[home], "stays": task.id in instance.stay}
+        if task.id in homes:
+            own |= {"home": homes[task.id], "stays": task.id in instance.stay}
         if columns:
             own["colours"] = colours_of(task, columns)
         if instance.has_changeovers and (changeovers := workload.changeovers.get(task.id)):
@@ -116,8 +116,7 @@ def about_task(opened: OpenProduct, id: str) -> dict[str, Any]:
     def is_at_home(place: Place | None) -> bool:
         if id not in instance.stay or not instance.current or place is None:
             return True
-        home = instance.current.names[instance.current.station_of[id]]
-        return not place.new and step.stations[place.station].formerly == home
+        return not place.new and is_home_of(instance, step.stations[place.station], id)
 
     most = [one.parallel for one in step.stations]
     tried = list(outcomes(instance, question.request.model, question.placement(step), id, most))

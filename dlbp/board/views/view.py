@@ -123,7 +123,7 @@ def _scenario(name: str, kept: Step, now: Step) -> dict[str, Any]:
 
 def _rules(instance: Instance) -> list[dict[str, Any]]:
     today = instance.current
-    homes = {id: today.names[today.station_of[id]] for id in instance.stay if today}
+    homes = {id: today.homes[id] for id in instance.stay if today}
     return [
         *(
             {"kind": r.kind, "task": r.task.id, "other": r.other, "text": str(r)}

@@ -103,19 +103,22 @@ class OwnAlgorithm:
             if is_local:
                 cloudpickle.unregister_pickle_by_value(module)
 
-    def check(self, problem: Problem, request: Request) -> None:
-        from dlbp.solving.own.evaluator import check_settled
-
+    def _refuse_iterations(self, request: Request) -> None:
         if request.budget.iterations:
             raise InputError(
                 f"{self.name} has no iterations that dlbp could count; give --time-limit"
             )
+
+    def check(self, problem: Problem, request: Request) -> None:
+        from dlbp.solving.own.evaluator import check_settled
+
+        self._refuse_iterations(request)
         check_settled(problem, request)
 
     def solve(self, solve: Solve) -> Result:
         from dlbp.solving.own.evaluator import Evaluator, TimeIsUp
 
-        self.check(pose(solve.instance, solve.model), solve.request)
+        self._refuse_iterations(solve.request)
         evaluator = Evaluator._for_a_run(solve)
         scoreboard, running, errors = evaluator._scoreboard, list[int](), list[BaseException]()
 

@@ -102,8 +102,10 @@ def _is_a_time_of_its_own(amounts: dict[int, list[float]], column: int) -> bool:
 
 def is_a_clock(sheet: Sheet, header: Header, column: int) -> bool:
     """Whether it has a title such as "End time", and its values never fall."""
+    if not mentions(at(header.titles, column), "clock"):
+        return False
     amounts = [rough_amount(at(row, column)) for row in _task_rows(sheet, header)]
-    return mentions(at(header.titles, column), "clock") and amounts == sorted(amounts)
+    return amounts == sorted(amounts)
 
 
 def total_column(sheet: Sheet, header: Header) -> Total | None:
